@@ -1,0 +1,103 @@
+//! The one error type, and the kinds that every binding keeps apart.
+
+use alloc::borrow::Cow;
+use core::fmt;
+
+/// The result of a ctxcomp call.
+pub type Result<T> = core::result::Result<T, Error>;
+
+/// What went wrong, for a program to act on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input, or what follows its last frame, is not in a ctxcomp format.
+    NotCtxcomp,
+    /// A format version, model or model option that this release does not know.
+    Unsupported,
+    /// The input is damaged.
+    Corrupt,
+    /// The input ends too early.
+    Truncated,
+    /// The stream needs a dictionary, and none or another one was given.
+    Dictionary,
+    /// Decoding needs more memory than the limit allows.
+    MemoryLimit,
+    /// The content is longer than the limit allows.
+    OutputLimit,
+    /// An allocation failed.
+    OutOfMemory,
+    /// A model spec or an option is invalid.
+    BadOption,
+    /// A call that the object's state does not allow.
+    Misuse,
+    /// The caller's interrupt function stopped the work.
+    Interrupted,
+}
+
+/// A kind, and a message that names the cause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    message: Cow<'static, str>,
+}
+
+impl Error {
+    pub(crate) const OUT_OF_MEMORY: Self =
+        Self { kind: ErrorKind::OutOfMemory, message: Cow::Borrowed("out of memory") };
+    pub(crate) const INTERRUPTED: Self =
+        Self { kind: ErrorKind::Interrupted, message: Cow::Borrowed("interrupted") };
+
+    /// Makes an error, for layers built on this crate.
+    pub fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The cause, in words.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+}
+
+/// Builds an [`Error`] from a kind's name and a format string.
+macro_rules! error {
+    ($kind:ident, $($message:tt)*) => {
+        $crate::Error::new($crate::ErrorKind::$kind, alloc::format!($($message)*))
+    };
+}
+pub(crate) use error;
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl core::error::Error for Error {}
+
+impl From<alloc::collections::TryReserveError> for Error {
+    fn from(_: alloc::collections::TryReserveError) -> Self {
+        Self::OUT_OF_MEMORY
+    }
+}
+
+/// The [`Error`] stays inside, and `std::io::Error::downcast` gives it back.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        use std::io::ErrorKind as Io;
+        let kind = match error.kind {
+            ErrorKind::Truncated => Io::UnexpectedEof,
+            ErrorKind::OutOfMemory => Io::OutOfMemory,
+            ErrorKind::BadOption | ErrorKind::Misuse => Io::InvalidInput,
+            // `Io::Interrupted` would make callers retry.
+            ErrorKind::Interrupted => Io::Other,
+            _ => Io::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}

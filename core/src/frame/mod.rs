@@ -1,0 +1,10 @@
+//! The bytes of a frame: header, blocks and checks, as `docs/format.md` specifies them.
+
+mod block;
+mod header;
+mod wire;
+
+pub(crate) use block::{BlockHeader, Layout};
+pub use header::FrameInfo;
+pub(crate) use header::Start;
+pub(crate) use wire::Parse;

@@ -1,0 +1,42 @@
+//! Lossless compression by context modelling.
+//!
+//! ```
+//! use ctxcomp::Options;
+//!
+//! let text = b"how much wood would a woodchuck chuck".repeat(20);
+//! let packed = ctxcomp::compress(&text, &Options::new())?;
+//! assert!(packed.len() < 100);
+//! assert_eq!(ctxcomp::decompress(&packed, &Options::new())?, text);
+//! # Ok::<(), ctxcomp::Error>(())
+//! ```
+//!
+//! [`Encoder`] and [`Decoder`] stream in bounded memory, [`models`] lists the catalogue and a
+//! [`Spec`] picks from it. Without the default `std` feature the crate needs only `alloc`.
+#![no_std]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod analysis;
+mod coder;
+mod dictionary;
+mod error;
+mod frame;
+mod interrupt;
+mod memory;
+mod model;
+mod size;
+mod stream;
+
+pub use dictionary::Dictionary;
+pub use error::{Error, ErrorKind, Result};
+pub use frame::FrameInfo;
+pub use model::{Key, ModelInfo, Spec, Values, models};
+pub use size::{format_size, parse_size};
+pub use stream::{Decoder, Encoder, Options, Status, compress, compress_bound, decompress};
+#[cfg(feature = "std")]
+pub use stream::{Reader, Writer};
+
+/// The version of this library.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,59 @@
+//! The one list of models, from which every binding and the command read.
+
+use super::{BoxedModel, Key, Spec, exe, frontier, lists, ppm, survey, tiny, weighting};
+use crate::error::Result;
+
+const FAMILIES: &[&[ModelInfo]] = &[
+    frontier::MODELS,
+    tiny::MODELS,
+    ppm::MODELS,
+    lists::MODELS,
+    survey::MODELS,
+    weighting::MODELS,
+    exe::MODELS,
+];
+
+/// Every model, the default first.
+pub fn models() -> impl Iterator<Item = &'static ModelInfo> + Clone {
+    FAMILIES.iter().copied().flatten()
+}
+
+/// A row of the catalogue.
+#[derive(Debug)]
+pub struct ModelInfo {
+    pub(crate) name: &'static str,
+    pub(crate) id: u8,
+    pub(crate) summary: &'static str,
+    /// Starts with [`Key::block`] and [`Key::segment`]. A frame names a key by its index and leaves
+    /// out defaults, so both the order and the defaults belong to the format.
+    pub(crate) keys: &'static [Key],
+    /// Refuses values that are each in range but do not go together.
+    pub(crate) check: fn(&Spec) -> Result<()>,
+    /// An upper bound on the bytes that `build` allocates, the model's own box included.
+    pub(crate) memory: fn(&Spec) -> u64,
+    /// Builds a fresh model. The number is its horizon: it will never see more bytes than that, so
+    /// tables may be sized by it. Encoder and decoder give the same number.
+    pub(crate) build: fn(&Spec, u64) -> Result<BoxedModel>,
+}
+
+impl ModelInfo {
+    /// The name that a spec starts with.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The number that stands for the model in a frame.
+    pub fn id(&self) -> u8 {
+        self.id
+    }
+
+    /// What the model is, in a line.
+    pub fn summary(&self) -> &'static str {
+        self.summary
+    }
+
+    /// The options that it takes.
+    pub fn keys(&self) -> &'static [Key] {
+        self.keys
+    }
+}

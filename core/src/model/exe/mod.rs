@@ -1,0 +1,3 @@
+//! The exe family.
+
+pub(super) const MODELS: &[super::ModelInfo] = &[];

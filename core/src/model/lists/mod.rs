@@ -1,0 +1,3 @@
+//! The lists family.
+
+pub(super) const MODELS: &[super::ModelInfo] = &[];

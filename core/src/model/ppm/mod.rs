@@ -1,0 +1,3 @@
+//! The ppm family.
+
+pub(super) const MODELS: &[super::ModelInfo] = &[];

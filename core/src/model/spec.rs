@@ -1,0 +1,169 @@
+//! `NAME[:key=value,...]`: a model and its options.
+
+use super::{BoxedModel, Key, ModelInfo, models};
+use crate::error::{Error, Result, error};
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+use core::str::FromStr;
+
+/// A model and its options, checked against the catalogue.
+///
+/// ```
+/// let spec: ctxcomp::Spec = "PPMC: order=4, memory=500 KiB".parse()?;
+/// assert_eq!(spec.to_string(), "ppmc:order=4,memory=500K");
+/// # Ok::<(), ctxcomp::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Spec {
+    model: &'static ModelInfo,
+    /// The values that differ from their defaults, by rising index of their keys.
+    changes: Vec<(usize, Vec<u64>)>,
+}
+
+impl Spec {
+    /// Reads a spec. The error for an unknown name, key or value lists the valid ones.
+    pub fn parse(text: &str) -> Result<Self> {
+        let plain = text.split_whitespace().collect::<String>().to_ascii_lowercase();
+        let (name, options) = plain.split_once(':').unwrap_or((&plain, ""));
+        let model = models().find(|model| model.name == name).ok_or_else(|| {
+            error!(
+                BadOption,
+                "unknown model {name:?}; the models are {}",
+                list(models().map(ModelInfo::name))
+            )
+        })?;
+        let mut values: Vec<(usize, Vec<u64>)> = Vec::new();
+        for option in options.split(',').filter(|option| !option.is_empty()) {
+            let (key_name, value) = option.split_once('=').unwrap_or((option, ""));
+            let index =
+                model.keys.iter().position(|key| key.name() == key_name).ok_or_else(|| {
+                    let keys = list(model.keys.iter().map(Key::name));
+                    error!(BadOption, "unknown key {key_name:?} for {name}; its keys are {keys}")
+                })?;
+            if values.iter().any(|&(earlier, _)| earlier == index) {
+                return Err(error!(BadOption, "{key_name} is given twice for {name}"));
+            }
+            let key = &model.keys[index];
+            let parsed = key.parse(value).filter(|parsed| key.allows(parsed)).ok_or_else(|| {
+                error!(
+                    BadOption,
+                    "bad value {value:?} for {key_name} of {name}; it takes {}",
+                    key.range_text()
+                )
+            })?;
+            values.push((index, parsed));
+        }
+        Self::new(model, values)
+    }
+
+    /// Takes values that their keys allow, one for a key at most.
+    pub(crate) fn new(
+        model: &'static ModelInfo,
+        mut changes: Vec<(usize, Vec<u64>)>,
+    ) -> Result<Self> {
+        changes.retain(|(index, value)| value != model.keys[*index].default_value());
+        changes.sort_unstable();
+        let spec = Self { model, changes };
+        (model.check)(&spec)?;
+        Ok(spec)
+    }
+
+    /// The model's row of the catalogue.
+    pub fn model(&self) -> &'static ModelInfo {
+        self.model
+    }
+
+    /// An upper bound on the bytes that the model allocates.
+    pub fn model_memory(&self) -> u64 {
+        (self.model.memory)(self)
+    }
+
+    /// An upper bound on the bytes that an encoder or decoder allocates on one thread, without a
+    /// dictionary: the model, a block of content, and a block of code while its buffer grows.
+    pub fn memory(&self) -> u64 {
+        const BOOKKEEPING: u64 = 4 << 10;
+        self.model_memory() + 3 * self.block_size() as u64 + BOOKKEEPING
+    }
+
+    /// The most content in one block.
+    pub fn block_size(&self) -> usize {
+        self.number("block").min(self.segment_size()) as usize
+    }
+
+    /// The content in each segment but the last.
+    pub fn segment_size(&self) -> u64 {
+        self.number("segment")
+    }
+
+    /// A fresh model that will see at most `horizon` bytes.
+    pub(crate) fn build(&self, horizon: u64) -> Result<BoxedModel> {
+        (self.model.build)(self, horizon)
+    }
+
+    pub(crate) fn changes(&self) -> &[(usize, Vec<u64>)] {
+        &self.changes
+    }
+
+    /// The value of a key that the model has. For a choice or a flag it is the word's index.
+    pub(crate) fn number(&self, key: &str) -> u64 {
+        self.list(key)[0]
+    }
+
+    pub(crate) fn flag(&self, key: &str) -> bool {
+        self.number(key) == 1
+    }
+
+    /// The masks of a key that takes contexts.
+    pub(crate) fn list(&self, key: &str) -> &[u64] {
+        let index = self.model.keys.iter().position(|known| known.name() == key);
+        let index = index.expect("a model reads only the keys in its row");
+        let change = self.changes.iter().find(|&&(changed, _)| changed == index);
+        change.map_or(self.model.keys[index].default_value(), |(_, value)| value)
+    }
+}
+
+fn list(names: impl Iterator<Item = &'static str>) -> String {
+    names.collect::<Vec<_>>().join(", ")
+}
+
+/// `balanced`.
+impl Default for Spec {
+    fn default() -> Self {
+        Self { model: models().next().expect("the catalogue is not empty"), changes: Vec::new() }
+    }
+}
+
+impl PartialEq for Spec {
+    fn eq(&self, other: &Self) -> bool {
+        self.model.id == other.model.id && self.changes == other.changes
+    }
+}
+
+impl Eq for Spec {}
+
+impl FromStr for Spec {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text)
+    }
+}
+
+/// The shortest spelling: defaults are left out.
+impl fmt::Display for Spec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.model.name)?;
+        for (nth, (index, value)) in self.changes.iter().enumerate() {
+            let key = &self.model.keys[*index];
+            write!(f, "{}{}={}", if nth == 0 { ':' } else { ',' }, key.name(), key.format(value))?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Spec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Spec({self})")
+    }
+}

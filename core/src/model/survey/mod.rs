@@ -1,0 +1,3 @@
+//! The survey family.
+
+pub(super) const MODELS: &[super::ModelInfo] = &[];

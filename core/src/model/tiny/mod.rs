@@ -1,0 +1,3 @@
+//! The tiny family.
+
+pub(super) const MODELS: &[super::ModelInfo] = &[];

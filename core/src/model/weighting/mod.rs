@@ -1,0 +1,3 @@
+//! The weighting family.
+
+pub(super) const MODELS: &[super::ModelInfo] = &[];

@@ -1,0 +1,82 @@
+//! Whole buffers in one call.
+
+use super::{Decoder, Encoder, Options, Status};
+use crate::error::Result;
+use crate::frame::{BlockHeader, FrameInfo};
+use crate::model::Spec;
+use alloc::vec::Vec;
+
+/// Compresses `content` into one frame: the same bytes as an [`Encoder`] that is never flushed.
+pub fn compress(content: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let (mut encoder, mut frame) = (Encoder::new(options), Vec::new());
+    encoder.push_all(content, &mut frame)?;
+    encoder.finish()?;
+    encoder.pull_all(&mut frame)?;
+    Ok(frame)
+}
+
+/// Decompresses one or more frames. Anything else after them is an error.
+pub fn decompress(mut frames: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let (mut decoder, mut content) = (Decoder::concatenated(options), Vec::new());
+    while !frames.is_empty() {
+        frames = &frames[decoder.push(frames)?..];
+        decoder.pull_all(&mut content)?;
+    }
+    decoder.finish()?;
+    decoder.pull_all(&mut content)?;
+    Ok(content)
+}
+
+/// The most bytes that [`compress`] can make of `len` bytes, with or without a dictionary.
+pub fn compress_bound(len: u64, spec: &Spec) -> u64 {
+    let (header, _) = FrameInfo { spec: spec.clone(), dictionary_id: Some(0) }.write();
+    // Each segment may end in a short block.
+    let blocks = len / spec.block_size() as u64 + len / spec.segment_size() + 1;
+    len.saturating_add(blocks * BlockHeader::MAX_LEN as u64).saturating_add(header.len() as u64)
+}
+
+impl Encoder {
+    /// Pushes all of `input`, and appends to `output` whatever is ready.
+    pub fn push_all(&mut self, mut input: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        loop {
+            input = &input[self.push(input)?..];
+            self.pull_all(output)?;
+            if input.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Pulls into `output` until the status is no longer [`Status::More`], and returns that status.
+    pub fn pull_all(&mut self, output: &mut Vec<u8>) -> Result<Status> {
+        pull_all(output, |buffer| self.pull(buffer))
+    }
+}
+
+impl Decoder {
+    /// Pulls into `output` until the status is no longer [`Status::More`], and returns that status.
+    /// After an error, `output` ends with the content that came before the fault.
+    pub fn pull_all(&mut self, output: &mut Vec<u8>) -> Result<Status> {
+        pull_all(output, |buffer| self.pull(buffer))
+    }
+}
+
+fn pull_all(
+    output: &mut Vec<u8>,
+    mut pull: impl FnMut(&mut [u8]) -> Result<(usize, Status)>,
+) -> Result<Status> {
+    const MAX_STEP: usize = 64 << 10;
+    // Asking with no room first keeps a call that has nothing to hand out cheap.
+    let mut step = 0;
+    loop {
+        let start = output.len();
+        output.try_reserve(step)?;
+        output.resize(start + step, 0);
+        let result = pull(&mut output[start..]);
+        output.truncate(start + result.as_ref().map_or(0, |&(written, _)| written));
+        match result? {
+            (_, Status::More) => step = (step * 4).clamp(256, MAX_STEP),
+            (_, status) => return Ok(status),
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Blocks go in, and come out coded in the same order: from the calling thread, or from a worker
+//! thread for each segment.
+
+use super::segment::{Block, SegmentCoder};
+#[cfg(feature = "std")]
+use super::worker::Workers;
+use crate::error::Result;
+use crate::interrupt::Interrupt;
+
+pub(super) struct Pipeline {
+    coder: SegmentCoder,
+    /// A block for the calling thread. It comes after all that the workers have.
+    waiting: Option<Block>,
+    #[cfg(feature = "std")]
+    workers: Workers,
+}
+
+impl Pipeline {
+    pub fn new(coder: SegmentCoder, threads: usize) -> Self {
+        #[cfg(not(feature = "std"))]
+        let _ = threads;
+        Self {
+            coder,
+            waiting: None,
+            #[cfg(feature = "std")]
+            workers: Workers::new(threads),
+        }
+    }
+
+    /// Whether the next block can be submitted before any is taken.
+    pub fn has_room(&self) -> bool {
+        #[cfg(feature = "std")]
+        if !self.workers.have_room() {
+            return false;
+        }
+        self.waiting.is_none()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        #[cfg(feature = "std")]
+        if !self.workers.are_idle() {
+            return false;
+        }
+        self.waiting.is_none()
+    }
+
+    pub fn submit(&mut self, block: Block) {
+        debug_assert!(self.waiting.is_none());
+        #[cfg(feature = "std")]
+        let Some(block) = self.workers.offer(block, &self.coder) else { return };
+        self.waiting = Some(block);
+    }
+
+    /// The oldest block. `None` if there is none, or if a worker has it and `wait` is false.
+    pub fn take(&mut self, wait: bool, interrupt: &Interrupt) -> Result<Option<Block>> {
+        #[cfg(feature = "std")]
+        if !self.workers.are_idle() {
+            return self.workers.take(wait, interrupt);
+        }
+        let _ = wait;
+        let Some(mut block) = self.waiting.take() else { return Ok(None) };
+        self.coder.process(&mut block, interrupt)?;
+        Ok(Some(block))
+    }
+}

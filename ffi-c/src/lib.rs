@@ -1,0 +1,1 @@
+//! The ffi-c layer of ctxcomp.

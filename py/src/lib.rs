@@ -1,0 +1,1 @@
+//! The py layer of ctxcomp.

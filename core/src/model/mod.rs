@@ -10,6 +10,7 @@ mod spec;
 pub(crate) mod exe;
 pub(crate) mod frontier;
 pub(crate) mod lists;
+pub(crate) mod logistic;
 pub(crate) mod machine;
 pub(crate) mod ppm;
 pub(crate) mod survey;

@@ -1,1 +1,25 @@
-//! The ffi-c layer of ctxcomp.
+//! The C interface. The comments on exported items become `include/ctxcomp.h`, whose opening text
+//! (in `cbindgen.toml`) states the rules for pointers, ownership and threads. Those rules are the
+//! safety contract of every `unsafe` function here.
+//!
+//! A pointer to one object arrives as an `Option` of a reference or a box, which has the same ABI.
+//! This crate is an rlib, which Rust tests can call; `library/` makes the C libraries of it.
+#![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
+
+mod arguments;
+mod catalogue;
+mod decoder;
+mod encoder;
+mod handle;
+mod oneshot;
+mod options;
+mod reserve;
+mod status;
+
+pub use catalogue::*;
+pub use decoder::*;
+pub use encoder::*;
+pub use oneshot::*;
+pub use options::*;
+pub use reserve::Allocator;
+pub use status::{ctxcomp_last_error, ctxcomp_status, ctxcomp_status_name};

@@ -1,0 +1,114 @@
+//! The settings of a call or a stream.
+
+use crate::arguments::{give, required};
+use crate::status::{ctxcomp_status, guard};
+use ctxcomp::Options;
+use std::ffi::c_void;
+
+/// Settings. Calls and new streams copy them, so a later change reaches neither. Whatever does not
+/// concern a call is ignored by it.
+#[derive(Default)]
+pub struct ctxcomp_options {
+    core: Options,
+    concatenated: bool,
+}
+
+impl ctxcomp_options {
+    pub(crate) fn or_default(options: Option<&Self>) -> Options {
+        options.map_or_else(Options::new, |options| options.core.clone())
+    }
+
+    pub(crate) fn wants_all_frames(options: Option<&Self>) -> bool {
+        options.is_some_and(|options| options.concatenated)
+    }
+}
+
+fn set(
+    options: Option<&mut ctxcomp_options>,
+    change: impl FnOnce(Options) -> Options,
+) -> ctxcomp_status {
+    guard(|| required(options).map(|options| options.core = change(options.core.clone())))
+}
+
+/// The caller's word for its callback.
+struct Context(*mut c_void);
+
+// SAFETY: the pointer is only handed back to the caller's function, on the caller's own threads.
+unsafe impl Send for Context {}
+// SAFETY: as above.
+unsafe impl Sync for Context {}
+
+impl Context {
+    fn get(&self) -> *mut c_void {
+        self.0
+    }
+}
+
+/// Makes options with the defaults: one thread, no dictionary, a memory limit of 2 GiB, no output limit.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_new(out: Option<&mut *mut ctxcomp_options>) -> ctxcomp_status {
+    guard(|| give(out, || Ok(ctxcomp_options::default())))
+}
+
+/// Frees options. Streams made with them carry on.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_free(options: Option<Box<ctxcomp_options>>) {
+    drop(options);
+}
+
+/// Sets how many segments may be worked on at once; 0 means one for each core. The bytes never
+/// depend on it. Each of several threads holds a model and buffers of twice the segment size.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_set_threads(
+    options: Option<&mut ctxcomp_options>,
+    threads: usize,
+) -> ctxcomp_status {
+    set(options, |core| core.threads(threads))
+}
+
+/// Sets the most that a decoder may allocate over all its threads. It uses fewer threads to stay
+/// inside, and refuses a frame that needs more with CTXCOMP_ERROR_MEMORY_LIMIT.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_set_memory_limit(
+    options: Option<&mut ctxcomp_options>,
+    bytes: u64,
+) -> ctxcomp_status {
+    set(options, |core| core.memory_limit(bytes))
+}
+
+/// Sets the most that a decoder may produce; a symbol counts as four bytes. A block that would pass
+/// the limit is not decoded, and gives CTXCOMP_ERROR_OUTPUT_LIMIT.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_set_max_output(
+    options: Option<&mut ctxcomp_options>,
+    bytes: u64,
+) -> ctxcomp_status {
+    set(options, |core| core.max_output(bytes))
+}
+
+/// Makes a ctxcomp_decoder read frame after frame until it is finished, and refuse trailing junk.
+/// By default it stops at the end of one frame.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_set_concatenated(
+    options: Option<&mut ctxcomp_options>,
+    concatenated: bool,
+) -> ctxcomp_status {
+    guard(|| required(options).map(|options| options.concatenated = concatenated))
+}
+
+/// Sets a function that long work asks every few kilobytes, on the thread that made the call. Once
+/// it returns true the work fails with CTXCOMP_ERROR_INTERRUPTED. It must return normally and leave
+/// the busy handle alone. `context` is passed to it, may be NULL, and must outlive every stream
+/// made with these options.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_set_interrupt(
+    options: Option<&mut ctxcomp_options>,
+    requested: Option<extern "C" fn(context: *mut c_void) -> bool>,
+    context: *mut c_void,
+) -> ctxcomp_status {
+    let context = Context(context);
+    match required(requested) {
+        Ok(requested) => set(options, |core| core.interrupt(move || requested(context.get()))),
+        Err(failure) => guard::<()>(|| Err(failure)),
+    }
+}

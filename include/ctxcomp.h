@@ -1,0 +1,436 @@
+/*
+ * ctxcomp: lossless compression by context modelling. Licence: MIT OR Apache-2.0.
+ *
+ * For whole buffers see ctxcomp_compress and ctxcomp_decompress; for streams, ctxcomp_encoder and
+ * ctxcomp_decoder. These rules hold wherever a function does not say otherwise.
+ *
+ * Statuses. Errors are negative, and ctxcomp_last_error gives the cause in words. Beside those that
+ * it lists, any function that returns a status may return CTXCOMP_ERROR_MISUSE,
+ * CTXCOMP_ERROR_OUT_OF_MEMORY or CTXCOMP_ERROR_INTERNAL. A failed encoder or decoder keeps
+ * returning its error until it is reset; a call that is refused for a NULL changes nothing.
+ *
+ * Pointers. `model` and `options` may be NULL, which asks for the defaults. A buffer may be NULL if
+ * its length is zero, and freeing NULL does nothing. Any other NULL is CTXCOMP_ERROR_MISUSE. The
+ * buffers of one call must not overlap. After an error, handles passed out are NULL and counts zero.
+ *
+ * Ownership. The caller owns each handle that it is passed, and frees it with its type's _free
+ * function, in any order: no handle needs another to stay alive. Buffers and strings passed in are
+ * not used after the call returns. Strings returned are UTF-8 and belong to the library.
+ *
+ * Threads. Handles may move between threads. Calls that take a handle as const may run at the same
+ * time; any other call needs its handle to itself. There is no global state to set up.
+ *
+ * Models. `model` is a spec, NAME[:key=value,...], such as "fast" or "ppmc:order=4,memory=16M".
+ * The default is the model of the options' dictionary, or else "balanced".
+ */
+
+#ifndef CTXCOMP_H
+#define CTXCOMP_H
+
+/* Generated from ffi-c/src by `CTXCOMP_UPDATE=1 cargo test -p ctxcomp-c`. */
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* The version of this header; ctxcomp_version gives the library's. */
+#define CTXCOMP_VERSION "1.0.0"
+#define CTXCOMP_VERSION_MAJOR 1
+#define CTXCOMP_VERSION_MINOR 0
+#define CTXCOMP_VERSION_PATCH 0
+
+/**
+ * The result of a call. Errors are negative; later releases may add more of them.
+ */
+typedef enum ctxcomp_status {
+    /**
+     * Done. From a pull: there is more, so call again.
+     */
+    CTXCOMP_OK = 0,
+    /**
+     * From a pull: nothing more can come out until you push or finish.
+     */
+    CTXCOMP_NEED_INPUT = 1,
+    /**
+     * From a pull: the frame is complete and all of it has come out.
+     */
+    CTXCOMP_END = 2,
+    /**
+     * The input, or what follows its last frame, is not in a ctxcomp format.
+     */
+    CTXCOMP_ERROR_NOT_CTXCOMP = -1,
+    /**
+     * A format version, model or model option that this release does not know.
+     */
+    CTXCOMP_ERROR_UNSUPPORTED = -2,
+    /**
+     * The input is damaged.
+     */
+    CTXCOMP_ERROR_CORRUPT = -3,
+    /**
+     * The input ends too early.
+     */
+    CTXCOMP_ERROR_TRUNCATED = -4,
+    /**
+     * The stream needs a dictionary, and none or another one was given.
+     */
+    CTXCOMP_ERROR_DICTIONARY = -5,
+    /**
+     * Decoding needs more memory than ctxcomp_options_set_memory_limit allows.
+     */
+    CTXCOMP_ERROR_MEMORY_LIMIT = -6,
+    /**
+     * The content is longer than ctxcomp_options_set_max_output allows.
+     */
+    CTXCOMP_ERROR_OUTPUT_LIMIT = -7,
+    /**
+     * An allocation failed.
+     */
+    CTXCOMP_ERROR_OUT_OF_MEMORY = -8,
+    /**
+     * A model spec or an option is invalid.
+     */
+    CTXCOMP_ERROR_BAD_OPTION = -9,
+    /**
+     * A NULL that is not allowed, or a call that the handle's state does not allow.
+     */
+    CTXCOMP_ERROR_MISUSE = -10,
+    /**
+     * The function given to ctxcomp_options_set_interrupt stopped the work.
+     */
+    CTXCOMP_ERROR_INTERRUPTED = -11,
+    /**
+     * The result does not fit in the caller's buffer.
+     */
+    CTXCOMP_ERROR_BUFFER_TOO_SMALL = -12,
+    /**
+     * A bug in ctxcomp, stopped at the boundary.
+     */
+    CTXCOMP_ERROR_INTERNAL = -13,
+} ctxcomp_status;
+
+/**
+ * Decompresses a stream, in bounded memory, and is driven like a ctxcomp_encoder. No byte comes
+ * out before its block has passed its checksum. It stops at the end of one frame and leaves the
+ * rest unconsumed: reset it for the next frame, or see ctxcomp_options_set_concatenated.
+ */
+typedef struct ctxcomp_decoder ctxcomp_decoder;
+
+/**
+ * Compresses a stream into one frame, in bounded memory. Pull in a loop until CTXCOMP_END; at
+ * CTXCOMP_NEED_INPUT push more input, or finish if there is none. The frame depends on the content,
+ * the model, the dictionary and the flush points, never on chunk sizes or threads.
+ */
+typedef struct ctxcomp_encoder ctxcomp_encoder;
+
+/**
+ * Settings. Calls and new streams copy them, so a later change reaches neither. Whatever does not
+ * concern a call is ignored by it.
+ */
+typedef struct ctxcomp_options ctxcomp_options;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * The version of the library that is running, such as "1.0.0". The string is static.
+ */
+const char *ctxcomp_version(void);
+
+/**
+ * Sets `bytes` to an upper bound on what an encoder or decoder of this model allocates, on one
+ * thread and without a dictionary.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION.
+ */
+enum ctxcomp_status ctxcomp_memory_needed(const char *model, uint64_t *bytes);
+
+/**
+ * How many models there are. Number 0 is the default; the others' numbers may change between
+ * releases. The catalogue's strings are static, and NULL for a number past the end.
+ */
+size_t ctxcomp_model_count(void);
+
+/**
+ * The name that a spec starts with.
+ */
+const char *ctxcomp_model_name(size_t model);
+
+/**
+ * What the model is, in a line.
+ */
+const char *ctxcomp_model_summary(size_t model);
+
+/**
+ * How many keys the model takes; 0 for a number past the end.
+ */
+size_t ctxcomp_model_key_count(size_t model);
+
+/**
+ * The key's name in a spec.
+ */
+const char *ctxcomp_model_key_name(size_t model, size_t key);
+
+/**
+ * What the key sets, in a line.
+ */
+const char *ctxcomp_model_key_summary(size_t model, size_t key);
+
+/**
+ * The key's default, as a spec writes it.
+ */
+const char *ctxcomp_model_key_default(size_t model, size_t key);
+
+/**
+ * The values that the key takes: "LOW to HIGH", a list such as "off, on", or a description.
+ */
+const char *ctxcomp_model_key_range(size_t model, size_t key);
+
+/**
+ * Makes a decoder. The frame names its model.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_decoder_new(const struct ctxcomp_options *options,
+                                        struct ctxcomp_decoder **out);
+
+/**
+ * Copies as much of the input as fits, and sets `consumed`. If that is less than `len`, pull until
+ * CTXCOMP_NEED_INPUT and push the rest; at CTXCOMP_END the rest is what follows the frame. Faults
+ * in the input are reported by the pull that reaches them.
+ *
+ * Returns CTXCOMP_OK. Errors: CTXCOMP_ERROR_MISUSE after ctxcomp_decoder_finish.
+ */
+enum ctxcomp_status ctxcomp_decoder_push(struct ctxcomp_decoder *decoder,
+                                         const uint8_t *input,
+                                         size_t len,
+                                         size_t *consumed);
+
+/**
+ * Does the work, and writes up to `capacity` bytes of content. Use the `written` bytes whichever
+ * status comes with them. All content before a fault comes out before the error does.
+ *
+ * Returns CTXCOMP_OK (call again), CTXCOMP_NEED_INPUT or CTXCOMP_END.
+ * Errors: CTXCOMP_ERROR_NOT_CTXCOMP, _UNSUPPORTED, _CORRUPT, _TRUNCATED (only after
+ * ctxcomp_decoder_finish), _DICTIONARY, _MEMORY_LIMIT, _OUTPUT_LIMIT, _INTERRUPTED.
+ */
+enum ctxcomp_status ctxcomp_decoder_pull(struct ctxcomp_decoder *decoder,
+                                         uint8_t *out,
+                                         size_t capacity,
+                                         size_t *written);
+
+/**
+ * Says that all input has been pushed. Pull until CTXCOMP_END or CTXCOMP_ERROR_TRUNCATED.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_decoder_finish(struct ctxcomp_decoder *decoder);
+
+/**
+ * Leaves out the next `bytes` of content. A segment that lies wholly within them is neither
+ * decoded nor verified.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_decoder_skip(struct ctxcomp_decoder *decoder, uint64_t bytes);
+
+/**
+ * Writes the model spec of the latest frame as a C string, and sets `len` to its length without
+ * the NUL, even if it does not fit. Works on a failed decoder too.
+ *
+ * Returns CTXCOMP_OK, or CTXCOMP_NEED_INPUT before the first header.
+ * Errors: CTXCOMP_ERROR_BUFFER_TOO_SMALL.
+ */
+enum ctxcomp_status ctxcomp_decoder_model(const struct ctxcomp_decoder *decoder,
+                                          char *out,
+                                          size_t capacity,
+                                          size_t *len);
+
+/**
+ * Tells whether the latest frame needs a dictionary, and which: see ctxcomp_dictionary_id. Works on
+ * a failed decoder too.
+ *
+ * Returns CTXCOMP_OK, or CTXCOMP_NEED_INPUT before the first header.
+ */
+enum ctxcomp_status ctxcomp_decoder_dictionary_id(const struct ctxcomp_decoder *decoder,
+                                                  bool *needed,
+                                                  uint32_t *id);
+
+/**
+ * Drops the stream and any error, and waits for a new stream with the same options.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_decoder_reset(struct ctxcomp_decoder *decoder);
+
+/**
+ * Frees a decoder in any state, and stops its threads.
+ */
+void ctxcomp_decoder_free(struct ctxcomp_decoder *decoder);
+
+/**
+ * Makes an encoder. The model is allocated when the first block is coded, and freed at the
+ * frame's end.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION.
+ */
+enum ctxcomp_status ctxcomp_encoder_new(const char *model,
+                                        const struct ctxcomp_options *options,
+                                        struct ctxcomp_encoder **out);
+
+/**
+ * Copies as much of the input as fits, and sets `consumed`. If that is less than `len`, pull until
+ * CTXCOMP_NEED_INPUT and push the rest.
+ *
+ * Returns CTXCOMP_OK. Errors: CTXCOMP_ERROR_MISUSE after ctxcomp_encoder_finish.
+ */
+enum ctxcomp_status ctxcomp_encoder_push(struct ctxcomp_encoder *encoder,
+                                         const uint8_t *input,
+                                         size_t len,
+                                         size_t *consumed);
+
+/**
+ * Does the work, and writes up to `capacity` compressed bytes. Use the `written` bytes whichever
+ * status comes with them.
+ *
+ * Returns CTXCOMP_OK (call again), CTXCOMP_NEED_INPUT or CTXCOMP_END.
+ * Errors: CTXCOMP_ERROR_INTERRUPTED.
+ */
+enum ctxcomp_status ctxcomp_encoder_pull(struct ctxcomp_encoder *encoder,
+                                         uint8_t *out,
+                                         size_t capacity,
+                                         size_t *written);
+
+/**
+ * Makes all input so far decodable, once pulls have reached CTXCOMP_NEED_INPUT. The model is kept,
+ * so a flush costs only a few bytes.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_encoder_flush(struct ctxcomp_encoder *encoder);
+
+/**
+ * Says that the input has ended. Pull until CTXCOMP_END.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_encoder_finish(struct ctxcomp_encoder *encoder);
+
+/**
+ * Drops the frame and any error, and starts a new frame with the same model and options.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_encoder_reset(struct ctxcomp_encoder *encoder);
+
+/**
+ * Frees an encoder in any state, and stops its threads.
+ */
+void ctxcomp_encoder_free(struct ctxcomp_encoder *encoder);
+
+/**
+ * Sets `bound` to a capacity that is enough for ctxcomp_compress on any `len` bytes. With a
+ * dictionary and no model, pass ctxcomp_dictionary_model.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION.
+ */
+enum ctxcomp_status ctxcomp_compress_bound(const char *model, size_t len, size_t *bound);
+
+/**
+ * Compresses `len` bytes into one frame: the same bytes as an encoder that is never flushed.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION, _BUFFER_TOO_SMALL, _INTERRUPTED.
+ */
+enum ctxcomp_status ctxcomp_compress(const char *model,
+                                     const struct ctxcomp_options *options,
+                                     const uint8_t *input,
+                                     size_t len,
+                                     uint8_t *out,
+                                     size_t capacity,
+                                     size_t *written);
+
+/**
+ * Sets `size` to the length that one or more whole frames decompress to, from their headers alone.
+ * The content is not verified, and a small input may claim a huge size: hold it against a limit
+ * before you allocate.
+ *
+ * Errors: CTXCOMP_ERROR_NOT_CTXCOMP, _UNSUPPORTED, _CORRUPT, _TRUNCATED.
+ */
+enum ctxcomp_status ctxcomp_content_size(const uint8_t *input, size_t len, uint64_t *size);
+
+/**
+ * Decompresses one or more frames. Anything else after them is an error.
+ *
+ * Errors: CTXCOMP_ERROR_BUFFER_TOO_SMALL, and those of ctxcomp_decoder_pull.
+ */
+enum ctxcomp_status ctxcomp_decompress(const struct ctxcomp_options *options,
+                                       const uint8_t *input,
+                                       size_t len,
+                                       uint8_t *out,
+                                       size_t capacity,
+                                       size_t *written);
+
+/**
+ * Makes options with the defaults: one thread, no dictionary, a memory limit of 2 GiB, no output limit.
+ */
+enum ctxcomp_status ctxcomp_options_new(struct ctxcomp_options **out);
+
+/**
+ * Frees options. Streams made with them carry on.
+ */
+void ctxcomp_options_free(struct ctxcomp_options *options);
+
+/**
+ * Sets how many segments may be worked on at once; 0 means one for each core. The bytes never
+ * depend on it. Each of several threads holds a model and buffers of twice the segment size.
+ */
+enum ctxcomp_status ctxcomp_options_set_threads(struct ctxcomp_options *options, size_t threads);
+
+/**
+ * Sets the most that a decoder may allocate over all its threads. It uses fewer threads to stay
+ * inside, and refuses a frame that needs more with CTXCOMP_ERROR_MEMORY_LIMIT.
+ */
+enum ctxcomp_status ctxcomp_options_set_memory_limit(struct ctxcomp_options *options,
+                                                     uint64_t bytes);
+
+/**
+ * Sets the most that a decoder may produce; a symbol counts as four bytes. A block that would pass
+ * the limit is not decoded, and gives CTXCOMP_ERROR_OUTPUT_LIMIT.
+ */
+enum ctxcomp_status ctxcomp_options_set_max_output(struct ctxcomp_options *options, uint64_t bytes);
+
+/**
+ * Makes a ctxcomp_decoder read frame after frame until it is finished, and refuse trailing junk.
+ * By default it stops at the end of one frame.
+ */
+enum ctxcomp_status ctxcomp_options_set_concatenated(struct ctxcomp_options *options,
+                                                     bool concatenated);
+
+/**
+ * Sets a function that long work asks every few kilobytes, on the thread that made the call. Once
+ * it returns true the work fails with CTXCOMP_ERROR_INTERRUPTED. It must return normally and leave
+ * the busy handle alone. `context` is passed to it, may be NULL, and must outlive every stream
+ * made with these options.
+ */
+enum ctxcomp_status ctxcomp_options_set_interrupt(struct ctxcomp_options *options,
+                                                  bool (*requested)(void *context),
+                                                  void *context);
+
+/**
+ * The status's name in this header, such as "CTXCOMP_ERROR_CORRUPT", or "unknown status".
+ * The string is static.
+ */
+const char *ctxcomp_status_name(int status);
+
+/**
+ * The cause of the latest error that a call on this thread returned, or "" before the first.
+ * The string belongs to the thread, and its next error overwrites it.
+ */
+const char *ctxcomp_last_error(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* CTXCOMP_H */

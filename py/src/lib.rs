@@ -1,1 +1,38 @@
-//! The py layer of ctxcomp.
+//! `ctxcomp._native`, on which the Python package in `py/python` builds its public calls.
+//!
+//! Content crosses as `bytes` alone. Those are immutable, so they can be read while the GIL is
+//! released; the package copies every other buffer, a piece at a time where it can.
+
+mod call;
+mod catalogue;
+mod options;
+mod stream;
+
+use pyo3::prelude::*;
+use std::ffi::OsString;
+use std::io::Write;
+
+/// Runs the command, and returns its exit status.
+#[pyfunction]
+fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| {
+        let status = ctxcomp_cli::run(arguments);
+        // The end of a Rust `main` would do this, and the interpreter does not.
+        let _ = std::io::stdout().flush();
+        status
+    })
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        catalogue::{memory_needed, models},
+        options::Options,
+        run_command,
+        stream::{Decoder, Encoder},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = ctxcomp::VERSION;
+}

@@ -1,0 +1,71 @@
+"""Lossless compression by context modelling, with an interface shaped like `lzma`.
+
+>>> import ctxcomp
+>>> ctxcomp.decompress(ctxcomp.compress(b"to be or not to be"))
+b'to be or not to be'
+
+These arguments mean the same wherever they appear:
+
+data          Any object with the buffer protocol. A `str` must be encoded first.
+model         A spec, ``NAME[:key=value,...]``; `models` lists the names and keys. The default is
+              the dictionary's model, or else ``"balanced"``.
+threads       The most segments to work on at once, or 0 for one a core. The bytes never depend
+              on it.
+dictionary    A `Dictionary` that primes the model. Decompressing needs the same one.
+memory_limit  The most that decompressing may allocate. The default is 2 GiB.
+max_output    The most content that decompressing may produce.
+
+A size is a number of bytes, or a string such as ``"500M"``.
+"""
+
+from . import _native
+from ._catalogue import ModelInfo, ModelKey, memory_needed, models
+from ._errors import (
+    CorruptError,
+    DictionaryError,
+    Error,
+    MemoryLimitError,
+    MisuseError,
+    NotCtxcompError,
+    OptionError,
+    OutOfMemoryError,
+    OutputLimitError,
+    TruncatedError,
+    UnsupportedError,
+)
+from ._file import CtxcompFile, open
+from ._stream import FLUSH_BLOCK, FLUSH_FRAME, Compressor, Decompressor, compress, decompress
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "FLUSH_BLOCK",
+    "FLUSH_FRAME",
+    "Compressor",
+    "CorruptError",
+    "CtxcompFile",
+    "Decompressor",
+    "DictionaryError",
+    "Error",
+    "MemoryLimitError",
+    "MisuseError",
+    "ModelInfo",
+    "ModelKey",
+    "NotCtxcompError",
+    "OptionError",
+    "OutOfMemoryError",
+    "OutputLimitError",
+    "TruncatedError",
+    "UnsupportedError",
+    "compress",
+    "decompress",
+    "memory_needed",
+    "models",
+    "open",
+]
+
+# Tracebacks and pickles then name the public place, which will not move.
+for _export in map(globals().get, __all__):
+    if callable(_export):
+        _export.__module__ = __name__
+del _export

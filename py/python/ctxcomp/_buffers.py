@@ -1,0 +1,55 @@
+"""Turns any buffer into `bytes`, which no other thread can change while the GIL is released."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer as _Exporter
+
+    class _Array(Protocol):
+        """A NumPy array, whose types show its buffer only from Python 3.12."""
+
+        @property
+        def __array_interface__(self) -> dict[str, Any]: ...
+
+    Buffer: TypeAlias = _Exporter | _Array
+else:
+    Buffer = Any
+
+# Large enough that taking the GIL between pieces costs nothing to speak of.
+PIECE_SIZE = 4 << 20
+
+
+def view_of(data: Buffer) -> memoryview:
+    """A view of `data`, or the `TypeError` that the standard library would raise."""
+    try:
+        return memoryview(data)  # type: ignore[arg-type, unused-ignore]
+    except TypeError:
+        raise TypeError(f"a bytes-like object is required, not {type(data).__name__!r}") from None
+
+
+def snapshot(data: Buffer) -> bytes:
+    """All of `data`, in C order."""
+    if type(data) is bytes:
+        return data
+    with view_of(data) as view:
+        return view.tobytes()
+
+
+def pieces(view: memoryview) -> Iterator[bytes]:
+    """The same bytes as `snapshot`, without ever copying the whole of a large `mmap` or array."""
+    if view.nbytes <= PIECE_SIZE or not view.c_contiguous:
+        yield view.tobytes()
+        return
+    for start in range(0, view.nbytes, PIECE_SIZE):
+        # No second view outlives this line, so an exception cannot leave the buffer locked.
+        yield view.cast("B")[start : start + PIECE_SIZE].tobytes()
+
+
+def sample_list(samples: Iterable[Buffer] | Buffer) -> list[bytes]:
+    """Snapshots of several samples, or of a lone one."""
+    if isinstance(samples, bytes | bytearray | memoryview) or not isinstance(samples, Iterable):
+        return [snapshot(samples)]
+    return [snapshot(sample) for sample in samples]

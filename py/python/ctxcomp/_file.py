@@ -1,0 +1,289 @@
+"""Compressed files."""
+
+from __future__ import annotations
+
+import builtins
+import errno
+import io
+import os
+import threading
+from typing import Any, Literal, Protocol, TypeAlias, overload
+
+from . import _native
+from ._buffers import Buffer, pieces, view_of
+from ._errors import MisuseError, OptionError
+from ._options import options
+from ._reader import READ_SIZE, ContentReader
+
+
+class _Readable(Protocol):
+    def read(self, size: int, /) -> bytes | None: ...
+
+
+class _Writable(Protocol):
+    def write(self, data: bytes, /) -> object: ...
+
+
+File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | _Readable | _Writable
+BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
+TextMode: TypeAlias = Literal["rt", "wt", "xt", "at"]
+
+
+class CtxcompFile(io.BufferedIOBase):
+    """A binary file whose content is compressed, as `lzma.LZMAFile` is.
+
+    `file` is a path, or a binary file object, which is left open. `mode` is ``"r"``, ``"w"``,
+    ``"x"`` or ``"a"``, with or without ``"b"``. Appending adds a frame, and reading gives the
+    content of all frames. Only `close` ends a frame, and after a failed write it does not: the
+    file then reads as truncated, and never as complete.
+    """
+
+    # Stands for a closed file until `__init__` succeeds, because `__del__` calls `close` anyway.
+    _file: Any = None
+
+    def __init__(
+        self,
+        file: File,
+        mode: str = "r",
+        *,
+        model: str | None = None,
+        threads: int = 1,
+        memory_limit: int | str | None = None,
+        max_output: int | str | None = None,
+    ) -> None:
+        self._lock = threading.RLock()
+        if mode not in ("r", "rb", "w", "wb", "x", "xb", "a", "ab"):
+            raise OptionError(f"invalid mode: {mode!r}")
+        self._reading = mode[0] == "r"
+        # Checked before the file is opened, so that a bad spec does not empty it.
+        settings = options(model, threads, memory_limit=memory_limit, max_output=max_output)
+        opened: Any = file
+        if isinstance(file, str | bytes | os.PathLike):
+            opened = builtins.open(file, mode[0] + "b")  # noqa: SIM115
+        elif not hasattr(file, "read" if self._reading else "write"):
+            raise TypeError(f"file must be a path or a file object, not {type(file).__name__!r}")
+        self._owns_file = opened is not file
+        if self._reading:
+            self._reader = io.BufferedReader(ContentReader(opened, settings), READ_SIZE)
+        # `None` during a write, and so after one that failed.
+        self._encoder = None if self._reading else _native.Encoder(settings)
+        self._written = 0
+        self._flushes_blocks = True
+        self._file = opened
+
+    def close(self) -> None:
+        """End the frame if writing, and close the file if it was opened from a path."""
+        if self.closed:
+            return
+        with self._lock:
+            try:
+                if self._reading:
+                    self._reader.close()
+                elif self._encoder is not None:
+                    self._send(self._take_encoder().flush(end_frame=True))
+            finally:
+                file, self._file = self._file, None
+                if self._owns_file and file is not None:
+                    file.close()
+
+    @property
+    def closed(self) -> bool:
+        """Whether the file has been closed."""
+        return self._file is None
+
+    @property
+    def name(self) -> Any:
+        """The name of the compressed file, if it has one."""
+        if self.closed:
+            raise AttributeError("a closed file has no name")
+        return self._file.name
+
+    @property
+    def mode(self) -> str:
+        """``"rb"`` when reading, and ``"wb"`` when writing."""
+        return "rb" if self._reading else "wb"
+
+    def fileno(self) -> int:
+        """Return the descriptor of the compressed file."""
+        self._check_open()
+        if not hasattr(self._file, "fileno"):
+            raise io.UnsupportedOperation("the file has no descriptor")
+        return int(self._file.fileno())
+
+    def readable(self) -> bool:
+        """Return whether the file was opened for reading."""
+        self._check_open()
+        return self._reading
+
+    def writable(self) -> bool:
+        """Return whether the file was opened for writing."""
+        return not self.readable()
+
+    def seekable(self) -> bool:
+        """Return whether the file was opened for reading, and the compressed file can seek."""
+        return self.readable() and self._reader.seekable()
+
+    def read(self, size: int | None = -1) -> bytes:
+        """Read `size` bytes, or fewer at the end. With no size, read to the end."""
+        return self._checked_reader().read(-1 if size is None or size < 0 else size)
+
+    def read1(self, size: int = -1) -> bytes:
+        """Read up to `size` bytes, without waiting for more once some are ready."""
+        return self._checked_reader().read1(size)
+
+    def readline(self, size: int | None = -1) -> bytes:
+        """Read a line with its newline, or at most `size` bytes of it."""
+        return self._checked_reader().readline(size)
+
+    def peek(self, size: int = -1) -> bytes:
+        """Return some of the next bytes, at least one unless at the end, and do not advance."""
+        return self._checked_reader().peek(size)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        """Go to a position in the content, at most its end, and return that position.
+
+        Whole segments on the way are neither decoded nor verified, so a seek decodes one
+        segment's worth at most.
+        """
+        return self._checked_reader().seek(offset, whence)
+
+    def tell(self) -> int:
+        """Return the position in the content. When appending, it counts from the new frame."""
+        return self._reader.tell() if self.readable() else self._written
+
+    def write(self, data: Buffer) -> int:
+        """Compress `data`, and return its length in bytes."""
+        with view_of(data) as view, self._lock:
+            encoder = self._take_encoder()
+            for piece in pieces(view):
+                self._send(encoder.write(piece))
+            self._written += view.nbytes
+            self._encoder = encoder
+            return view.nbytes
+
+    def flush(self) -> None:
+        """Make all that was written readable from the compressed file, for about eight bytes."""
+        with self._lock:
+            if self.readable() or not self._flushes_blocks:
+                return
+            encoder = self._take_encoder()
+            self._send(encoder.flush(end_frame=False))
+            self._encoder = encoder
+            if hasattr(self._file, "flush"):
+                self._file.flush()
+
+    def _check_open(self) -> None:
+        if self._file is None:
+            raise MisuseError("I/O operation on closed file")
+
+    def _checked_reader(self) -> io.BufferedReader[ContentReader]:
+        if not self.readable():
+            raise io.UnsupportedOperation("the file is not open for reading")
+        return self._reader
+
+    def _take_encoder(self) -> _native.Encoder:
+        if self.readable():
+            raise io.UnsupportedOperation("the file is not open for writing")
+        encoder, self._encoder = self._encoder, None
+        if encoder is None:
+            raise MisuseError("the file is incomplete: a write to it failed or was interrupted")
+        return encoder
+
+    def _send(self, output: bytes) -> None:
+        if not isinstance(self._file, io.RawIOBase):
+            if output:
+                self._file.write(output)
+            return
+        # An unbuffered file may take only a part.
+        rest = memoryview(output)
+        while rest:
+            taken = self._file.write(rest)
+            if not taken:
+                raise BlockingIOError(errno.EAGAIN, "a non-blocking file is not supported")
+            rest = rest[taken:]
+
+
+class _TextFile(io.TextIOWrapper):
+    """Ends no block in the flush that comes with closing, so that text costs what bytes do."""
+
+    def close(self) -> None:
+        binary: Any = self.buffer
+        binary._flushes_blocks = False
+        super().close()
+
+
+@overload
+def open(
+    file: File,
+    mode: BinaryMode = "rb",
+    *,
+    model: str | None = None,
+    threads: int = 1,
+    memory_limit: int | str | None = None,
+    max_output: int | str | None = None,
+    encoding: None = None,
+    errors: None = None,
+    newline: None = None,
+) -> CtxcompFile: ...
+@overload
+def open(
+    file: File,
+    mode: TextMode,
+    *,
+    model: str | None = None,
+    threads: int = 1,
+    memory_limit: int | str | None = None,
+    max_output: int | str | None = None,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+) -> io.TextIOWrapper: ...
+@overload
+def open(
+    file: File,
+    mode: str,
+    *,
+    model: str | None = None,
+    threads: int = 1,
+    memory_limit: int | str | None = None,
+    max_output: int | str | None = None,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+) -> CtxcompFile | io.TextIOWrapper: ...
+def open(
+    file: File,
+    mode: str = "rb",
+    *,
+    model: str | None = None,
+    threads: int = 1,
+    memory_limit: int | str | None = None,
+    max_output: int | str | None = None,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+) -> CtxcompFile | io.TextIOWrapper:
+    """Open a compressed file, given as a path or a binary file object.
+
+    `mode` is ``"r"``, ``"w"``, ``"x"`` or ``"a"``. Alone or with ``"b"`` it gives a `CtxcompFile`.
+    With ``"t"`` it gives an `io.TextIOWrapper`, which takes `encoding`, `errors` and `newline`.
+    Reading ignores `model`, and writing ignores the limits.
+    """
+    text = "t" in mode
+    if text:
+        if "b" in mode or len(mode) != 2:
+            raise OptionError(f"invalid mode: {mode!r}")
+        encoding = io.text_encoding(encoding)
+        # Tried first, so that a misspelt encoding does not empty the file.
+        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
+    elif (encoding, errors, newline) != (None, None, None):
+        raise OptionError("encoding, errors and newline are not supported in binary mode")
+    binary = CtxcompFile(
+        file,
+        mode.replace("t", ""),
+        model=model,
+        threads=threads,
+        memory_limit=memory_limit,
+        max_output=max_output,
+    )
+    return _TextFile(binary, encoding, errors, newline) if text else binary

@@ -1,0 +1,131 @@
+"""The content of a compressed file, as a raw stream that can seek."""
+
+from __future__ import annotations
+
+import errno
+import io
+import sys
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._errors import MisuseError
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+READ_SIZE = 128 << 10
+# Told to skip this much, a decoder only walks the headers.
+EVERYTHING = 2**64 - 1
+
+
+class ContentReader(io.RawIOBase):
+    """Reads frames from `source`'s present position to its end. Its owner sees to locking."""
+
+    def __init__(self, source: Any, options: _native.Options) -> None:
+        self._source = source
+        # The `read` of these would wait on a pipe or socket for more than a flush has sent.
+        waits = isinstance(source, io.BufferedReader | io.BufferedRWPair)
+        self._read_source = source.read1 if waits else source.read
+        self._options = options
+        # `None` during a call, and so after one that failed: the next then starts afresh.
+        self._decoder: _native.Decoder | None = _native.Decoder(options, concatenated=True)
+        self._failure: Exception | None = None
+        self._start: int = source.tell() if self.seekable() else 0
+        self._position = 0
+        self._size: int | None = None
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return hasattr(self._source, "seekable") and bool(self._source.seekable())
+
+    def tell(self) -> int:
+        return self._position
+
+    def close(self) -> None:
+        self._decoder = self._failure = None
+        super().close()
+
+    def readinto(self, buffer: WriteableBuffer, /) -> int:
+        with memoryview(buffer) as view, view.cast("B") as target:
+            content = self.read(len(target))
+            target[: len(content)] = content
+        return len(content)
+
+    def readall(self) -> bytes:
+        start = self._position
+        try:
+            return b"".join(iter(lambda: self.read(sys.maxsize), b""))
+        except BaseException:
+            # The caller got none of it, so another try must not go on from further along.
+            self._decoder, self._position = None, start
+            raise
+
+    def read(self, size: int = -1, /) -> bytes:
+        if size < 0:
+            return self.readall()
+        decoder, self._decoder = self._decoder, None
+        try:
+            decoder = decoder or self._restart(self._position)
+            content = b""
+            while size and not content and not decoder.eof:
+                content = self._step(decoder, size)
+        except Exception as failure:
+            self._failure = failure
+            raise
+        self._keep(decoder)
+        return content
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        if whence == io.SEEK_CUR:
+            offset += self._position
+        elif whence == io.SEEK_END:
+            offset += self._go_to(EVERYTHING) if self._size is None else self._size
+        elif whence != io.SEEK_SET:
+            raise ValueError(f"invalid whence: {whence!r}")
+        return self._go_to(max(offset, 0))
+
+    def _go_to(self, target: int) -> int:
+        if self._size is not None and target >= self._size:
+            target = EVERYTHING
+        decoder, self._decoder = self._decoder, None
+        distance = target - self._position
+        # A decoder skips no segment that it has begun. Walking the headers again is far quicker.
+        if decoder and (0 <= distance < decoder.segment_size or (decoder.eof and distance > 0)):
+            self._skip(decoder, distance)
+        else:
+            decoder = self._restart(target)
+        self._keep(decoder)
+        return self._position
+
+    def _restart(self, target: int) -> _native.Decoder:
+        if not self.seekable():
+            raise self._failure or MisuseError("a read was interrupted, and the file cannot seek")
+        self._source.seek(self._start)
+        decoder = _native.Decoder(self._options, concatenated=True)
+        self._skip(decoder, target)
+        return decoder
+
+    def _skip(self, decoder: _native.Decoder, distance: int) -> None:
+        target = decoder.position + distance
+        decoder.skip(distance)
+        while decoder.position < target and not decoder.eof:
+            self._step(decoder, 0)
+
+    def _step(self, decoder: _native.Decoder, limit: int) -> bytes:
+        data = b""
+        if decoder.needs_input:
+            data = self._read_source(READ_SIZE)
+            if data is None:
+                raise BlockingIOError(errno.EAGAIN, "a non-blocking file is not supported")
+            if isinstance(data, str):
+                raise TypeError("the compressed file must be opened in binary mode")
+            if not data:
+                decoder.finish()
+        return decoder.decode(bytes(data), limit)
+
+    def _keep(self, decoder: _native.Decoder) -> None:
+        self._position, self._decoder = decoder.position, decoder
+        if decoder.eof:
+            self._size = self._position

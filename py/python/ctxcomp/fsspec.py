@@ -1,0 +1,28 @@
+"""The fsspec compression ``"ctxcomp"``, inferred from the extension ``.ctx``.
+
+fsspec has no entry point for compressions, so importing this module registers it. Each process
+that opens such files needs that import: give a Dask cluster ``preload=["ctxcomp.fsspec"]``.
+"""
+
+from typing import Any
+
+from fsspec.compression import register_compression
+
+from ._file import CtxcompFile, File
+
+__all__ = ["register"]
+
+
+def register(**keywords: Any) -> None:
+    """Register the compression anew, with keywords of `ctxcomp.open` such as `model`."""
+
+    def wrap(file: File, mode: str = "rb", **overrides: Any) -> CtxcompFile:
+        wrapped = CtxcompFile(file, mode, **(keywords | overrides))
+        # fsspec flushes before it closes, which would cost every file a needless block.
+        wrapped._flushes_blocks = False
+        return wrapped
+
+    register_compression("ctxcomp", wrap, "ctx", force=True)
+
+
+register()

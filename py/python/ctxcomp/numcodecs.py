@@ -1,0 +1,37 @@
+"""The numcodecs codec ``"ctxcomp"``, which also serves arrays in Zarr format 2.
+
+An entry point names it, so reading needs no import.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from numcodecs.abc import Codec
+from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
+
+from ._options import options
+from ._stream import compress, decompress
+
+__all__ = ["Ctxcomp"]
+
+
+class Ctxcomp(Codec):  # type: ignore[misc]
+    """Compresses each chunk into one frame, with the spec `model`."""
+
+    codec_id = "ctxcomp"
+
+    def __init__(self, model: str = "balanced") -> None:
+        # A bad spec is refused here, before it can be stored in an array's metadata.
+        options(model)
+        self.model = model
+
+    def encode(self, buf: Any) -> bytes:
+        """Compress a contiguous buffer, in the order of its memory."""
+        return compress(ensure_contiguous_ndarray(buf), self.model)
+
+    def decode(self, buf: Any, out: Any = None) -> Any:
+        """Decompress `buf`, into `out` if that is given. It must then be of just the right size."""
+        limit = None if out is None else ensure_contiguous_ndarray(out).nbytes
+        content = decompress(ensure_contiguous_ndarray(buf), max_output=limit)
+        return ndarray_copy(content, out)

@@ -1,0 +1,58 @@
+"""The codec ``"ctxcomp"`` for arrays in Zarr format 3.
+
+An entry point names it, so reading needs no import.
+"""
+
+from __future__ import annotations
+
+import asyncio
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from zarr.abc.codec import BytesBytesCodec
+
+from ._errors import OptionError
+from ._options import options
+from ._stream import compress, decompress
+
+if TYPE_CHECKING:
+    from zarr.abc.buffer import Buffer
+    from zarr.core.array_spec import ArraySpec
+
+__all__ = ["CtxcompCodec"]
+
+
+@dataclass(frozen=True)
+class CtxcompCodec(BytesBytesCodec):
+    """Compresses each chunk into one frame, with the spec `model`."""
+
+    is_fixed_size = False
+
+    model: str = "balanced"
+
+    def __post_init__(self) -> None:
+        # A bad spec is refused here, before it can be stored in an array's metadata.
+        options(self.model)
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> CtxcompCodec:
+        """Make the codec from its entry in an array's metadata."""
+        if data.get("name") != "ctxcomp":
+            raise OptionError(f"expected the codec 'ctxcomp', not {data.get('name')!r}")
+        return cls(**data.get("configuration", {}))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the codec's entry in an array's metadata."""
+        return {"name": "ctxcomp", "configuration": {"model": self.model}}
+
+    def compute_encoded_size(self, input_byte_length: int, chunk_spec: ArraySpec) -> int:
+        """Raise `NotImplementedError`, by which a codec says that the size varies."""
+        raise NotImplementedError
+
+    async def _encode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
+        frame = await asyncio.to_thread(compress, chunk_data.as_numpy_array(), self.model)
+        return chunk_spec.prototype.buffer.from_bytes(frame)
+
+    async def _decode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
+        content = await asyncio.to_thread(decompress, chunk_data.as_numpy_array())
+        return chunk_spec.prototype.buffer.from_bytes(content)

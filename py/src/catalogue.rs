@@ -1,0 +1,23 @@
+//! The catalogue, as tuples.
+
+use crate::options::spec;
+use ctxcomp::{Key, ModelInfo};
+use pyo3::prelude::*;
+
+/// Name, summary, values and default.
+type KeyRow = (&'static str, &'static str, String, String);
+
+/// Each model's name, id, summary and keys.
+#[pyfunction]
+pub fn models() -> Vec<(&'static str, u8, &'static str, Vec<KeyRow>)> {
+    let key = |key: &Key| (key.name(), key.summary(), key.range_text(), key.default_text());
+    let row = |model: &ModelInfo| {
+        (model.name(), model.id(), model.summary(), model.keys().iter().map(key).collect())
+    };
+    ctxcomp::models().map(row).collect()
+}
+
+#[pyfunction]
+pub fn memory_needed(py: Python<'_>, model: &str) -> PyResult<u64> {
+    Ok(spec(py, model)?.memory())
+}

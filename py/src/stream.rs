@@ -1,0 +1,148 @@
+//! The encoder and decoder. The Python classes that hold them see to locking.
+
+use crate::call::{detached, detached_bytes, packed};
+use crate::options::{Options, saturated};
+use ctxcomp::{Result, Status};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use std::collections::VecDeque;
+
+type Output<'py> = PyResult<Bound<'py, PyBytes>>;
+
+/// Each method returns the part of the frame that has become ready.
+#[pyclass(module = "ctxcomp._native")]
+pub struct Encoder(ctxcomp::Encoder);
+
+#[pymethods]
+impl Encoder {
+    #[new]
+    fn new(options: &Options) -> Self {
+        Self(ctxcomp::Encoder::new(&options.0))
+    }
+
+    fn write<'py>(&mut self, py: Python<'py>, data: &[u8]) -> Output<'py> {
+        detached_bytes(py, || {
+            let mut output = Vec::new();
+            self.0.push_all(data, &mut output).map(|()| output)
+        })
+    }
+
+    fn flush<'py>(&mut self, py: Python<'py>, end_frame: bool) -> Output<'py> {
+        detached_bytes(py, || {
+            if end_frame { self.0.finish() } else { self.0.flush() }?;
+            let mut output = Vec::new();
+            self.0.pull_all(&mut output).map(|_| output)
+        })
+    }
+}
+
+/// Takes all the input that it is given, and keeps what it cannot use yet.
+#[pyclass(module = "ctxcomp._native")]
+pub struct Decoder {
+    decoder: ctxcomp::Decoder,
+    concatenated: bool,
+    pending: VecDeque<u8>,
+    status: Status,
+}
+
+#[pymethods]
+impl Decoder {
+    #[new]
+    #[pyo3(signature = (options, *, concatenated))]
+    fn new(options: &Options, concatenated: bool) -> Self {
+        let new = if concatenated { ctxcomp::Decoder::concatenated } else { ctxcomp::Decoder::new };
+        let (pending, status) = (VecDeque::new(), Status::NeedInput);
+        Self { decoder: new(&options.0), concatenated, pending, status }
+    }
+
+    /// Adds `data` to the input, and returns content up to `limit`.
+    fn decode<'py>(&mut self, py: Python<'py>, data: &[u8], limit: Option<u64>) -> Output<'py> {
+        detached_bytes(py, || {
+            let mut content = Vec::new();
+            match self.run(data, limit.map_or(usize::MAX, saturated), &mut content) {
+                // A file's reader gets the content before a fault now, and the fault next time.
+                Err(_) if self.has_failed() && self.concatenated && !content.is_empty() => {
+                    self.status = Status::More;
+                }
+                result => result?,
+            }
+            Ok(content)
+        })
+    }
+
+    /// Says that the input has ended. Only for when [`needs_input`](Self::needs_input).
+    fn finish(&mut self, py: Python<'_>) -> PyResult<()> {
+        detached(py, || self.decoder.finish())
+    }
+
+    fn skip(&mut self, bytes: u64) {
+        self.decoder.skip(bytes);
+    }
+
+    #[getter]
+    fn position(&self) -> u64 {
+        self.decoder.position()
+    }
+
+    /// Of the latest frame, or 0 before the first.
+    #[getter]
+    fn segment_size(&self) -> u64 {
+        self.decoder.frame_info().map_or(0, |frame| frame.spec.segment_size())
+    }
+
+    #[getter]
+    fn needs_input(&self) -> bool {
+        self.status == Status::NeedInput
+    }
+
+    #[getter]
+    fn eof(&self) -> bool {
+        self.status == Status::End
+    }
+
+    #[getter]
+    fn pending<'py>(&mut self, py: Python<'py>) -> Output<'py> {
+        packed(py, self.pending.make_contiguous(), |byte| [byte])
+    }
+}
+
+impl Decoder {
+    fn run(&mut self, mut data: &[u8], limit: usize, content: &mut Vec<u8>) -> Result<()> {
+        loop {
+            self.status = self.pull(limit, content)?;
+            if self.status != Status::NeedInput {
+                break;
+            } else if !self.pending.is_empty() {
+                let taken = self.decoder.push(self.pending.as_slices().0)?;
+                self.pending.drain(..taken);
+            } else if !data.is_empty() {
+                data = &data[self.decoder.push(data)?..];
+            } else {
+                break;
+            }
+        }
+        self.pending.try_reserve(data.len())?;
+        self.pending.extend(data);
+        Ok(())
+    }
+
+    fn pull(&mut self, limit: usize, content: &mut Vec<u8>) -> Result<Status> {
+        const STEP: usize = 64 << 10;
+        // Asking with no room first keeps a call that has nothing to hand out cheap.
+        let mut status = self.decoder.pull(&mut [])?.1;
+        while status == Status::More && content.len() < limit {
+            let (start, room) = (content.len(), STEP.min(limit - content.len()));
+            content.try_reserve(room)?;
+            content.resize(start + room, 0);
+            let pulled = self.decoder.pull(&mut content[start..]);
+            content.truncate(start + pulled.as_ref().map_or(0, |&(written, _)| written));
+            status = pulled?.1;
+        }
+        Ok(status)
+    }
+
+    /// Whether the core holds an error, which it will repeat.
+    fn has_failed(&mut self) -> bool {
+        self.decoder.push(&[]).is_err()
+    }
+}

@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Builds the Python package, installs it in target/venv, lints all Python and runs the tests.
+# Arguments go to pytest: `-m "not install"` leaves out the slow ones, which build from source.
+# CTXCOMP_PROFILE names another Cargo profile than release.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+tests/need python3 python3 python3-venv
+tests/need git git
+venv=$PWD/target/venv
+[ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
+export PATH=$venv/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
+pip install --quiet --requirement tests/requirements.txt
+
+rm -rf target/wheels
+maturin build --quiet --profile "${CTXCOMP_PROFILE:-release}" --out target/wheels
+pip install --quiet --force-reinstall --no-deps target/wheels/*.whl
+
+cargo clippy --quiet --package ctxcomp-py -- -D warnings
+ruff check --quiet
+ruff format --quiet --diff
+mypy
+python -m mypy.stubtest --mypy-config-file pyproject.toml ctxcomp._native
+pytest --quiet "$@"

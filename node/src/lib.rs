@@ -1,1 +1,8 @@
-//! The node layer of ctxcomp.
+//! The native half of the Node.js package. It converts values and errors, and runs work on the
+//! calling thread or on libuv's pool. `node/lib` checks the arguments and gives the public shape.
+
+mod call;
+mod catalogue;
+mod convert;
+mod settings;
+mod stream;

@@ -1,0 +1,20 @@
+'use strict';
+
+const js = require('@eslint/js');
+const globals = require('globals');
+
+module.exports = [
+  { ignores: ['target/', '.venv/', 'dist/', '**/target/'] },
+  js.configs.recommended,
+  {
+    rules: {
+      eqeqeq: ['error', 'smart'],
+      'no-var': 'error',
+      'prefer-const': 'error',
+    },
+  },
+  { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },
+  { ignores: ['cli/**'], languageOptions: { globals: globals.node } },
+  // The script of the page that --explain writes.
+  { files: ['cli/**/*.js'], languageOptions: { sourceType: 'script', globals: globals.browser } },
+];

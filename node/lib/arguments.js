@@ -1,0 +1,107 @@
+// Checks what callers pass, and puts it in the form that the addon takes.
+'use strict';
+
+const { isAnyArrayBuffer, isUint8Array } = require('node:util/types');
+const { allocated, outOfRange, wrongType } = require('./errors.js');
+
+/** @typedef {import('../types/index.js').Options} Options */
+/** @typedef {import('./native.js').Settings} Settings */
+
+/** @type {1} */
+const FLUSH_BLOCK = 1;
+/** @type {2} */
+const FLUSH_FRAME = 2;
+const DEFAULT_CHUNK_SIZE = 64 * 1024;
+const NOTHING = new Uint8Array(0);
+
+/**
+ * The bytes of anything that node:zlib takes. Only a string is copied.
+ * @param {unknown} data
+ * @returns {Uint8Array}
+ */
+function bytesOf(data, name = 'data') {
+  if (isUint8Array(data)) return data;
+  if (typeof data === 'string') return allocated(() => Buffer.from(data));
+  if (isAnyArrayBuffer(data)) return new Uint8Array(data);
+  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  throw wrongType(name, 'a string, Buffer, TypedArray, DataView or ArrayBuffer', data);
+}
+
+/**
+ * @param {unknown} value
+ * @param {string} name
+ */
+function wholeNumber(value, name, min = 0, max = Number.MAX_SAFE_INTEGER) {
+  if (typeof value !== 'number') throw wrongType(name, 'a number', value);
+  if (!Number.isInteger(value) || value < min || value > max) {
+    throw outOfRange(name, `an integer from ${min} to ${max}`, value);
+  }
+  return value;
+}
+
+/**
+ * A number of bytes that may be left out, or be `Infinity`.
+ * @param {unknown} value
+ * @param {string} name
+ */
+function limit(value, name) {
+  if (value === Infinity) return value;
+  return value == null ? undefined : wholeNumber(value, name);
+}
+
+/** @param {unknown} model */
+function modelOf(model, name = 'options.model') {
+  if (model == null || typeof model === 'string') return model ?? undefined;
+  throw wrongType(name, 'a string', model);
+}
+
+/**
+ * @template {object} T
+ * @param {T | null | undefined} options
+ * @returns {Partial<T>}
+ */
+function optionsOf(options) {
+  if (options != null && typeof options !== 'object') throw wrongType('options', 'an object', options);
+  return options ?? {};
+}
+
+/**
+ * @param {Options | undefined} options
+ * @param {number} [mostOutput] What the result can hold, whatever the caller allows.
+ * @returns {Settings}
+ */
+function settingsOf(options, mostOutput = Infinity) {
+  const { model, threads, memoryLimit, maxOutputLength, signal } = optionsOf(options);
+  if (signal != null && typeof signal.aborted !== 'boolean') {
+    throw wrongType('options.signal', 'an AbortSignal', signal);
+  }
+  const allowedOutput = limit(maxOutputLength, 'options.maxOutputLength') ?? Infinity;
+  return {
+    model: modelOf(model),
+    threads: threads == null ? undefined : wholeNumber(threads, 'options.threads'),
+    memoryLimit: limit(memoryLimit, 'options.memoryLimit'),
+    maxOutputLength: Math.min(allowedOutput, mostOutput),
+  };
+}
+
+/**
+ * @param {unknown} value
+ * @param {string} name
+ */
+function checkFunction(value, name) {
+  if (typeof value !== 'function') throw wrongType(name, 'a function', value);
+}
+
+module.exports = {
+  DEFAULT_CHUNK_SIZE,
+  FLUSH_BLOCK,
+  FLUSH_FRAME,
+  NOTHING,
+  bytesOf,
+  checkFunction,
+  limit,
+  modelOf,
+  optionsOf,
+  settingsOf,
+  wholeNumber,
+};

@@ -1,0 +1,108 @@
+// Synchronous coding a piece at a time, as Python's lzma has it.
+'use strict';
+
+const addon = require('./addon.js');
+const {
+  DEFAULT_CHUNK_SIZE,
+  FLUSH_BLOCK,
+  FLUSH_FRAME,
+  NOTHING,
+  bytesOf,
+  limit,
+  settingsOf,
+  wholeNumber,
+} = require('./arguments.js');
+const { CtxcompError, allocated, guarded } = require('./errors.js');
+
+/** @typedef {import('../types/index.js').Input} Input */
+/** @typedef {import('../types/index.js').Options} Options */
+
+/** @param {Uint8Array[]} pieces */
+const joined = (pieces) => allocated(() => Buffer.concat(pieces));
+
+/**
+ * Pushes and pulls until the input is used up, the frame ends, or `room` bytes have come out.
+ * @param {import('./native.js').Coder} coder
+ * @param {Uint8Array} input
+ */
+function exchange(coder, input, room = Infinity) {
+  const pieces = [];
+  for (let rest = input; ; ) {
+    rest = rest.subarray(guarded(() => coder.push(rest)));
+    const [piece, status] = guarded(() => coder.pull(Math.min(room, DEFAULT_CHUNK_SIZE)));
+    if (piece.length > 0) pieces.push(piece);
+    room -= piece.length;
+    const goesOn = status === 'more' ? room > 0 : status === 'input' && rest.length > 0;
+    if (!goesOn) return { output: joined(pieces), rest, status };
+  }
+}
+
+class Compressor {
+  #coder;
+
+  /** @param {Options} [options] */
+  constructor(options) {
+    this.#coder = guarded(() => new addon.Coder('encoder', settingsOf(options)));
+  }
+
+  /** @param {Input} data */
+  compress(data) {
+    return exchange(this.#coder, bytesOf(data)).output;
+  }
+
+  /** @param {number} [mode] */
+  flush(mode = FLUSH_FRAME) {
+    const ends = wholeNumber(mode, 'mode', FLUSH_BLOCK, FLUSH_FRAME) === FLUSH_FRAME;
+    guarded(() => (ends ? this.#coder.finish() : this.#coder.flush()));
+    const { output } = exchange(this.#coder, NOTHING);
+    if (ends) this.close();
+    return output;
+  }
+
+  close() {
+    this.#coder.close();
+  }
+}
+
+class Decompressor {
+  #coder;
+  /** @type {Uint8Array} */
+  #held = NOTHING;
+  eof = false;
+  needsInput = true;
+  unusedData = Buffer.alloc(0);
+
+  /** @param {Options} [options] */
+  constructor(options) {
+    this.#coder = guarded(() => new addon.Coder('decoder', settingsOf(options)));
+  }
+
+  /**
+   * @param {Input} data
+   * @param {number} [maxLength]
+   */
+  decompress(data, maxLength) {
+    const bytes = bytesOf(data);
+    const room = maxLength === -1 ? Infinity : limit(maxLength, 'maxLength');
+    if (this.eof) throw new CtxcompError('the frame has already ended', 'ERR_CTXCOMP_MISUSE');
+    const input = bytes.length > 0 && this.#held.length > 0 ? joined([this.#held, bytes]) : bytes;
+    const { output, rest, status } = exchange(this.#coder, input.length > 0 ? input : this.#held, room);
+    this.eof = status === 'end';
+    this.needsInput = status === 'input';
+    if (this.eof) {
+      this.unusedData = joined([rest]);
+      this.close();
+    } else {
+      // The caller may reuse its buffer.
+      this.#held = rest.buffer === bytes.buffer ? joined([rest]) : rest;
+    }
+    return output;
+  }
+
+  close() {
+    this.#held = NOTHING;
+    this.#coder.close();
+  }
+}
+
+module.exports = { Compressor, Decompressor };

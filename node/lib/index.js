@@ -1,0 +1,46 @@
+// The public names. They are listed plainly, so that an ES module can import each by name.
+'use strict';
+
+const addon = require('./addon.js');
+const { FLUSH_BLOCK, FLUSH_FRAME, modelOf, wholeNumber } = require('./arguments.js');
+const { CtxcompError, guarded } = require('./errors.js');
+const { open } = require('./file.js');
+const { Compressor, Decompressor } = require('./incremental.js');
+const { compress, compressSync, decompress, decompressSync } = require('./oneshot.js');
+const { Compress, Decompress, createCompress, createDecompress } = require('./transform.js');
+const { CompressionStream, DecompressionStream } = require('./web.js');
+
+const version = addon.version();
+const models = () => addon.models();
+
+/** @param {string} [model] */
+const memoryNeeded = (model) => guarded(() => addon.memoryNeeded(modelOf(model, 'model')));
+
+/** @type {(length: number, model?: string) => number} */
+const compressBound = (length, model) =>
+  guarded(() => addon.compressBound(wholeNumber(length, 'length'), modelOf(model, 'model')));
+
+/** @type {typeof import('../types/index.js')} */
+module.exports = {
+  Compress,
+  CompressionStream,
+  Compressor,
+  CtxcompError,
+  Decompress,
+  DecompressionStream,
+  Decompressor,
+  Error: CtxcompError,
+  FLUSH_BLOCK,
+  FLUSH_FRAME,
+  compress,
+  compressBound,
+  compressSync,
+  createCompress,
+  createDecompress,
+  decompress,
+  decompressSync,
+  memoryNeeded,
+  models,
+  open,
+  version,
+};

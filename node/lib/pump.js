@@ -1,0 +1,99 @@
+// Drives a coder on the thread pool, no faster than its output is read. Node streams and Web
+// streams are both thin shells around this.
+'use strict';
+
+const addon = require('./addon.js');
+const { DEFAULT_CHUNK_SIZE, settingsOf, wholeNumber } = require('./arguments.js');
+const { adopt, guarded } = require('./errors.js');
+const { inPool } = require('./pool.js');
+
+/** A push runs on the event loop, where it copies and checksums this much at most. */
+const MOST_PUSHED = 1 << 20;
+const CHUNK_SIZE_RANGE = [1, 1 << 30];
+
+class Pump {
+  #coder;
+  #stop = new addon.Stop();
+  #encodes;
+  #chunkSize;
+  #deliver;
+  #full = false;
+  #closed = false;
+  #wake = () => {};
+  /** @type {Promise<unknown>} */
+  #pulling = Promise.resolve();
+
+  /**
+   * @param {'encoder' | 'concatenated'} kind
+   * @param {import('../types/index.js').CodingOptions | undefined} options
+   * @param {(chunk: Buffer) => boolean} deliver Takes output, and says whether it wants more.
+   */
+  constructor(kind, options, deliver) {
+    const settings = settingsOf(options);
+    const chunkSize = options?.chunkSize ?? DEFAULT_CHUNK_SIZE;
+    this.#chunkSize = wholeNumber(chunkSize, 'options.chunkSize', ...CHUNK_SIZE_RANGE);
+    this.#coder = guarded(() => new addon.Coder(kind, settings, this.#stop));
+    this.#encodes = kind === 'encoder';
+    this.#deliver = deliver;
+  }
+
+  /**
+   * Codes `input`, then flushes or finishes if asked to. One call at a time.
+   * @param {Uint8Array} input
+   * @param {'flush' | 'finish'} [ending]
+   */
+  async run(input, ending) {
+    try {
+      for (let rest = input; rest.length > 0 && !this.#closed; ) {
+        const offered = rest.subarray(0, MOST_PUSHED);
+        const taken = this.#coder.push(offered);
+        rest = rest.subarray(taken);
+        // An encoder that takes all it is offered is still filling a block.
+        if (!this.#encodes || taken < offered.length) await this.#drain();
+      }
+      if (ending && !this.#closed) {
+        this.#coder[ending]();
+        await this.#drain();
+      }
+    } catch (error) {
+      if (!this.#closed) throw adopt(error);
+    }
+  }
+
+  async #drain() {
+    const pull = () => this.#coder.pullAsync(this.#chunkSize);
+    while (!this.#closed) {
+      const pulling = inPool(pull, undefined, this.#stop);
+      this.#pulling = pulling;
+      const [chunk, status] = await pulling;
+      if (chunk.length > 0) {
+        // Waiting before a delivery, not after it, answers every `resume` with a chunk: a Readable
+        // that has asked for one does not ask again until it has it.
+        if (this.#full) await new Promise((resolve) => (this.#wake = () => resolve(undefined)));
+        if (this.#closed) return;
+        // The reader may call `resume` from inside the delivery.
+        this.#full = true;
+        if (this.#deliver(chunk)) this.#full = false;
+      }
+      if (status !== 'more') return;
+    }
+  }
+
+  /** Says that the reader wants more. */
+  resume() {
+    this.#full = false;
+    this.#wake();
+  }
+
+  /** Stops any work, and resolves once the model is freed. */
+  async close() {
+    this.#closed = true;
+    this.#stop.request();
+    this.#coder.close();
+    this.resume();
+    await Promise.allSettled([this.#pulling]);
+    this.#coder.close();
+  }
+}
+
+module.exports = { Pump };

@@ -1,0 +1,59 @@
+//! Rust results as JavaScript values.
+
+use ctxcomp::{Error, ErrorKind};
+use napi::bindgen_prelude::*;
+
+/// A result of the core that is made into a JavaScript value on the JavaScript thread.
+pub trait Output: Send + 'static {
+    fn convert(self, env: &Env) -> Result<Unknown<'_>>;
+}
+
+/// A value that napi-rs converts well by itself.
+pub struct Plain<T>(pub T);
+
+impl<T: ToNapiValue + Send + 'static> Output for Plain<T> {
+    fn convert(self, env: &Env) -> Result<Unknown<'_>> {
+        self.0.into_unknown(env)
+    }
+}
+
+impl Output for Vec<u8> {
+    fn convert(self, env: &Env) -> Result<Unknown<'_>> {
+        buffer(env, &self)
+    }
+}
+
+/// Copies bytes into a `Buffer` that JavaScript allocates.
+///
+/// Node-API's own ways will not do: `napi_create_buffer_copy` aborts the process when memory runs
+/// out, and an external buffer is freed only once the event loop turns, so a synchronous loop
+/// would keep all its results.
+pub fn buffer<'env>(env: &'env Env, bytes: &[u8]) -> Result<Unknown<'env>> {
+    let class: Object = env.get_global()?.get_named_property_unchecked("Buffer")?;
+    let allocate: Function<f64, BufferSlice> = class.get_named_property("allocUnsafeSlow")?;
+    let mut buffer = allocate
+        .call(bytes.len() as f64)
+        .map_err(|_| exception(env, &Error::new(ErrorKind::OutOfMemory, "out of memory")))?;
+    buffer.copy_from_slice(bytes);
+    (&buffer).into_unknown(env)
+}
+
+/// An exception whose `code` names the error's kind.
+pub fn exception(env: &Env, error: &Error) -> napi::Error {
+    let code = match error.kind() {
+        ErrorKind::NotCtxcomp => "ERR_CTXCOMP_NOT_CTXCOMP",
+        ErrorKind::Unsupported => "ERR_CTXCOMP_UNSUPPORTED",
+        ErrorKind::Corrupt => "ERR_CTXCOMP_CORRUPT",
+        ErrorKind::Truncated => "ERR_CTXCOMP_TRUNCATED",
+        ErrorKind::Dictionary => "ERR_CTXCOMP_DICTIONARY",
+        ErrorKind::MemoryLimit => "ERR_CTXCOMP_MEMORY_LIMIT",
+        // What node:zlib calls it.
+        ErrorKind::OutputLimit => "ERR_BUFFER_TOO_LARGE",
+        ErrorKind::OutOfMemory => "ERR_CTXCOMP_OUT_OF_MEMORY",
+        ErrorKind::BadOption => "ERR_CTXCOMP_BAD_OPTION",
+        ErrorKind::Misuse => "ERR_CTXCOMP_MISUSE",
+        ErrorKind::Interrupted => "ABORT_ERR",
+        _ => "ERR_CTXCOMP_INTERNAL",
+    };
+    JsError::from(napi::Error::new(code, error.message())).into_unknown(*env).into()
+}

@@ -1,0 +1,150 @@
+/// <reference types="node" />
+
+import type { PathLike } from 'node:fs';
+import { Readable, Transform, Writable } from 'node:stream';
+import type { ReadableStream, WritableStream } from 'node:stream/web';
+
+/** A string stands for its UTF-8 bytes. */
+export type Input = string | ArrayBufferView | ArrayBufferLike;
+
+/** Each call ignores the options that are not for it. */
+export interface Options {
+  /** `NAME[:key=value,...]`. The default is the dictionary's model, or else `balanced`. */
+  model?: string;
+  /** The most segments to work on at once: 1 by default, 0 for one a core. The bytes never depend on it. */
+  threads?: number;
+  /** The most bytes that decoding may allocate. The default is 2 GiB. */
+  memoryLimit?: number;
+  /** The most bytes that decoding may produce: for a stream, in total. */
+  maxOutputLength?: number;
+  /** Stops an asynchronous call or a stream with an `AbortError`. */
+  signal?: AbortSignal;
+}
+
+export interface CodingOptions extends Options {
+  /** The most bytes in a chunk of output. The default is 64 KiB. */
+  chunkSize?: number;
+}
+
+export interface StreamOptions extends CodingOptions {
+  /** `FLUSH_BLOCK` flushes after every write. */
+  flush?: number;
+  highWaterMark?: number;
+  readableHighWaterMark?: number;
+  writableHighWaterMark?: number;
+}
+
+export type Callback = (error: CtxcompError | null, result: Buffer) => void;
+
+export type ErrorCode =
+  | 'ERR_CTXCOMP_NOT_CTXCOMP'
+  | 'ERR_CTXCOMP_UNSUPPORTED'
+  | 'ERR_CTXCOMP_CORRUPT'
+  | 'ERR_CTXCOMP_TRUNCATED'
+  | 'ERR_CTXCOMP_DICTIONARY'
+  | 'ERR_CTXCOMP_MEMORY_LIMIT'
+  | 'ERR_BUFFER_TOO_LARGE'
+  | 'ERR_CTXCOMP_OUT_OF_MEMORY'
+  | 'ERR_CTXCOMP_BAD_OPTION'
+  | 'ERR_CTXCOMP_MISUSE';
+
+/** Bad data, a bad spec, a limit, or a lack of memory. */
+export class CtxcompError extends Error {
+  constructor(message: string, code: ErrorCode);
+  code: ErrorCode;
+}
+export { CtxcompError as Error };
+
+export const version: string;
+/** Makes all input so far decodable, and keeps the model. */
+export const FLUSH_BLOCK: 1;
+/** Ends a `Compressor`'s frame. */
+export const FLUSH_FRAME: 2;
+
+/** Compresses into one frame. */
+export function compressSync(data: Input, options?: Options): Buffer;
+/** Decompresses one or more frames. Anything else after them is an error. */
+export function decompressSync(data: Input, options?: Options): Buffer;
+
+/** Like `compressSync`, off the event loop. Leave `data` unchanged until it is done. */
+export function compress(data: Input, options?: Options): Promise<Buffer>;
+export function compress(data: Input, callback: Callback): void;
+export function compress(data: Input, options: Options | undefined, callback: Callback): void;
+
+/** Like `decompressSync`, off the event loop. Leave `data` unchanged until it is done. */
+export function decompress(data: Input, options?: Options): Promise<Buffer>;
+export function decompress(data: Input, callback: Callback): void;
+export function decompress(data: Input, options: Options | undefined, callback: Callback): void;
+
+declare class CodingStream extends Transform {
+  constructor(options?: StreamOptions);
+  /** How many bytes of input have been handed to the coder. */
+  readonly bytesWritten: number;
+  /** Makes all that has been written decodable. Every `kind` means `FLUSH_BLOCK`. */
+  flush(callback?: (error?: Error | null) => void): void;
+  flush(kind: number, callback?: (error?: Error | null) => void): void;
+  /** Drops unfinished work and frees the model. */
+  close(callback?: () => void): void;
+}
+export class Compress extends CodingStream {}
+export class Decompress extends CodingStream {}
+export function createCompress(options?: StreamOptions): Compress;
+export function createDecompress(options?: StreamOptions): Decompress;
+
+declare class CodingPair {
+  constructor(options?: CodingOptions);
+  readonly readable: ReadableStream<Uint8Array>;
+  readonly writable: WritableStream<Input>;
+}
+export class CompressionStream extends CodingPair {}
+export class DecompressionStream extends CodingPair {}
+
+/** Reads a compressed file's content. */
+export function open(path: PathLike, flags?: 'r', options?: StreamOptions): Readable;
+/** Writes a frame to a file. `finish` comes when the file is closed. */
+export function open(path: PathLike, flags: 'w' | 'wx' | 'a' | 'ax', options?: StreamOptions): Writable;
+
+/** Compresses one frame synchronously, a piece at a time. */
+export class Compressor {
+  constructor(options?: Options);
+  /** Returns the output that is ready, which may be none. */
+  compress(data: Input): Buffer;
+  /** Returns the remaining output. It ends the frame unless `mode` is `FLUSH_BLOCK`. */
+  flush(mode?: typeof FLUSH_BLOCK | typeof FLUSH_FRAME): Buffer;
+  /** Frees the model of a frame that will not be finished. */
+  close(): void;
+}
+
+/** Decompresses one frame synchronously, a piece at a time. */
+export class Decompressor {
+  constructor(options?: Options);
+  /** Returns at most `maxLength` bytes, and keeps the input that it has not used yet. */
+  decompress(data: Input, maxLength?: number): Buffer;
+  /** Whether the frame has ended. If the input ends before that, it is truncated. */
+  readonly eof: boolean;
+  /** False while a call with no input can still give output. */
+  readonly needsInput: boolean;
+  /** What followed the frame. */
+  readonly unusedData: Buffer;
+  /** Frees the model of a frame that will not be finished. */
+  close(): void;
+}
+
+export interface ModelInfo {
+  name: string;
+  /** The number that stands for the model in a frame. */
+  id: number;
+  summary: string;
+  /** Its options, with their range in words and their default as a spec writes it. */
+  keys: { name: string; summary: string; values: string; default: string }[];
+}
+
+/** The catalogue, the default first. */
+export function models(): ModelInfo[];
+/** An upper bound on the bytes that one thread allocates for a spec, without a dictionary. */
+export function memoryNeeded(model?: string): number;
+/** The most bytes that compressing `length` bytes can give. */
+export function compressBound(length: number, model?: string): number;
+
+// Without this, a declaration file exports even what is not marked.
+export {};

@@ -15,6 +15,11 @@ impl Interrupt {
     pub fn requested(&self) -> bool {
         self.0.as_ref().is_some_and(|requested| requested())
     }
+
+    /// Fails if the work is to stop.
+    pub fn check(&self) -> crate::Result<()> {
+        if self.requested() { Err(crate::Error::INTERRUPTED) } else { Ok(()) }
+    }
 }
 
 impl fmt::Debug for Interrupt {

@@ -29,6 +29,7 @@ mod model;
 mod size;
 mod stream;
 
+pub use analysis::{Scorer, classify, score, score_bytes};
 pub use dictionary::Dictionary;
 pub use error::{Error, ErrorKind, Result};
 pub use frame::FrameInfo;

@@ -1,31 +1,131 @@
-//! Sample content that primes a model.
+//! Sample content that primes a model, as Cleary and Witten suggest for short texts.
+//!
+//! A dictionary holds content and no tables: a model is primed by learning that content. So one
+//! file format serves every model, and nothing in a file can put a model into a state that
+//! ordinary input could not.
 
-use crate::error::Result;
+mod file;
+mod interval;
+mod message;
+mod pool;
+mod select;
+#[cfg(test)]
+pub(crate) mod tests;
+
+use crate::error::{Result, error};
 use crate::interrupt::Interrupt;
+use crate::memory::append;
 use crate::model::{BoxedModel, Spec};
+use crate::size::format_size;
+use crate::stream::Options;
 use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+use pool::Pool;
 
-/// Sample content, and the model that it primes.
-#[derive(Clone, Debug)]
-pub struct Dictionary {
+/// Sample content, and the model that it primes. Clones are cheap and share their primed models,
+/// and any number of threads may use one at once.
+///
+/// ```
+/// use ctxcomp::{Dictionary, Options};
+///
+/// let samples: Vec<_> = (0..200).map(|id| format!(r#"{{"id":{id},"state":"open"}}"#)).collect();
+/// let trained = Dictionary::train(&samples, Dictionary::DEFAULT_MAX_SIZE, &Options::new())?;
+/// let dictionary = Dictionary::from_bytes(&trained.to_bytes()?)?;
+///
+/// let record = br#"{"id":731,"state":"open"}"#;
+/// let message = dictionary.compress_message(record)?;
+/// assert!(message.len() < record.len() / 2);
+/// assert_eq!(dictionary.decompress_message(&message, 1000)?, record);
+/// # Ok::<(), ctxcomp::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Dictionary(Arc<Shared>);
+
+struct Shared {
     spec: Spec,
-    content: Arc<[u8]>,
+    content: Vec<u8>,
+    id: u32,
+    pool: Pool,
 }
 
 impl Dictionary {
-    /// The number by which a frame names this dictionary.
-    pub fn id(&self) -> u32 {
-        crc32fast::hash(&self.content)
+    /// The usual limit on content: 256 KiB. More compresses better, and takes longer to learn.
+    pub const DEFAULT_MAX_SIZE: usize = 256 << 10;
+    /// The most content that a dictionary can hold: 1 GiB.
+    pub const MAX_SIZE: usize = 1 << 30;
+
+    /// Makes a dictionary for the model of `options`. If the samples fit in `max_size` bytes, its
+    /// content is all of them in order; otherwise it is the parts that say most about the rest.
+    pub fn train(samples: &[impl AsRef<[u8]>], max_size: usize, options: &Options) -> Result<Self> {
+        if !(1..=Self::MAX_SIZE).contains(&max_size) {
+            let most = format_size(Self::MAX_SIZE as u64);
+            return Err(error!(
+                BadOption,
+                "a dictionary's size limit is from 1 to {most}, not {max_size}"
+            ));
+        }
+        let samples = samples.iter().map(AsRef::as_ref);
+        let content = select::content(samples, max_size, &options.interrupt)?;
+        if content.is_empty() {
+            return Err(error!(BadOption, "there is nothing to train on: the samples are empty"));
+        }
+        Ok(Self::new(options.spec(), content, options.memory_limit))
     }
 
-    /// The model that it was trained for.
+    /// Loads what [`to_bytes`](Self::to_bytes) saved, under the default memory limit.
+    pub fn from_bytes(saved: &[u8]) -> Result<Self> {
+        Self::from_bytes_with(saved, &Options::new())
+    }
+
+    /// Loads a dictionary that will stay within the memory limit of `options`: threads take turns
+    /// if there is no room for a model each, and it is refused if there is no room for one.
+    pub fn from_bytes_with(saved: &[u8], options: &Options) -> Result<Self> {
+        let (spec, found) = file::parse(saved)?;
+        let (needed, limit) = (spec.memory() + found.len() as u64, options.memory_limit);
+        if needed > limit {
+            return Err(error!(
+                MemoryLimit,
+                "the dictionary and its model {spec} need {} of memory and the limit is {}; raise \
+                 it with the memory limit option (--memory-limit, memory_limit or memoryLimit)",
+                format_size(needed.next_multiple_of(1 << 10)),
+                format_size(limit)
+            ));
+        }
+        let mut content = Vec::new();
+        append(&mut content, found, found.len())?;
+        Ok(Self::new(spec, content, limit))
+    }
+
+    fn new(spec: Spec, content: Vec<u8>, memory_limit: u64) -> Self {
+        let models = memory_limit.saturating_sub(content.len() as u64) / spec.memory();
+        let id = file::checksum(&spec, &content);
+        Self(Arc::new(Shared { spec, content, id, pool: Pool::new(models.max(1)) }))
+    }
+
+    /// The dictionary as a file.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        file::write(self.spec(), self.content())
+    }
+
+    /// The number by which a frame names this dictionary: the checksum of its model and content.
+    pub fn id(&self) -> u32 {
+        self.0.id
+    }
+
+    /// The model that it was trained for. Messages always use it; a frame may use another.
     pub fn spec(&self) -> &Spec {
-        &self.spec
+        &self.0.spec
+    }
+
+    /// What a model learns before it codes anything.
+    pub fn content(&self) -> &[u8] {
+        &self.0.content
     }
 
     /// An upper bound on what a stream with this dictionary allocates beyond [`Spec::memory`].
-    pub(crate) fn stream_memory(&self, _spec: &Spec) -> u64 {
-        self.content.len() as u64
+    pub(crate) fn stream_memory(&self, spec: &Spec) -> u64 {
+        self.content().len().min(spec.block_size()) as u64
     }
 
     /// A model that has learned the content, and will see at most `horizon` more bytes.
@@ -35,8 +135,20 @@ impl Dictionary {
         horizon: u64,
         interrupt: &Interrupt,
     ) -> Result<BoxedModel> {
-        let mut model = spec.build(horizon + self.content.len() as u64)?;
-        model.learn(&mut self.content.to_vec(), interrupt)?;
+        let mut model = spec.build(horizon + self.content().len() as u64)?;
+        let mut block = Vec::new();
+        for piece in self.content().chunks(spec.block_size()) {
+            interrupt.check()?;
+            block.clear();
+            append(&mut block, piece, piece.len())?;
+            model.learn(&mut block, interrupt)?;
+        }
         Ok(model)
+    }
+}
+
+impl fmt::Debug for Dictionary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Dictionary({:08x}, {}, {} bytes)", self.id(), self.spec(), self.content().len())
     }
 }

@@ -40,14 +40,7 @@ pub(crate) enum Start {
 impl FrameInfo {
     /// The header's bytes, and the value that starts the chain of checksums.
     pub(crate) fn write(&self) -> (Vec<u8>, u32) {
-        let mut options = Vec::new();
-        for (index, value) in self.spec.changes() {
-            put_varint(&mut options, *index as u64);
-            if let Values::Contexts(_) = self.spec.model().keys[*index].values() {
-                put_varint(&mut options, value.len() as u64);
-            }
-            value.iter().for_each(|&number| put_varint(&mut options, number));
-        }
+        let options = write_options(&self.spec);
         let mut out = Vec::from(MAGIC);
         out.extend([CONTENT, VERSION, self.spec.model().id]);
         let flags = if self.dictionary_id.is_some() { HAS_DICTIONARY } else { 0 };
@@ -110,8 +103,21 @@ impl Start {
     }
 }
 
+/// The options that differ from their defaults.
+pub(crate) fn write_options(spec: &Spec) -> Vec<u8> {
+    let mut options = Vec::new();
+    for (index, value) in spec.changes() {
+        put_varint(&mut options, *index as u64);
+        if let Values::Contexts(_) = spec.model().keys[*index].values() {
+            put_varint(&mut options, value.len() as u64);
+        }
+        value.iter().for_each(|&number| put_varint(&mut options, number));
+    }
+    options
+}
+
 /// The header has passed its check, so whatever is not understood here comes from a later release.
-fn read_spec(model_id: u8, options: &[u8]) -> Result<Spec> {
+pub(crate) fn read_spec(model_id: u8, options: &[u8]) -> Result<Spec> {
     let model = models().find(|model| model.id == model_id).ok_or_else(|| {
         error!(
             Unsupported,
@@ -119,7 +125,7 @@ fn read_spec(model_id: u8, options: &[u8]) -> Result<Spec> {
         )
     })?;
     let unsupported =
-        || error!(Unsupported, "unsupported options for {} in the frame header", model.name);
+        || error!(Unsupported, "unsupported options for {} in the header", model.name);
     let mut cursor = Cursor::new(options);
     let mut changes: Vec<(usize, Vec<u64>)> = Vec::new();
     while !cursor.is_at_end() {

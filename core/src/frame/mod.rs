@@ -6,5 +6,5 @@ mod wire;
 
 pub(crate) use block::{BlockHeader, Layout};
 pub use header::FrameInfo;
-pub(crate) use header::Start;
+pub(crate) use header::{Start, read_spec, write_options};
 pub(crate) use wire::Parse;

@@ -92,6 +92,9 @@ pub struct Arguments {
     /// Compare size, speed and memory of fast, balanced, max and tiny (or of -m) on each FILE
     #[arg(long, group = "job", help_heading = OTHER_JOBS)]
     pub bench: bool,
+    /// Search for the contexts of exe that fit the sample FILEs best, and print a spec for -m
+    #[arg(long, group = "job", help_heading = OTHER_JOBS, conflicts_with_all = ["output", "dictionary"])]
+    pub tune: bool,
     /// Print the completion script for a shell
     #[arg(long, value_name = "SHELL", group = "job", help_heading = OTHER_JOBS)]
     pub completions: Option<Shell>,

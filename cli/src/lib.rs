@@ -13,6 +13,7 @@ mod settings;
 mod signals;
 mod text;
 mod transfer;
+mod tune;
 
 use arguments::Arguments;
 use failure::{Failure, Result};
@@ -44,6 +45,8 @@ fn dispatch(arguments: &Arguments) -> Result<()> {
         manual::models(arguments)
     } else if arguments.bench {
         bench::run(arguments)
+    } else if arguments.tune {
+        tune::run(arguments)
     } else if arguments.list {
         list::run(arguments)
     } else if arguments.test {

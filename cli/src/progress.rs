@@ -22,6 +22,11 @@ pub fn bytes(name: &str, total: Option<u64>) -> ProgressBar {
     bar(name, total.unwrap_or(u64::MAX), template)
 }
 
+/// A bar for work that has no natural unit.
+pub fn steps(name: &str, total: u64) -> ProgressBar {
+    bar(name, total, "{prefix} [{wide_bar}] {percent:>3}% {elapsed:>3}")
+}
+
 /// The bar clears itself when dropped.
 fn bar(name: &str, total: u64, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the templates are constants");

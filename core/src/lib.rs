@@ -28,6 +28,7 @@ mod memory;
 mod model;
 mod size;
 mod stream;
+mod tune;
 
 pub use analysis::{Scorer, classify, score, score_bytes};
 pub use dictionary::Dictionary;
@@ -38,6 +39,10 @@ pub use size::{format_size, parse_size};
 pub use stream::{Decoder, Encoder, Options, Status, compress, compress_bound, decompress};
 #[cfg(feature = "std")]
 pub use stream::{Reader, Writer};
+pub use tune::{
+    MapModel, SkipTest, TuneProgress, TunedContext, Tuning, WeightedTree, map_model, skip_gain,
+    tune, weigh_trees,
+};
 
 /// The version of this library.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -43,6 +43,7 @@ pub use tune::{
     MapModel, SkipTest, TuneProgress, TunedContext, Tuning, WeightedTree, map_model, skip_gain,
     tune, weigh_trees,
 };
+pub use stream::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
 
 /// The version of this library.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -9,6 +9,7 @@ mod options;
 mod parser;
 mod pipeline;
 mod segment;
+mod symbols;
 #[cfg(feature = "std")]
 mod worker;
 
@@ -18,6 +19,7 @@ pub use encoder::Encoder;
 pub use io::{Reader, Writer};
 pub use oneshot::{compress, compress_bound, decompress};
 pub use options::Options;
+pub use symbols::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
 
 /// What to do after a pull.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -61,9 +61,9 @@ impl Decoder {
     }
 }
 
-fn pull_all(
-    output: &mut Vec<u8>,
-    mut pull: impl FnMut(&mut [u8]) -> Result<(usize, Status)>,
+pub(super) fn pull_all<T: Copy + Default>(
+    output: &mut Vec<T>,
+    mut pull: impl FnMut(&mut [T]) -> Result<(usize, Status)>,
 ) -> Result<Status> {
     const MAX_STEP: usize = 64 << 10;
     // Asking with no room first keeps a call that has nothing to hand out cheap.
@@ -71,7 +71,7 @@ fn pull_all(
     loop {
         let start = output.len();
         output.try_reserve(step)?;
-        output.resize(start + step, 0);
+        output.resize(start + step, T::default());
         let result = pull(&mut output[start..]);
         output.truncate(start + result.as_ref().map_or(0, |&(written, _)| written));
         match result? {

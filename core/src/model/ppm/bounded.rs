@@ -70,7 +70,7 @@ impl<T: Trie> Bounded<T> {
     fn rebuild(&mut self, length: u64) {
         let never = Interrupt::default();
         let mut length = length.min(self.seen);
-        self.watch = Watch::default();
+        (self.watch, self.engine.replaying) = (Watch::default(), true);
         loop {
             self.engine.clear();
             let fits = (self.seen - length..self.seen).all(|position| {
@@ -79,10 +79,11 @@ impl<T: Trie> Bounded<T> {
                 !self.engine.full && !self.engine.trie.is_crowded()
             });
             if fits {
-                return;
+                break;
             }
             length /= 2;
         }
+        self.engine.replaying = false;
     }
 }
 

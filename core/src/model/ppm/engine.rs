@@ -77,11 +77,13 @@ pub(super) struct Engine<T> {
     pub order: usize,
     /// Set by the first symbol that finds no memory. From then on only counts change.
     pub full: bool,
+    /// Whether the symbols have been coded before, so that order -1 must not learn them again.
+    pub replaying: bool,
 }
 
 impl<T: Trie> Engine<T> {
     pub fn new(trie: T, settings: Settings) -> Self {
-        Self { trie, settings, context: ROOT, order: 0, full: false }
+        Self { trie, settings, context: ROOT, order: 0, full: false, replaying: false }
     }
 
     pub fn clear(&mut self) {
@@ -116,7 +118,11 @@ impl<T: Trie> Engine<T> {
             let excluded = self.settings.exclusion.then_some(by_order[lowest]);
             if lowest == 0 {
                 (self.context, self.order) = (ROOT, 0);
-                break self.trie.spell(coder, excluded, symbol);
+                break if self.replaying {
+                    symbol
+                } else {
+                    self.trie.spell(coder, excluded, symbol)
+                };
             }
             let context = self.trie.suffix(by_order[lowest]);
             if let Some((symbol, successor)) = self.trie.predict(coder, context, excluded, symbol) {

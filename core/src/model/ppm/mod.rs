@@ -7,39 +7,73 @@
 //! matching", IEEE Transactions on Communications 32(4), 1984. A. Moffat, "Implementing the PPM
 //! data compression scheme", IEEE Transactions on Communications 38(11), 1990.
 //!
-//! [`engine`] is the algorithm, over a trie of [`bytes`]. [`bounded`] deals with full memory.
+//! [`engine`] is the algorithm, over a trie of [`bytes`] or of 32-bit [`symbols`]. [`bounded`] deals
+//! with full memory.
 
 mod arena;
 mod bounded;
 mod bytes;
 mod engine;
 mod settings;
+mod symbols;
 #[cfg(test)]
 mod tests;
 
-use super::{Key, ModelInfo, boxed};
+use super::{BoxedModel, Key, ModelInfo, Spec, boxed};
+use crate::error::{Result, error};
 use settings::{METHOD_A, METHOD_B, METHOD_C, METHOD_CNX};
+pub(crate) use symbols::SYMBOL_BYTES;
 
-macro_rules! byte_model {
-    ($name:literal, $id:literal, $method:expr, $summary:literal) => {
-        ModelInfo {
-            name: $name,
-            id: $id,
-            summary: $summary,
-            keys: &$method.keys(
-                $method.byte_scale(),
-                Key::number("alphabet", 1, 256, 256, "byte values expected: 128 for 7-bit text"),
-            ),
-            check: |_| Ok(()),
-            memory: |spec| spec.number("memory"),
-            build: |spec, horizon| boxed(bytes::build(spec, horizon)?),
-        }
-    };
+type Build = fn(&Spec, u64) -> Result<BoxedModel>;
+const BYTES: Build = |spec, horizon| boxed(bytes::build(spec, horizon)?);
+const SYMBOLS: Build = |spec, horizon| boxed(symbols::build(spec, horizon)?);
+
+const fn row(
+    name: &'static str,
+    id: u8,
+    build: Build,
+    keys: &'static [Key],
+    summary: &'static str,
+) -> ModelInfo {
+    let memory = |spec: &Spec| spec.number("memory");
+    ModelInfo { name, id, summary, keys, check: |_| Ok(()), memory, build }
 }
 
+/// The four methods over bytes, then the same four over symbols.
 pub(super) const MODELS: &[ModelInfo] = &[
-    byte_model!("ppma", 16, METHOD_A, "Cleary and Witten's PPM: an escape counts once"),
-    byte_model!("ppmb", 17, METHOD_B, "Cleary and Witten's PPM: a byte predicts once seen twice"),
-    byte_model!("ppmc", 18, METHOD_C, "Moffat's PPM: an escape counts once for each distinct byte"),
-    byte_model!("ppmcnx", 19, METHOD_CNX, "Moffat's PPMC without exclusion: faster and larger"),
+    row("ppma", 16, BYTES, &METHOD_A.byte_keys(), "PPM in which an escape counts once"),
+    row("ppmb", 17, BYTES, &METHOD_B.byte_keys(), "PPM in which a byte predicts once seen twice"),
+    row(
+        "ppmc",
+        18,
+        BYTES,
+        &METHOD_C.byte_keys(),
+        "Moffat's PPM, with an escape count for each new byte",
+    ),
+    row("ppmcnx", 19, BYTES, &METHOD_CNX.byte_keys(), "ppmc without exclusion: faster and larger"),
+    row("symbols-a", 20, SYMBOLS, &METHOD_A.symbol_keys(), "ppma over 32-bit numbers"),
+    row("symbols-b", 21, SYMBOLS, &METHOD_B.symbol_keys(), "ppmb over 32-bit numbers"),
+    row("symbols-c", 22, SYMBOLS, &METHOD_C.symbol_keys(), "ppmc over 32-bit numbers"),
+    row("symbols-cnx", 23, SYMBOLS, &METHOD_CNX.symbol_keys(), "ppmcnx over 32-bit numbers"),
 ];
+const METHODS: usize = MODELS.len() / 2;
+
+pub(crate) fn is_over_symbols(spec: &Spec) -> bool {
+    MODELS[METHODS..].iter().any(|model| model.id == spec.model().id)
+}
+
+/// The same method and options over symbols.
+pub(crate) fn over_symbols(spec: &Spec) -> Result<Spec> {
+    let (name, id) = (spec.model().name, spec.model().id);
+    let index = MODELS.iter().position(|model| model.id == id).ok_or_else(|| {
+        error!(BadOption, "{name} cannot code symbols; use ppma, ppmb, ppmc or ppmcnx")
+    })?;
+    let model = &MODELS[METHODS + index % METHODS];
+    for &(index, _) in spec.changes() {
+        let key = spec.model().keys[index].name();
+        if key != model.keys[index].name() {
+            return Err(error!(BadOption, "{key} of {name} does not apply to symbols"));
+        }
+    }
+    Spec::new(model, spec.changes().into())
+}

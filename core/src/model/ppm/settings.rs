@@ -9,6 +9,9 @@ pub(super) const INCREMENT: u16 = 8;
 const MAX_BYTE_SCALE: u64 = 65_520;
 /// Moffat's best limit for bytes: 64 occurrences.
 const MOFFAT_BYTE_SCALE: u64 = 64 * INCREMENT as u64;
+/// Moffat's limit for words: 16,383 occurrences.
+const MOFFAT_SYMBOL_SCALE: u64 = 16_383 * INCREMENT as u64;
+const MAX_SYMBOL_SCALE: u64 = 1 << 30;
 
 /// How much a context sets aside for symbols that it has not seen.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,29 +71,44 @@ pub(super) const METHOD_B: Method = Method { escape: Escape::B, ..METHOD_A };
 pub(super) const METHOD_C: Method = Method { escape: Escape::C, improved: true, ..METHOD_A };
 pub(super) const METHOD_CNX: Method = Method { exclusion: false, ..METHOD_C };
 
-impl Method {
-    /// The keys of a model. The last one is particular to its kind of symbol.
-    pub const fn keys(&self, scale: Key, last: Key) -> [Key; 10] {
+/// The keys that all PPM models have, then the given ones.
+macro_rules! keys {
+    ($method:ident, $scale:expr, $($more:expr),+) => {
         [
             Key::block(1 << 20),
             Key::segment(32 << 20),
             Key::number("order", 0, MAX_ORDER as u64, 3, "symbols in the longest context"),
-            Key::choice("escape", Escape::NAMES, self.escape as u64, "how escapes are counted"),
-            Key::flag("exclusion", self.exclusion, "leave out symbols that an escape ruled out"),
+            Key::choice("escape", Escape::NAMES, $method.escape as u64, "how escapes are counted"),
+            Key::flag("exclusion", $method.exclusion, "leave out symbols that an escape ruled out"),
             Key::flag(
                 "update_exclusion",
-                self.improved,
+                $method.improved,
                 "do not count a symbol in contexts shorter than the one that coded it",
             ),
-            scale,
-            Key::size("memory", 16 << 10, 2 << 30, 256 << 20, "the most that the model allocates"),
+            $scale,
+            Key::size("memory", 32 << 10, 2 << 30, 256 << 20, "the most that the model allocates"),
             Key::choice("on_full", OnFull::NAMES, OnFull::Rebuild as u64, "policy for full memory"),
-            last,
+            $($more),+
         ]
+    };
+}
+
+impl Method {
+    pub const fn byte_keys(self) -> [Key; 10] {
+        keys!(
+            self,
+            scale(MAX_BYTE_SCALE, if self.improved { MOFFAT_BYTE_SCALE } else { MAX_BYTE_SCALE }),
+            Key::number("alphabet", 1, 256, 256, "byte values expected: 128 for 7-bit text")
+        )
     }
 
-    pub const fn byte_scale(&self) -> Key {
-        scale(MAX_BYTE_SCALE, if self.improved { MOFFAT_BYTE_SCALE } else { MAX_BYTE_SCALE })
+    pub const fn symbol_keys(self) -> [Key; 11] {
+        keys!(
+            self,
+            scale(MAX_SYMBOL_SCALE, MOFFAT_SYMBOL_SCALE),
+            Key::number("exclusion_limit", 1, 1024, 16, "the most symbols that an escape excludes"),
+            Key::flag("guess_next", true, "expect a new symbol to be the largest so far plus one")
+        )
     }
 }
 

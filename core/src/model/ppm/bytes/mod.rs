@@ -8,8 +8,8 @@ use super::settings::Settings;
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::model::{Model, Spec, code_bytes};
-pub(super) use trie::ByteTrie;
 use trie::BYTE_VALUES;
+pub(super) use trie::ByteTrie;
 
 /// The part of `memory=` that is not the trie's cells. Where the trie fills depends on it, so it is
 /// the same on every machine.

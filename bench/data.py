@@ -36,14 +36,18 @@ def joined(paths: list[Path]) -> bytes:
     return b"".join(UNPACKERS.get(path.suffix, bytes)(path.read_bytes()) for path in paths)
 
 
-def tarred(paths: list[Path]) -> bytes:
+def tar_of(members: dict[str, bytes]) -> bytes:
     buffer = io.BytesIO()
     with tarfile.open(fileobj=buffer, mode="w", format=tarfile.GNU_FORMAT) as archive:
-        for path in paths:
-            member = tarfile.TarInfo(f"{path.parent.name}/{path.name}")
-            member.size = path.stat().st_size
-            archive.addfile(member, io.BytesIO(path.read_bytes()))
+        for name, content in members.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
     return buffer.getvalue()
+
+
+def tarred(paths: list[Path]) -> bytes:
+    return tar_of({f"{path.parent.name}/{path.name}": path.read_bytes() for path in paths})
 
 
 def pixels(paths: list[Path]) -> bytes:

@@ -4,6 +4,7 @@ $CTXCOMP names the command to measure; the default is target/release/ctxcomp.
 """
 
 import filecmp
+import hashlib
 import os
 import shlex
 import shutil
@@ -34,6 +35,7 @@ class Result(NamedTuple):
     size: int
     compress: Usage
     decompress: Usage
+    digest: str = ""  # of the compressed bytes
 
     @property
     def bpc(self) -> float:
@@ -138,7 +140,8 @@ def round_trip(compressor: Compressor, content: bytes) -> Result:
         decompress = _run(compressor.decompress, packed, printed)
         if not filecmp.cmp(original, out if out.exists() else printed, shallow=False):
             raise Failure(f"{compressor.name} did not give its {len(content):,} bytes back")
-        return Result(len(content), packed.stat().st_size, compress, decompress)
+        frame = packed.read_bytes()
+    return Result(len(content), len(frame), compress, decompress, hashlib.sha256(frame).hexdigest())
 
 
 def total(results: Iterable[Result]) -> Result:
@@ -148,7 +151,7 @@ def total(results: Iterable[Result]) -> Result:
         cpu, wall, peak = zip(*usages, strict=True)
         return Usage(sum(cpu), sum(wall), max(peak))
 
-    original, size, compress, decompress = zip(*results, strict=True)
+    original, size, compress, decompress, _ = zip(*results, strict=True)
     return Result(sum(original), sum(size), add(compress), add(decompress))
 
 

@@ -7,6 +7,8 @@ cd "$(dirname "$0")/.."
 
 tests/need python3 python3 python3-venv
 tests/need git git
+tests/need /usr/bin/time time
+tests/need xz xz-utils
 venv=$PWD/target/venv
 [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
 export PATH=$venv/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1

@@ -1,0 +1,69 @@
+// Inputs and helpers that the tests share.
+'use strict';
+
+const assert = require('node:assert/strict');
+const { spawnSync } = require('node:child_process');
+const fs = require('node:fs');
+const os = require('node:os');
+const path = require('node:path');
+
+const ROOT = path.join(__dirname, '..', '..');
+const MIB = 1 << 20;
+/** For tests that are about the binding, whatever the model. */
+const QUICK = { model: 'fast' };
+
+/** A seeded source of whole numbers below a bound. */
+function generator(seed) {
+  let state = seed;
+  return (bound) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * bound);
+  };
+}
+
+function noise(length, seed = 1) {
+  const next = generator(seed);
+  return Buffer.alloc(length).map(() => next(256));
+}
+
+function prose(length, seed = 1) {
+  const words = 'a model that has seen these words before will guess which comes next'.split(' ');
+  const next = generator(seed);
+  const text = Buffer.alloc(length);
+  for (let end = 0; end < length; ) end += text.write(`${words[next(words.length)]} `, end);
+  return text;
+}
+
+/** Cuts data into pieces of seeded sizes, some of them empty. */
+function* pieces(data, seed, largest) {
+  const next = generator(seed);
+  for (let start = 0; start < data.length; ) {
+    yield data.subarray(start, (start += next(largest + 1)));
+  }
+}
+
+function temporaryFolder(context) {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'ctxcomp-'));
+  context.after(() => fs.rmSync(folder, { recursive: true }));
+  return folder;
+}
+
+/** Runs a function in a new process, after a shell command, and returns its result. */
+function inChild(main, { shell = 'true', env = {} } = {}) {
+  const script = `(async () => console.log(JSON.stringify(await (${main})())))()`;
+  const command = ['-c', `${shell} && exec "$@"`, 'sh', process.execPath, '--expose-gc', '-e', script];
+  const child = spawnSync('sh', command, {
+    cwd: __dirname,
+    env: { ...process.env, ...env },
+    encoding: 'utf8',
+  });
+  assert.equal(child.status, 0, `${child.signal ?? ''} ${child.stderr}`);
+  return JSON.parse(child.stdout);
+}
+
+/** The bytes of private memory that this process has, touched or not. */
+function granted() {
+  return Number(/VmData:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1]) * 1024;
+}
+
+module.exports = { MIB, QUICK, ROOT, generator, granted, inChild, noise, pieces, prose, temporaryFolder };

@@ -12,6 +12,7 @@ if grep -q '"resolved"' package-lock.json; then
     exit 1
 fi
 
+npx prettier --check node
 npx eslint --max-warnings 0 .
 npx tsc -p node
 npx tsc -p node/test

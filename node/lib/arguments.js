@@ -1,6 +1,7 @@
 // Checks what callers pass, and puts it in the form that the addon takes.
 'use strict';
 
+const { constants } = require('node:buffer');
 const { isAnyArrayBuffer, isUint8Array } = require('node:util/types');
 const { allocated, outOfRange, wrongType } = require('./errors.js');
 
@@ -15,16 +16,72 @@ const DEFAULT_CHUNK_SIZE = 64 * 1024;
 const NOTHING = new Uint8Array(0);
 
 /**
- * The bytes of anything that node:zlib takes. Only a string is copied.
+ * The addon's object behind each `Dictionary`.
+ * @type {WeakMap<object, import('./native.js').Dictionary>}
+ */
+const handles = new WeakMap();
+
+/**
+ * Whether node:zlib would take it.
+ * @param {unknown} data
+ * @returns {data is import('../types/index.js').Input}
+ */
+function isInput(data) {
+  return ArrayBuffer.isView(data) || typeof data === 'string' || isAnyArrayBuffer(data);
+}
+
+/**
+ * Only a string is copied.
  * @param {unknown} data
  * @returns {Uint8Array}
  */
 function bytesOf(data, name = 'data') {
+  if (!isInput(data)) {
+    throw wrongType(name, 'a string, Buffer, TypedArray, DataView or ArrayBuffer', data);
+  }
   if (isUint8Array(data)) return data;
   if (typeof data === 'string') return allocated(() => Buffer.from(data));
-  if (isAnyArrayBuffer(data)) return new Uint8Array(data);
-  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  throw wrongType(name, 'a string, Buffer, TypedArray, DataView or ArrayBuffer', data);
+  if (!ArrayBuffer.isView(data)) return new Uint8Array(data);
+  return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+}
+
+/** @param {Uint8Array[]} pieces */
+function joined(pieces) {
+  return allocated(() => Buffer.concat(pieces));
+}
+
+/**
+ * The items of any iterable.
+ * @template T
+ * @param {Iterable<T>} items
+ * @param {string} name
+ */
+function listOf(items, name) {
+  if (typeof items !== 'object' || typeof items?.[Symbol.iterator] !== 'function') {
+    throw wrongType(name, 'an array or another iterable', items);
+  }
+  return Array.isArray(items) ? /** @type {T[]} */ (items) : [...items];
+}
+
+/**
+ * All the samples in one buffer, and their lengths.
+ * @param {import('../types/index.js').Samples} samples
+ * @returns {[Buffer, Float64Array]}
+ */
+function samplesOf(samples) {
+  const list = isInput(samples) ? [samples] : listOf(samples, 'samples');
+  const pieces = Array.from(list, (sample, index) => bytesOf(sample, `samples[${index}]`));
+  return [joined(pieces), allocated(() => Float64Array.from(pieces, (piece) => piece.length))];
+}
+
+/**
+ * @param {any} dictionary
+ * @param {string} name
+ */
+function handleOf(dictionary, name) {
+  const handle = handles.get(dictionary);
+  if (!handle) throw wrongType(name, 'a Dictionary', dictionary);
+  return handle;
 }
 
 /**
@@ -61,7 +118,8 @@ function modelOf(model, name = 'options.model') {
  * @returns {Partial<T>}
  */
 function optionsOf(options) {
-  if (options != null && typeof options !== 'object') throw wrongType('options', 'an object', options);
+  if (options != null && typeof options !== 'object')
+    throw wrongType('options', 'an object', options);
   return options ?? {};
 }
 
@@ -70,14 +128,18 @@ function optionsOf(options) {
  * @param {number} [mostOutput] What the result can hold, whatever the caller allows.
  * @returns {Settings}
  */
-function settingsOf(options, mostOutput = Infinity) {
-  const { model, threads, memoryLimit, maxOutputLength, signal } = optionsOf(options);
+function settingsOf(options, mostOutput = constants.MAX_LENGTH) {
+  const { model, threads, dictionary, memoryLimit, maxOutputLength, signal } = optionsOf(options);
   if (signal != null && typeof signal.aborted !== 'boolean') {
     throw wrongType('options.signal', 'an AbortSignal', signal);
   }
   const allowedOutput = limit(maxOutputLength, 'options.maxOutputLength') ?? Infinity;
+  const saved = isInput(dictionary) ? bytesOf(dictionary) : undefined;
   return {
     model: modelOf(model),
+    dictionary:
+      saved || dictionary == null ? undefined : handleOf(dictionary, 'options.dictionary'),
+    savedDictionary: saved,
     threads: threads == null ? undefined : wholeNumber(threads, 'options.threads'),
     memoryLimit: limit(memoryLimit, 'options.memoryLimit'),
     maxOutputLength: Math.min(allowedOutput, mostOutput),
@@ -99,9 +161,14 @@ module.exports = {
   NOTHING,
   bytesOf,
   checkFunction,
+  handleOf,
+  handles,
+  joined,
   limit,
+  listOf,
   modelOf,
   optionsOf,
+  samplesOf,
   settingsOf,
   wholeNumber,
 };

@@ -13,7 +13,8 @@ const { createCompress, createDecompress } = require('./transform.js');
  * @returns {any}
  */
 function open(path, flags = 'r', options = undefined) {
-  if (!['r', 'w', 'wx', 'a', 'ax'].includes(flags)) throw outOfRange('flags', 'r, w, wx, a or ax', flags);
+  if (!['r', 'w', 'wx', 'a', 'ax'].includes(flags))
+    throw outOfRange('flags', 'r, w, wx, a or ax', flags);
   // Bad options throw before the file is touched.
   const coder = flags === 'r' ? createDecompress(options) : createCompress(options);
   // The pipeline destroys the coder with any error, which is how the reader learns of it.

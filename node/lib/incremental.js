@@ -8,17 +8,15 @@ const {
   FLUSH_FRAME,
   NOTHING,
   bytesOf,
+  joined,
   limit,
   settingsOf,
   wholeNumber,
 } = require('./arguments.js');
-const { CtxcompError, allocated, guarded } = require('./errors.js');
+const { CtxcompError, guarded } = require('./errors.js');
 
 /** @typedef {import('../types/index.js').Input} Input */
 /** @typedef {import('../types/index.js').Options} Options */
-
-/** @param {Uint8Array[]} pieces */
-const joined = (pieces) => allocated(() => Buffer.concat(pieces));
 
 /**
  * Pushes and pulls until the input is used up, the frame ends, or `room` bytes have come out.
@@ -27,7 +25,7 @@ const joined = (pieces) => allocated(() => Buffer.concat(pieces));
  */
 function exchange(coder, input, room = Infinity) {
   const pieces = [];
-  for (let rest = input; ; ) {
+  for (let rest = input; ;) {
     rest = rest.subarray(guarded(() => coder.push(rest)));
     const [piece, status] = guarded(() => coder.pull(Math.min(room, DEFAULT_CHUNK_SIZE)));
     if (piece.length > 0) pieces.push(piece);
@@ -74,7 +72,7 @@ class Decompressor {
 
   /** @param {Options} [options] */
   constructor(options) {
-    this.#coder = guarded(() => new addon.Coder('decoder', settingsOf(options)));
+    this.#coder = guarded(() => new addon.Coder('decoder', settingsOf(options, Infinity)));
   }
 
   /**
@@ -86,7 +84,11 @@ class Decompressor {
     const room = maxLength === -1 ? Infinity : limit(maxLength, 'maxLength');
     if (this.eof) throw new CtxcompError('the frame has already ended', 'ERR_CTXCOMP_MISUSE');
     const input = bytes.length > 0 && this.#held.length > 0 ? joined([this.#held, bytes]) : bytes;
-    const { output, rest, status } = exchange(this.#coder, input.length > 0 ? input : this.#held, room);
+    const { output, rest, status } = exchange(
+      this.#coder,
+      input.length > 0 ? input : this.#held,
+      room,
+    );
     this.eof = status === 'end';
     this.needsInput = status === 'input';
     if (this.eof) {

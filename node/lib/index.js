@@ -3,11 +3,27 @@
 
 const addon = require('./addon.js');
 const { FLUSH_BLOCK, FLUSH_FRAME, modelOf, wholeNumber } = require('./arguments.js');
+const { Dictionary } = require('./dictionary.js');
 const { CtxcompError, guarded } = require('./errors.js');
 const { open } = require('./file.js');
 const { Compressor, Decompressor } = require('./incremental.js');
 const { compress, compressSync, decompress, decompressSync } = require('./oneshot.js');
+const {
+  classify,
+  classifyAsync,
+  score,
+  scoreAsync,
+  scoreBytes,
+  scoreBytesAsync,
+} = require('./scoring.js');
+const {
+  compressSymbols,
+  compressSymbolsAsync,
+  decompressSymbols,
+  decompressSymbolsAsync,
+} = require('./symbols.js');
 const { Compress, Decompress, createCompress, createDecompress } = require('./transform.js');
+const { tune, tuneAsync } = require('./tune.js');
 const { CompressionStream, DecompressionStream } = require('./web.js');
 
 const version = addon.version();
@@ -29,18 +45,31 @@ module.exports = {
   Decompress,
   DecompressionStream,
   Decompressor,
+  Dictionary,
   Error: CtxcompError,
   FLUSH_BLOCK,
   FLUSH_FRAME,
+  classify,
+  classifyAsync,
   compress,
   compressBound,
+  compressSymbols,
+  compressSymbolsAsync,
   compressSync,
   createCompress,
   createDecompress,
   decompress,
+  decompressSymbols,
+  decompressSymbolsAsync,
   decompressSync,
   memoryNeeded,
   models,
   open,
+  score,
+  scoreAsync,
+  scoreBytes,
+  scoreBytesAsync,
+  tune,
+  tuneAsync,
   version,
 };

@@ -1,21 +1,39 @@
-// What the addon in node/src exports. A call that is given a `Stop` runs on the thread pool.
+// What the addon in node/src exports.
 
-import type { ModelInfo } from '../types/index.js';
+import type { ModelInfo, TuneProgress, Tuning } from '../types/index.js';
 
 export interface Settings {
   model?: string;
+  dictionary?: Dictionary;
+  savedDictionary?: Uint8Array;
   threads?: number;
   memoryLimit?: number;
-  maxOutputLength?: number;
+  maxOutputLength: number;
 }
 
 export interface Stop {
   request(): void;
 }
 
-export interface Call<Input, Result> {
-  (input: Input, settings: Settings, stop: Stop): Promise<Result>;
-  (input: Input, settings: Settings): Result;
+/** Returns a promise of its result when it is given a `Stop`. */
+export type Call<Inputs extends unknown[], Result> = (
+  ...args: [...Inputs, Settings, Stop | undefined]
+) => Result;
+
+export interface Dictionary {
+  readonly id: number;
+  readonly model: string;
+  content(): Buffer;
+  toBytes(): Buffer;
+  compressMessage: Call<[Uint8Array], Buffer>;
+  decompressMessage: Call<[Uint8Array], Buffer>;
+  score: Call<[Uint8Array], number>;
+  scoreBytes: Call<[Uint8Array], Buffer>;
+  close(): void;
+}
+
+export interface Reports {
+  take(): TuneProgress[];
 }
 
 export type Kind = 'encoder' | 'decoder' | 'concatenated';
@@ -33,8 +51,25 @@ export interface Coder {
 export interface Addon {
   Stop: new () => Stop;
   Coder: new (kind: Kind, settings: Settings, stop?: Stop) => Coder;
-  compress: Call<Uint8Array, Buffer>;
-  decompress: Call<Uint8Array, Buffer>;
+  Reports: new () => Reports;
+  compress: Call<[Uint8Array], Buffer>;
+  decompress: Call<[Uint8Array], Buffer>;
+  compressSymbols: Call<[Uint32Array], Buffer>;
+  decompressSymbols: Call<[Uint8Array], Buffer>;
+  loadDictionary(saved: Uint8Array, settings: Settings): Dictionary;
+  trainDictionary: Call<[Uint8Array, lengths: Float64Array, maxSize: number], Dictionary>;
+  score: Call<[Uint8Array], number>;
+  scoreBytes: Call<[Uint8Array], Buffer>;
+  classify: Call<[Uint8Array, Dictionary[]], [index: number, bits: number][]>;
+  tune(
+    samples: Uint8Array,
+    lengths: Float64Array,
+    report: (step: TuneProgress) => boolean,
+    settings: Settings,
+  ): Tuning;
+  tuneAsync: Call<[Uint8Array, lengths: Float64Array, Reports], Tuning>;
+  defaultMaxSize(): number;
+  defaultMaxMessage(): number;
   models(): ModelInfo[];
   version(): string;
   memoryNeeded(model?: string): number;

@@ -35,7 +35,7 @@ process.once('exit', () => running.forEach((stop) => stop.request()));
 /**
  * Runs a job when its turn comes. It settles only once the job has let go of its model.
  * @template T
- * @param {(stop: Stop) => Promise<T>} job
+ * @param {(stop: Stop) => T | Promise<T>} job
  * @param {AbortSignal} [signal]
  * @param {Stop} [stop] What interrupts the job. One job at a time may use it.
  * @returns {Promise<T>}

@@ -29,7 +29,7 @@ class Pump {
    * @param {(chunk: Buffer) => boolean} deliver Takes output, and says whether it wants more.
    */
   constructor(kind, options, deliver) {
-    const settings = settingsOf(options);
+    const settings = settingsOf(options, Infinity);
     const chunkSize = options?.chunkSize ?? DEFAULT_CHUNK_SIZE;
     this.#chunkSize = wholeNumber(chunkSize, 'options.chunkSize', ...CHUNK_SIZE_RANGE);
     this.#coder = guarded(() => new addon.Coder(kind, settings, this.#stop));
@@ -44,7 +44,7 @@ class Pump {
    */
   async run(input, ending) {
     try {
-      for (let rest = input; rest.length > 0 && !this.#closed; ) {
+      for (let rest = input; rest.length > 0 && !this.#closed;) {
         const offered = rest.subarray(0, MOST_PUSHED);
         const taken = this.#coder.push(offered);
         rest = rest.subarray(taken);

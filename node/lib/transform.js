@@ -33,7 +33,8 @@ class CodingStream extends Transform {
    * @param {StreamOptions} [options]
    */
   constructor(kind, options) {
-    const { flush, signal, highWaterMark, readableHighWaterMark, writableHighWaterMark } = optionsOf(options);
+    const { flush, signal, highWaterMark, readableHighWaterMark, writableHighWaterMark } =
+      optionsOf(options);
     const pump = new Pump(kind, options, (chunk) => this.push(chunk));
     // Only these options are passed on: to a Transform, `flush` means something else.
     super({ highWaterMark, readableHighWaterMark, writableHighWaterMark });

@@ -57,7 +57,11 @@ class CodingPair {
     };
 
     this.readable = new ReadableStream(
-      { start: (controller) => void (output = controller), pull: () => pump.resume(), cancel: fail },
+      {
+        start: (controller) => void (output = controller),
+        pull: () => pump.resume(),
+        cancel: fail,
+      },
       { highWaterMark: DEFAULT_CHUNK_SIZE, size: (chunk) => chunk.length },
     );
     this.writable = new WritableStream({

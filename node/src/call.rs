@@ -1,6 +1,6 @@
 //! One piece of work, written once and run on the calling thread or on libuv's pool.
 
-use crate::convert::{Output, exception};
+use crate::convert::{OrThrow, Output};
 use crate::settings::Settings;
 use ctxcomp::Options;
 use napi::ScopedTask;
@@ -43,19 +43,19 @@ pub fn call<'env, I: Copy + Send + 'static, T: Output>(
     stop: Option<&Stop>,
     work: impl FnOnce(&[I], &Options) -> ctxcomp::Result<T> + Send + 'static,
 ) -> Result<Unknown<'env>> {
-    let options = settings.options(stop);
+    let options = settings.options(stop).or_throw(env)?;
     if stop.is_none() {
-        return settle(env, options().and_then(|options| work(input, &options)));
+        return settle(env, work(input, &options));
     }
     let mut copy = Vec::new();
-    copy.try_reserve_exact(input.len()).map_err(|cause| exception(env, &cause.into()))?;
+    copy.try_reserve_exact(input.len()).or_throw(env)?;
     copy.extend_from_slice(input);
-    spawn(env, move || work(&copy, &options()?))
+    spawn(env, move || work(&copy, &options))
 }
 
 /// Returns the value, or throws the error.
 pub fn settle<T: Output>(env: &Env, result: ctxcomp::Result<T>) -> Result<Unknown<'_>> {
-    result.map_err(|error| exception(env, &error))?.convert(env)
+    result.or_throw(env)?.convert(env)
 }
 
 /// Does `work` on the pool, and returns a promise.

@@ -1,6 +1,6 @@
 //! The catalogue, and what can be known from a spec alone.
 
-use crate::convert::exception;
+use crate::convert::OrThrow;
 use ctxcomp::Spec;
 use napi::{Env, Result};
 use napi_derive::napi;
@@ -54,6 +54,5 @@ pub fn compress_bound(env: &Env, length: f64, model: Option<String>) -> Result<f
 }
 
 fn spec(env: &Env, model: Option<String>) -> Result<Spec> {
-    let parsed = model.map_or_else(|| Ok(Spec::default()), |model| model.parse());
-    parsed.map_err(|error| exception(env, &error))
+    model.map_or_else(|| Ok(Spec::default()), |model| model.parse()).or_throw(env)
 }

@@ -17,9 +17,10 @@ impl<T: ToNapiValue + Send + 'static> Output for Plain<T> {
     }
 }
 
-impl Output for Vec<u8> {
+/// Numbers wider than a byte cross as their memory, to be viewed as a typed array.
+impl<T: bytemuck::Pod + Send> Output for Vec<T> {
     fn convert(self, env: &Env) -> Result<Unknown<'_>> {
-        buffer(env, &self)
+        buffer(env, bytemuck::cast_slice(&self))
     }
 }
 
@@ -38,8 +39,19 @@ pub fn buffer<'env>(env: &'env Env, bytes: &[u8]) -> Result<Unknown<'env>> {
     (&buffer).into_unknown(env)
 }
 
+/// Turns an error of the core into an exception.
+pub trait OrThrow<T> {
+    fn or_throw(self, env: &Env) -> Result<T>;
+}
+
+impl<T, E: Into<Error>> OrThrow<T> for std::result::Result<T, E> {
+    fn or_throw(self, env: &Env) -> Result<T> {
+        self.map_err(|error| exception(env, &error.into()))
+    }
+}
+
 /// An exception whose `code` names the error's kind.
-pub fn exception(env: &Env, error: &Error) -> napi::Error {
+fn exception(env: &Env, error: &Error) -> napi::Error {
     let code = match error.kind() {
         ErrorKind::NotCtxcomp => "ERR_CTXCOMP_NOT_CTXCOMP",
         ErrorKind::Unsupported => "ERR_CTXCOMP_UNSUPPORTED",
@@ -53,7 +65,7 @@ pub fn exception(env: &Env, error: &Error) -> napi::Error {
         ErrorKind::BadOption => "ERR_CTXCOMP_BAD_OPTION",
         ErrorKind::Misuse => "ERR_CTXCOMP_MISUSE",
         ErrorKind::Interrupted => "ABORT_ERR",
-        _ => "ERR_CTXCOMP_INTERNAL",
+        _ => "GenericFailure",
     };
     JsError::from(napi::Error::new(code, error.message())).into_unknown(*env).into()
 }

@@ -4,5 +4,9 @@
 mod call;
 mod catalogue;
 mod convert;
+mod dictionary;
+mod oneshot;
+mod samples;
 mod settings;
 mod stream;
+mod tune;

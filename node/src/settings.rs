@@ -1,43 +1,45 @@
 //! The options of a call, as `node/lib/arguments.js` hands them over.
 
 use crate::call::Stop;
+use crate::dictionary::Dictionary;
 use ctxcomp::Options;
+use napi::bindgen_prelude::{ClassInstance, Uint8ArraySlice};
 use napi_derive::napi;
 
-/// The numbers are whole and not negative.
+/// The numbers are not negative, and are whole or infinite.
 #[napi(object, object_to_js = false)]
-pub struct Settings {
+pub struct Settings<'env> {
     pub model: Option<String>,
+    pub dictionary: Option<ClassInstance<'env, Dictionary>>,
+    /// Loaded here, so that it goes when the work ends and not at garbage collection.
+    pub saved_dictionary: Option<Uint8ArraySlice<'env>>,
     pub threads: Option<f64>,
     pub memory_limit: Option<f64>,
-    pub max_output_length: Option<f64>,
+    pub max_output_length: f64,
 }
 
-impl Settings {
-    /// A function that makes the options, on whichever thread does the work.
-    pub fn options(
-        self,
-        stop: Option<&Stop>,
-    ) -> impl FnOnce() -> ctxcomp::Result<Options> + Send + use<> {
-        let mut options = Options::new();
+impl Settings<'_> {
+    pub fn options(self, stop: Option<&Stop>) -> ctxcomp::Result<Options> {
+        let mut options = Options::new().max_output(self.max_output_length as u64);
+        if let Some(model) = self.model {
+            options = options.model(model.parse()?);
+        }
         if let Some(threads) = self.threads {
             options = options.threads(threads as usize);
         }
         if let Some(bytes) = self.memory_limit {
             options = options.memory_limit(bytes as u64);
         }
-        if let Some(bytes) = self.max_output_length {
-            options = options.max_output(bytes as u64);
+        if let Some(dictionary) = self.dictionary {
+            options = options.dictionary(dictionary.shared()?);
+        }
+        if let Some(saved) = self.saved_dictionary {
+            let dictionary = ctxcomp::Dictionary::from_bytes_with(&saved, &options)?;
+            options = options.dictionary(dictionary);
         }
         if let Some(stop) = stop {
             options = options.interrupt(stop.interrupt());
         }
-        let model = self.model;
-        move || {
-            if let Some(model) = model {
-                options = options.model(model.parse()?);
-            }
-            Ok(options)
-        }
+        Ok(options)
     }
 }

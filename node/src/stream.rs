@@ -1,32 +1,12 @@
-//! Whole buffers, and the push and pull that every kind of stream is built on.
+//! The push and pull that every kind of stream is built on.
 
-use crate::call::{Stop, call, settle, spawn};
-use crate::convert::{Output, Plain, buffer, exception};
+use crate::call::{Stop, settle, spawn};
+use crate::convert::{OrThrow, Output, Plain, buffer};
 use crate::settings::Settings;
 use ctxcomp::{Decoder, Encoder, ErrorKind, Status};
 use napi::bindgen_prelude::{Env, Result, ToNapiValue, Unknown};
 use napi_derive::napi;
 use std::sync::{Arc, Mutex};
-
-#[napi(catch_unwind)]
-pub fn compress<'env>(
-    env: &'env Env,
-    data: &[u8],
-    settings: Settings,
-    stop: Option<&Stop>,
-) -> Result<Unknown<'env>> {
-    call(env, data, settings, stop, ctxcomp::compress)
-}
-
-#[napi(catch_unwind)]
-pub fn decompress<'env>(
-    env: &'env Env,
-    data: &[u8],
-    settings: Settings,
-    stop: Option<&Stop>,
-) -> Result<Unknown<'env>> {
-    call(env, data, settings, stop, ctxcomp::decompress)
-}
 
 enum Side {
     Encoder(Box<Encoder>),
@@ -87,7 +67,7 @@ impl Coder {
     /// The `kind` is `encoder`, `decoder` (one frame) or `concatenated`.
     #[napi(constructor, catch_unwind)]
     pub fn new(env: &Env, kind: String, settings: Settings, stop: Option<&Stop>) -> Result<Self> {
-        let options = settings.options(stop)().map_err(|error| exception(env, &error))?;
+        let options = settings.options(stop).or_throw(env)?;
         let side = match kind.as_str() {
             "encoder" => Side::Encoder(Encoder::new(&options).into()),
             "decoder" => Side::Decoder(Decoder::new(&options).into()),

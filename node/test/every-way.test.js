@@ -10,13 +10,17 @@ const ctxcomp = require('ctxcomp');
 const { QUICK, noise, pieces, prose } = require('./support.js');
 
 const whole = (call) => async (chunks, options) => call(Buffer.concat([...chunks]), options);
-const nodeStream = (create) => async (chunks, options) => buffer(Readable.from(chunks).pipe(create(options)));
+const nodeStream = (create) => async (chunks, options) =>
+  buffer(Readable.from(chunks).pipe(create(options)));
 const webStream = (Pair) => async (chunks, options) =>
   buffer(Readable.toWeb(Readable.from(chunks)).pipeThrough(new Pair(options)));
 
 async function withCompressor(chunks, options) {
   const compressor = new ctxcomp.Compressor(options);
-  return Buffer.concat([...[...chunks].map((chunk) => compressor.compress(chunk)), compressor.flush()]);
+  return Buffer.concat([
+    ...[...chunks].map((chunk) => compressor.compress(chunk)),
+    compressor.flush(),
+  ]);
 }
 
 const WAYS = {
@@ -49,14 +53,18 @@ for (const [name, [compress, decompress]] of Object.entries(WAYS)) {
       for (const [seed, largest] of [5, 700, 9000, 50_000].entries()) {
         const options = { ...SEGMENTED, threads: seed, chunkSize: largest };
         assert.deepEqual(await compress(pieces(text, seed, largest), options), expected);
-        if (decompress) assert.deepEqual(await decompress(pieces(expected, seed, largest), options), text);
+        if (decompress)
+          assert.deepEqual(await decompress(pieces(expected, seed, largest), options), text);
       }
     });
 
     test('a bad spec lists what is valid', async () => {
       const code = 'ERR_CTXCOMP_BAD_OPTION';
       await assert.rejects(compress([short], { model: 'zip' }), fault(code, /"zip".*balanced/));
-      await assert.rejects(compress([short], { model: 'fast:size=1' }), fault(code, /"size".*block/));
+      await assert.rejects(
+        compress([short], { model: 'fast:size=1' }),
+        fault(code, /"size".*block/),
+      );
       await assert.rejects(compress([short], { model: 'fast:block=1' }), fault(code, /64 to 16M/));
     });
 
@@ -82,7 +90,10 @@ for (const [name, [compress, decompress]] of Object.entries(WAYS)) {
 
     test('every proper prefix is truncated', async () => {
       for (let length = 0; length < frame.length; length++) {
-        await assert.rejects(decompress([frame.subarray(0, length)]), fault('ERR_CTXCOMP_TRUNCATED', /./));
+        await assert.rejects(
+          decompress([frame.subarray(0, length)]),
+          fault('ERR_CTXCOMP_TRUNCATED', /./),
+        );
       }
     });
 

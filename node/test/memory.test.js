@@ -19,7 +19,10 @@ describe('memory', { skip: process.platform !== 'linux' }, () => {
       const held = [];
       const hold = (object) => (held.push(object), object);
       // After a flush, a model is as large as it can ever be.
-      const start = (compressor) => [compressor.compress(text), compressor.flush(ctxcomp.FLUSH_BLOCK)];
+      const start = (compressor) => [
+        compressor.compress(text),
+        compressor.flush(ctxcomp.FLUSH_BLOCK),
+      ];
       const startStream = async () => {
         const stream = hold(ctxcomp.createCompress());
         stream.write(text);
@@ -48,7 +51,8 @@ describe('memory', { skip: process.platform !== 'linux' }, () => {
       return results;
     }, PLAIN_MALLOC);
     assert.ok(model > 8 * MIB, `the model takes ${model}`);
-    for (const [name, bytes] of Object.entries(growth)) assert.ok(bytes < model, `${name} kept ${bytes}`);
+    for (const [name, bytes] of Object.entries(growth))
+      assert.ok(bytes < model, `${name} kept ${bytes}`);
   });
 
   test('the results of a synchronous loop can be collected inside it', () => {
@@ -116,7 +120,8 @@ describe('memory', { skip: process.platform !== 'linux' }, () => {
           withoutBuffers,
         ];
         const codes = [];
-        for (const attempt of attempts) codes.push(await (async () => attempt())().catch((error) => error.code));
+        for (const attempt of attempts)
+          codes.push(await (async () => attempt())().catch((error) => error.code));
         return [...codes, `${await ctxcomp.decompress(frame)}` === text];
       },
       { shell: `ulimit -d ${1000 * 1024}` },

@@ -47,7 +47,10 @@ test('takes every type of input that zlib takes', async () => {
     assert.deepEqual(ctxcomp.compressSync(input, QUICK), frame);
     assert.deepEqual(await ctxcomp.compress(input, QUICK), frame);
   }
-  assert.equal(ctxcomp.decompressSync(ctxcomp.compressSync('żółw 🐢', QUICK)).toString(), 'żółw 🐢');
+  assert.equal(
+    ctxcomp.decompressSync(ctxcomp.compressSync('żółw 🐢', QUICK)).toString(),
+    'żółw 🐢',
+  );
 });
 
 test('bad arguments get the errors that zlib gives', async () => {
@@ -59,20 +62,31 @@ test('bad arguments get the errors that zlib gives', async () => {
     assert.throws(() => untyped.decompress(data, assert.fail), wrongType);
     await assert.rejects(untyped.compress(data), wrongType);
   }
-  for (const options of ['fast', { model: 3 }, { threads: '2' }, { signal: {} }, { memoryLimit: '1G' }]) {
+  for (const options of [
+    'fast',
+    { model: 3 },
+    { threads: '2' },
+    { signal: {} },
+    { memoryLimit: '1G' },
+  ]) {
     assert.throws(() => untyped.compressSync(text, options), wrongType);
     assert.throws(() => untyped.createCompress(options), wrongType);
   }
   assert.throws(() => untyped.compress(text, {}, 'callback'), wrongType);
   for (const options of [{ threads: -1 }, { threads: 1.5 }, { maxOutputLength: NaN }]) {
-    assert.throws(() => ctxcomp.decompressSync(frame, options), { name: 'RangeError', code: 'ERR_OUT_OF_RANGE' });
+    assert.throws(() => ctxcomp.decompressSync(frame, options), {
+      name: 'RangeError',
+      code: 'ERR_OUT_OF_RANGE',
+    });
   }
 });
 
 test('random bytes stay within the bound', () => {
   for (const length of [0, 1, 64, 65, 5000]) {
     const model = 'fast:block=64';
-    assert.ok(ctxcomp.compressSync(noise(length), { model }).length <= ctxcomp.compressBound(length, model));
+    assert.ok(
+      ctxcomp.compressSync(noise(length), { model }).length <= ctxcomp.compressBound(length, model),
+    );
   }
 });
 
@@ -89,7 +103,9 @@ test('timers and files go on while jobs run, and a signal stops running and wait
   const controller = new AbortController();
   const options = { ...SLOW, signal: controller.signal };
   let settled = 0;
-  const jobs = Array.from({ length: 6 }, () => ctxcomp.compress(endless, options).finally(() => settled++));
+  const jobs = Array.from({ length: 6 }, () =>
+    ctxcomp.compress(endless, options).finally(() => settled++),
+  );
   await setTimeout(20);
   await fs.readFile(__filename);
   assert.equal(settled, 0);
@@ -128,7 +144,8 @@ test('a finished job leaves no listener on its signal', async () => {
 test('callbacks keep their async context', async () => {
   const storage = new AsyncLocalStorage();
   const numbers = [0, 1, 2, 3, 4, 5, 6, 7];
-  const call = () => new Promise((resolve) => ctxcomp.decompress(frame, () => resolve(storage.getStore())));
+  const call = () =>
+    new Promise((resolve) => ctxcomp.decompress(frame, () => resolve(storage.getStore())));
   assert.deepEqual(await Promise.all(numbers.map((number) => storage.run(number, call))), numbers);
 });
 

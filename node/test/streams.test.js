@@ -70,7 +70,12 @@ describe('Transform streams', () => {
       });
       const options = { ...QUICK, highWaterMark, chunkSize: 999 };
       const source = Readable.from([text.subarray(0, 5), text.subarray(5)]);
-      await pipeline(source, ctxcomp.createCompress(options), ctxcomp.createDecompress(options), slow);
+      await pipeline(
+        source,
+        ctxcomp.createCompress(options),
+        ctxcomp.createDecompress(options),
+        slow,
+      );
       assert.deepEqual(Buffer.concat(chunks), text);
       assert.ok(chunks.every((chunk) => chunk.length <= 999));
     }
@@ -81,7 +86,10 @@ describe('Transform streams', () => {
     assert.equal(stream.write(bomb), false);
     await once(stream, 'readable');
     await setTimeout(200);
-    assert.ok(stream.readableLength <= stream.readableHighWaterMark + 4096, `${stream.readableLength}`);
+    assert.ok(
+      stream.readableLength <= stream.readableHighWaterMark + 4096,
+      `${stream.readableLength}`,
+    );
     let length = 0;
     for await (const chunk of stream) if ((length += chunk.length) > 200_000) break;
     assert.ok(stream.destroyed);
@@ -99,7 +107,9 @@ describe('Transform streams', () => {
 
   test('a signal or close() ends a stream in mid-block', async () => {
     const signalled = ctxcomp.createCompress({ model: 'max', signal: AbortSignal.timeout(10) });
-    await assert.rejects(buffer(signalled.end(Buffer.alloc(16 * MIB, text))), { name: 'AbortError' });
+    await assert.rejects(buffer(signalled.end(Buffer.alloc(16 * MIB, text))), {
+      name: 'AbortError',
+    });
     const closed = ctxcomp.createDecompress().on('error', assert.ifError).end(bomb);
     await new Promise((resolve) => closed.close(() => resolve(undefined)));
     assert.ok(closed.closed && !closed.readableEnded);
@@ -118,7 +128,10 @@ describe('Web streams', () => {
 
   test('work with Blob and Response', async () => {
     const packed = new Blob([text]).stream().pipeThrough(new ctxcomp.CompressionStream(QUICK));
-    assert.equal(await new Response(packed.pipeThrough(new ctxcomp.DecompressionStream())).text(), `${text}`);
+    assert.equal(
+      await new Response(packed.pipeThrough(new ctxcomp.DecompressionStream())).text(),
+      `${text}`,
+    );
   });
 
   test('cancelling the reader fails the writer', async () => {
@@ -202,8 +215,12 @@ describe('open', () => {
     const file = path.join(temporaryFolder(context), 'text.ctx');
     await assert.rejects(buffer(ctxcomp.open(file)), { code: 'ENOENT' });
     fs.writeFileSync(file, frame);
-    await assert.rejects(pipeline(Readable.from([text]), ctxcomp.open(file, 'wx')), { code: 'EEXIST' });
-    assert.throws(() => ctxcomp.open(file, 'w', { model: 'zip' }), { code: 'ERR_CTXCOMP_BAD_OPTION' });
+    await assert.rejects(pipeline(Readable.from([text]), ctxcomp.open(file, 'wx')), {
+      code: 'EEXIST',
+    });
+    assert.throws(() => ctxcomp.open(file, 'w', { model: 'zip' }), {
+      code: 'ERR_CTXCOMP_BAD_OPTION',
+    });
     assert.deepEqual(await buffer(ctxcomp.open(file)), text);
   });
 });

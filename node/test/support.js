@@ -30,14 +30,14 @@ function prose(length, seed = 1) {
   const words = 'a model that has seen these words before will guess which comes next'.split(' ');
   const next = generator(seed);
   const text = Buffer.alloc(length);
-  for (let end = 0; end < length; ) end += text.write(`${words[next(words.length)]} `, end);
+  for (let end = 0; end < length;) end += text.write(`${words[next(words.length)]} `, end);
   return text;
 }
 
 /** Cuts data into pieces of seeded sizes, some of them empty. */
 function* pieces(data, seed, largest) {
   const next = generator(seed);
-  for (let start = 0; start < data.length; ) {
+  for (let start = 0; start < data.length;) {
     yield data.subarray(start, (start += next(largest + 1)));
   }
 }
@@ -51,7 +51,15 @@ function temporaryFolder(context) {
 /** Runs a function in a new process, after a shell command, and returns its result. */
 function inChild(main, { shell = 'true', env = {} } = {}) {
   const script = `(async () => console.log(JSON.stringify(await (${main})())))()`;
-  const command = ['-c', `${shell} && exec "$@"`, 'sh', process.execPath, '--expose-gc', '-e', script];
+  const command = [
+    '-c',
+    `${shell} && exec "$@"`,
+    'sh',
+    process.execPath,
+    '--expose-gc',
+    '-e',
+    script,
+  ];
   const child = spawnSync('sh', command, {
     cwd: __dirname,
     env: { ...process.env, ...env },
@@ -66,4 +74,15 @@ function granted() {
   return Number(/VmData:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1]) * 1024;
 }
 
-module.exports = { MIB, QUICK, ROOT, generator, granted, inChild, noise, pieces, prose, temporaryFolder };
+module.exports = {
+  MIB,
+  QUICK,
+  ROOT,
+  generator,
+  granted,
+  inChild,
+  noise,
+  pieces,
+  prose,
+  temporaryFolder,
+};

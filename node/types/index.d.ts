@@ -13,6 +13,8 @@ export interface Options {
   model?: string;
   /** The most segments to work on at once: 1 by default, 0 for one a core. The bytes never depend on it. */
   threads?: number;
+  /** Primes the model. Given as its saved bytes, it is loaded for each call. */
+  dictionary?: Dictionary | Exclude<Input, string>;
   /** The most bytes that decoding may allocate. The default is 2 GiB. */
   memoryLimit?: number;
   /** The most bytes that decoding may produce: for a stream, in total. */
@@ -102,7 +104,11 @@ export class DecompressionStream extends CodingPair {}
 /** Reads a compressed file's content. */
 export function open(path: PathLike, flags?: 'r', options?: StreamOptions): Readable;
 /** Writes a frame to a file. `finish` comes when the file is closed. */
-export function open(path: PathLike, flags: 'w' | 'wx' | 'a' | 'ax', options?: StreamOptions): Writable;
+export function open(
+  path: PathLike,
+  flags: 'w' | 'wx' | 'a' | 'ax',
+  options?: StreamOptions,
+): Writable;
 
 /** Compresses one frame synchronously, a piece at a time. */
 export class Compressor {
@@ -129,6 +135,112 @@ export class Decompressor {
   /** Frees the model of a frame that will not be finished. */
   close(): void;
 }
+
+/** Compresses whole numbers below 2³² with a PPM model: by default `ppmc`. */
+export function compressSymbols(symbols: Iterable<number>, options?: Options): Buffer;
+export function compressSymbolsAsync(symbols: Iterable<number>, options?: Options): Promise<Buffer>;
+/** `maxOutputLength` is in bytes, four to a symbol. */
+export function decompressSymbols(data: Input, options?: Options): Uint32Array;
+export function decompressSymbolsAsync(data: Input, options?: Options): Promise<Uint32Array>;
+
+/** Many samples, or one. */
+export type Samples = Iterable<Input> | Input;
+
+export interface TrainOptions extends Options {
+  /** The most content to keep. The default is `Dictionary.DEFAULT_MAX_SIZE`. */
+  maxSize?: number;
+}
+
+/** Sample content, and the model that it primes. The first message or score does the priming. */
+export class Dictionary {
+  static readonly DEFAULT_MAX_SIZE: number;
+  static readonly DEFAULT_MAX_MESSAGE: number;
+  /** If the samples are larger than `maxSize`, it keeps the parts that say most about the rest. */
+  static train(samples: Samples, options?: TrainOptions): Dictionary;
+  static trainAsync(samples: Samples, options?: TrainOptions): Promise<Dictionary>;
+  /** Loads what `toBytes` saved. Its models stay within `memoryLimit`. */
+  constructor(saved: Input, options?: Options);
+  /** The number by which a frame names it. */
+  readonly id: number;
+  /** The spec that it was trained for. */
+  readonly model: string;
+  /** A copy of what the model learns. */
+  readonly content: Buffer;
+  toBytes(): Buffer;
+  /** Compresses one record alone, with no frame, length or checksum. */
+  compressMessage(data: Input): Buffer;
+  compressMessageAsync(data: Input, options?: Options): Promise<Buffer>;
+  /** A damaged message gives an error or wrong content. `maxOutputLength` is `DEFAULT_MAX_MESSAGE` unless set. */
+  decompressMessage(message: Input, options?: Options): Buffer;
+  decompressMessageAsync(message: Input, options?: Options): Promise<Buffer>;
+  /** The ideal length of `data` as a message, in bits. */
+  score(data: Input): number;
+  scoreAsync(data: Input, options?: Options): Promise<number>;
+  /** The bits of each byte. They add up to `score`. */
+  scoreBytes(data: Input): Float32Array;
+  scoreBytesAsync(data: Input, options?: Options): Promise<Float32Array>;
+  /** Frees its models without waiting for garbage collection. It cannot be used afterwards. */
+  close(): void;
+}
+
+/** The ideal length of `data` in bits, without framing. */
+export function score(data: Input, options?: Options): number;
+export function scoreAsync(data: Input, options?: Options): Promise<number>;
+/** The bits of each byte. They add up to `score`. */
+export function scoreBytes(data: Input, options?: Options): Float32Array;
+export function scoreBytesAsync(data: Input, options?: Options): Promise<Float32Array>;
+
+export type Labelled<Label> =
+  Readonly<Record<Label & string, Dictionary>> | ReadonlyMap<Label, Dictionary>;
+
+/** Each label with the bits of `data` under its dictionary, the best first. */
+export function classify<Label = string>(
+  data: Input,
+  dictionaries: Labelled<Label>,
+): [Label, number][];
+export function classifyAsync<Label = string>(
+  data: Input,
+  dictionaries: Labelled<Label>,
+  options?: Options,
+): Promise<[Label, number][]>;
+
+export interface TunedContext {
+  /** How far back it looks, rising. */
+  offsets: number[];
+  /** The bits that it saved on the sampled bytes, less its cost in the header. */
+  gainBits: number;
+}
+
+export interface TuneProgress {
+  /** An estimate from 0 to 1 that never falls. The last report has 1. */
+  fraction: number;
+  /** The context that was chosen just now, if one was. */
+  chosen?: TunedContext;
+}
+
+export interface TuneOptions extends Options {
+  /** What it throws stops the search and is passed on. */
+  onProgress?: (progress: TuneProgress) => void;
+}
+
+export interface Tuning {
+  /** `exe` with the chosen contexts: a value for the `model` option. */
+  spec: string;
+  /** In the order in which they were chosen. */
+  contexts: TunedContext[];
+  /** The offsets that the best-fitting single context tree uses. */
+  treeOffsets: number[];
+  /** How many bytes of the samples the search looked at. */
+  sampledBytes: number;
+  /** Their description length with the chosen contexts. */
+  bits: number;
+  /** The same with the contexts of the `model` option, or else with those that `exe` has by default. */
+  baselineBits: number;
+}
+
+/** Chooses the contexts of `exe` that fit the samples. */
+export function tune(samples: Samples, options?: TuneOptions): Tuning;
+export function tuneAsync(samples: Samples, options?: TuneOptions): Promise<Tuning>;
 
 export interface ModelInfo {
   name: string;

@@ -50,14 +50,25 @@ test('the tarball works with scripts off', async (context) => {
 
   await context.test('its types are found from both kinds of module', () => {
     const types = ['--typeRoots', path.join(ROOT, 'node_modules', '@types'), '--types', 'node'];
-    const flags = ['--allowJs', '--checkJs', '--strict', '--noEmit', '--module', 'node16', ...types];
+    const flags = [
+      '--allowJs',
+      '--checkJs',
+      '--strict',
+      '--noEmit',
+      '--module',
+      'node16',
+      ...types,
+    ];
     run(project, path.join(ROOT, 'node_modules', '.bin', 'tsc'), ...flags, 'user.cjs', 'user.mjs');
   });
 
   await context.test("the addon may come from napi-rs's package for the platform instead", () => {
     const { platform, addonPath } = require('../../lib/platform.js');
     const outside = path.join(project, 'index.node');
-    fs.renameSync(path.join(project, 'node_modules', 'ctxcomp', 'node', path.basename(addonPath)), outside);
+    fs.renameSync(
+      path.join(project, 'node_modules', 'ctxcomp', 'node', path.basename(addonPath)),
+      outside,
+    );
     assert.throws(() => checkUsers(project), new RegExp(`no addon for ${platform}`));
     const platformPackage = path.join(project, 'node_modules', `ctxcomp-${platform}`);
     fs.mkdirSync(platformPackage);
@@ -72,6 +83,15 @@ test('a git URL builds the addon', (context) => {
   const git = (...args) => run(ROOT, 'git', `--git-dir=${repository}`, '--work-tree=.', ...args);
   run(repository, 'git', 'init', '--bare');
   git('add', '--all');
-  git('-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '--no-gpg-sign', '-m', 'Snapshot');
+  git(
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@localhost',
+    'commit',
+    '--no-gpg-sign',
+    '-m',
+    'Snapshot',
+  );
   checkUsers(install(context, `git+${pathToFileURL(repository)}`));
 });

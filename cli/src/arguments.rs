@@ -76,9 +76,9 @@ pub struct Arguments {
     /// Use up to N threads; 0, the default, means all cores
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
-    /// Prime the model with a dictionary made by --train
-    #[arg(short = 'D', long, value_name = "DICT", value_hint = ValueHint::FilePath)]
-    pub dictionary: Option<PathBuf>,
+    /// Prime the model with a dictionary made by --train; for --classify, one [LABEL=]DICT each
+    #[arg(id = "dictionary", short = 'D', long, value_name = "DICT", value_hint = ValueHint::FilePath)]
+    pub dictionaries: Vec<PathBuf>,
     /// Use fewer threads to stay within SIZE, and refuse what needs more (decompression: 2G)
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub memory_limit: Option<u64>,
@@ -101,6 +101,9 @@ pub struct Arguments {
     /// Print the man page, as roff
     #[arg(long, group = "job", help_heading = OTHER_JOBS)]
     pub man: bool,
+
+    #[command(flatten)]
+    pub priming: crate::priming::Flags,
 }
 
 impl Arguments {

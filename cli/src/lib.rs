@@ -8,6 +8,7 @@ mod input;
 mod list;
 mod manual;
 mod output;
+mod priming;
 mod progress;
 mod settings;
 mod signals;
@@ -43,6 +44,8 @@ fn dispatch(arguments: &Arguments) -> Result<()> {
         manual::man_page()
     } else if arguments.models {
         manual::models(arguments)
+    } else if let Some(job) = arguments.priming.job() {
+        job(arguments)
     } else if arguments.bench {
         bench::run(arguments)
     } else if arguments.tune {

@@ -14,7 +14,11 @@ pub fn options(arguments: &Arguments) -> Result<Options> {
     if let Some(spec) = &arguments.model {
         options = options.model(spec.clone());
     }
-    Ok(options)
+    match arguments.dictionaries.as_slice() {
+        [] => Ok(options),
+        [path] => Ok(options.dictionary(crate::priming::load(arguments, path)?)),
+        _ => Err(Failure::Usage("only --classify takes more than one -D".into())),
+    }
 }
 
 /// Lowers the number of threads until compressing fits in memory. The output does not depend on it.

@@ -45,7 +45,8 @@ fn a_million_distinct_symbols_follow_one_context() {
     let symbols: Vec<u32> = (1..=1_000_000).flat_map(|number| [0, number]).collect();
     let frame =
         compress_symbols(&symbols, &options("symbols-c:order=1,exclusion_limit=2")).unwrap();
-    assert!(frame.len() < symbols.len() / 4, "{}", frame.len());
+    // A pair takes two even escapes, and a zero whose probability is about a quarter: four bits.
+    assert!((450_000..550_000).contains(&frame.len()), "{}", frame.len());
 }
 
 #[test]

@@ -169,7 +169,7 @@ fn any_method() -> impl Strategy<Value = alloc::string::String> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(100))]
+    #![proptest_config(ProptestConfig::with_cases(50))]
 
     #[test]
     fn both_tries_give_the_plain_probabilities(

@@ -142,8 +142,7 @@ class CtxcompFile(io.BufferedIOBase):
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         """Go to a position in the content, at most its end, and return that position.
 
-        Whole segments on the way are neither decoded nor verified, so a seek decodes one
-        segment's worth at most.
+        Whole segments on the way are neither decoded nor verified.
         """
         return self._checked_reader().seek(offset, whence)
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 READ_SIZE = 128 << 10
 # Told to skip this much, a decoder only walks the headers.
 EVERYTHING = 2**64 - 1
+# Roughly how many segments can be walked over in the time that decoding one takes.
+WALK_SPEEDUP = 100
 
 
 class ContentReader(io.RawIOBase):
@@ -91,13 +93,18 @@ class ContentReader(io.RawIOBase):
             target = EVERYTHING
         decoder, self._decoder = self._decoder, None
         distance = target - self._position
-        # A decoder skips no segment that it has begun. Walking the headers again is far quicker.
-        if decoder and (0 <= distance < decoder.segment_size or (decoder.eof and distance > 0)):
+        if decoder and self._beats_restart(decoder, distance):
             self._skip(decoder, distance)
         else:
             decoder = self._restart(target)
         self._keep(decoder)
         return self._position
+
+    def _beats_restart(self, decoder: _native.Decoder, distance: int) -> bool:
+        """A decoder finishes any segment that it has begun; a new one walks all the headers."""
+        segment = decoder.segment_size
+        far_in = self._position > WALK_SPEEDUP * segment
+        return distance >= 0 and (distance < segment or far_in or decoder.eof)
 
     def _restart(self, target: int) -> _native.Decoder:
         if not self.seekable():

@@ -6,6 +6,8 @@ use pyo3::types::PyBytes;
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
 
+pub type Output<'py> = PyResult<Bound<'py, PyBytes>>;
+
 /// The time between two looks for signals. A look takes the GIL, which costs 5 ms when another
 /// thread is busy, so this bounds that loss at a twentieth.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(100);
@@ -89,7 +91,7 @@ pub fn packed<'py, T: Copy, const N: usize>(
     py: Python<'py>,
     items: &[T],
     to_bytes: impl Fn(T) -> [u8; N],
-) -> PyResult<Bound<'py, PyBytes>> {
+) -> Output<'py> {
     let made = PyBytes::new_with(py, items.len() * N, |target| {
         for (slot, &item) in target.as_chunks_mut().0.iter_mut().zip(items) {
             *slot = to_bytes(item);
@@ -103,6 +105,6 @@ pub fn packed<'py, T: Copy, const N: usize>(
 pub fn detached_bytes(
     py: Python<'_>,
     work: impl FnOnce() -> ctxcomp::Result<Vec<u8>> + Send,
-) -> PyResult<Bound<'_, PyBytes>> {
+) -> Output<'_> {
     packed(py, &detached(py, work)?, |byte| [byte])
 }

@@ -3,8 +3,10 @@
 //! Content crosses as `bytes` alone. Those are immutable, so they can be read while the GIL is
 //! released; the package copies every other buffer, a piece at a time where it can.
 
+mod analysis;
 mod call;
 mod catalogue;
+mod dictionary;
 mod options;
 mod stream;
 
@@ -27,7 +29,9 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
+        analysis::{classify, score, score_bytes, tune},
         catalogue::{memory_needed, models},
+        dictionary::Dictionary,
         options::Options,
         run_command,
         stream::{Decoder, Encoder},

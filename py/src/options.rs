@@ -1,6 +1,7 @@
 //! The keyword arguments of the public calls, checked and converted.
 
 use crate::call::{exception, interrupted};
+use crate::dictionary::Dictionary;
 use ctxcomp::{Error, ErrorKind, Spec};
 use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
@@ -12,18 +13,22 @@ pub struct Options(pub ctxcomp::Options);
 #[pymethods]
 impl Options {
     #[new]
-    #[pyo3(signature = (model, threads, memory_limit, max_output))]
+    #[pyo3(signature = (model, threads, dictionary, memory_limit, max_output))]
     fn new(
         py: Python<'_>,
         model: Option<&str>,
         threads: &Bound<'_, PyAny>,
+        dictionary: Option<&Dictionary>,
         memory_limit: Option<&Bound<'_, PyAny>>,
         max_output: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
         let threads = saturated(count("threads", threads)?);
-        let mut options = ctxcomp::Options::new().threads(threads).interrupt(interrupted);
+        let mut options = interruptible().threads(threads);
         if let Some(model) = model {
             options = options.model(spec(py, model)?);
+        }
+        if let Some(dictionary) = dictionary {
+            options = options.dictionary(dictionary.0.clone());
         }
         if let Some(limit) = memory_limit {
             options = options.memory_limit(size("memory_limit", limit)?);
@@ -33,6 +38,11 @@ impl Options {
         }
         Ok(Self(options))
     }
+}
+
+/// The default options, open to Ctrl-C.
+pub fn interruptible() -> ctxcomp::Options {
+    ctxcomp::Options::new().interrupt(interrupted)
 }
 
 pub fn spec(py: Python<'_>, text: &str) -> PyResult<Spec> {

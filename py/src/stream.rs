@@ -1,13 +1,10 @@
 //! The encoder and decoder. The Python classes that hold them see to locking.
 
-use crate::call::{detached, detached_bytes, packed};
+use crate::call::{Output, detached, detached_bytes, packed};
 use crate::options::{Options, saturated};
 use ctxcomp::{Result, Status};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 use std::collections::VecDeque;
-
-type Output<'py> = PyResult<Bound<'py, PyBytes>>;
 
 /// Each method returns the part of the frame that has become ready.
 #[pyclass(module = "ctxcomp._native")]

@@ -15,7 +15,12 @@ import ctxcomp
 LONG = (prose(100_000) + noise(20_000)) * 33
 LONG_FRAMES = ctxcomp.compress(LONG[:20_000], "max") * 500
 
+DICTIONARY = ctxcomp.Dictionary.train([TEXT], "max")
+
 LONG_CALLS = {
+    "score": lambda: ctxcomp.score(LONG, "max"),
+    "message": lambda: DICTIONARY.compress_message(LONG),
+    "classify": lambda: ctxcomp.classify(LONG, {"only": DICTIONARY}),
     "compress": lambda: ctxcomp.compress(LONG, "max"),
     "threads": lambda: ctxcomp.compress(LONG, "max:segment=2M", threads=2),
     "decompress": lambda: ctxcomp.decompress(LONG_FRAMES),
@@ -23,6 +28,7 @@ LONG_CALLS = {
 
 FRAME = ctxcomp.compress(TEXT, SMALL)
 SHORT_CALLS = {
+    "message": lambda: DICTIONARY.compress_message(TEXT),
     "compress": lambda: ctxcomp.compress(TEXT),
     "decompress": lambda: ctxcomp.decompress(FRAME),
     "Compressor": lambda: ctxcomp.Compressor(SMALL).compress(TEXT),

@@ -1,4 +1,4 @@
-"""The wheel, the sdist and a git URL, each installed in a clean environment outside the checkout."""
+"""The wheel, the sdist and a git URL, each installed in a new environment outside the checkout."""
 
 import os
 import zipfile
@@ -28,8 +28,9 @@ def check_install(tmp_path, tmp_path_factory):
         interpreter, real_file = venv / "bin/python", ROOT / "LICENSE-APACHE"
         install = ["--python", interpreter, "install", "--no-cache-dir", requirement]
         python("-m", "pip", *install, cwd=tmp_path, env=BUILD_ENVIRONMENT)
-        script = "import ctxcomp, sys; sys.stdout.buffer.write(ctxcomp.compress(sys.stdin.buffer.read()))"
-        frame = run(interpreter, "-I", "-c", script, input=real_file.read_bytes(), cwd=tmp_path)
+        script = "import ctxcomp, sys; ctxcomp.open('real.ctx', 'w').write(sys.stdin.buffer.read())"
+        run(interpreter, "-I", "-c", script, input=real_file.read_bytes(), cwd=tmp_path)
+        frame = (tmp_path / "real.ctx").read_bytes()
         assert frame == ctxcomp.compress(real_file.read_bytes())
         assert run(venv / "bin/ctxcomp", "-d", input=frame) == real_file.read_bytes()
 

@@ -45,6 +45,8 @@ NO_RESERVE = {"MALLOC_MMAP_THRESHOLD_": "65536"}
         "ctxcomp.compress(text, 'fast:segment=100K', threads=2)",
         "ctxcomp.decompress(frame)",
         "ctxcomp.open(io.BytesIO(frame)).read()",
+        "ctxcomp.score_bytes(text, 'fast')",
+        "ctxcomp.Dictionary.train([text], 'fast', max_size='9K').compress_message(text[:99])",
     ],
 )
 def test_a_failed_allocation_is_an_error(call):

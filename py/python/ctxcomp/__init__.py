@@ -19,7 +19,9 @@ A size is a number of bytes, or a string such as ``"500M"``.
 """
 
 from . import _native
+from ._analysis import TunedContext, Tuning, classify, score, score_bytes, tune
 from ._catalogue import ModelInfo, ModelKey, memory_needed, models
+from ._dictionary import Dictionary
 from ._errors import (
     CorruptError,
     DictionaryError,
@@ -45,6 +47,7 @@ __all__ = [
     "CorruptError",
     "CtxcompFile",
     "Decompressor",
+    "Dictionary",
     "DictionaryError",
     "Error",
     "MemoryLimitError",
@@ -56,12 +59,18 @@ __all__ = [
     "OutOfMemoryError",
     "OutputLimitError",
     "TruncatedError",
+    "TunedContext",
+    "Tuning",
     "UnsupportedError",
+    "classify",
     "compress",
     "decompress",
     "memory_needed",
     "models",
     "open",
+    "score",
+    "score_bytes",
+    "tune",
 ]
 
 # Tracebacks and pickles then name the public place, which will not move.

@@ -50,6 +50,14 @@ def pieces(view: memoryview) -> Iterator[bytes]:
 
 def sample_list(samples: Iterable[Buffer] | Buffer) -> list[bytes]:
     """Snapshots of several samples, or of a lone one."""
-    if isinstance(samples, bytes | bytearray | memoryview) or not isinstance(samples, Iterable):
-        return [snapshot(samples)]
-    return [snapshot(sample) for sample in samples]
+    several: Any = [samples] if _is_flat(samples) else samples
+    return [snapshot(sample) for sample in several]
+
+
+def _is_flat(candidate: Any) -> bool:
+    """Whether it is a buffer of numbers, and not of rows, strings or objects."""
+    try:
+        with memoryview(candidate) as view:
+            return view.ndim <= 1 and view.format[-1] not in "sOw"
+    except TypeError:
+        return False

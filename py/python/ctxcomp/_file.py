@@ -11,8 +11,8 @@ from typing import Any, Literal, Protocol, TypeAlias, overload
 
 from . import _native
 from ._buffers import Buffer, pieces, view_of
+from ._dictionary import Dictionary, options
 from ._errors import MisuseError, OptionError
-from ._options import options
 from ._reader import READ_SIZE, ContentReader
 
 
@@ -48,6 +48,7 @@ class CtxcompFile(io.BufferedIOBase):
         *,
         model: str | None = None,
         threads: int = 1,
+        dictionary: Dictionary | None = None,
         memory_limit: int | str | None = None,
         max_output: int | str | None = None,
     ) -> None:
@@ -56,7 +57,9 @@ class CtxcompFile(io.BufferedIOBase):
             raise OptionError(f"invalid mode: {mode!r}")
         self._reading = mode[0] == "r"
         # Checked before the file is opened, so that a bad spec does not empty it.
-        settings = options(model, threads, memory_limit=memory_limit, max_output=max_output)
+        settings = options(
+            model, threads, dictionary, memory_limit=memory_limit, max_output=max_output
+        )
         opened: Any = file
         if isinstance(file, str | bytes | os.PathLike):
             opened = builtins.open(file, mode[0] + "b")  # noqa: SIM115
@@ -218,6 +221,7 @@ def open(
     *,
     model: str | None = None,
     threads: int = 1,
+    dictionary: Dictionary | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     encoding: None = None,
@@ -231,6 +235,7 @@ def open(
     *,
     model: str | None = None,
     threads: int = 1,
+    dictionary: Dictionary | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     encoding: str | None = None,
@@ -244,6 +249,7 @@ def open(
     *,
     model: str | None = None,
     threads: int = 1,
+    dictionary: Dictionary | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     encoding: str | None = None,
@@ -256,6 +262,7 @@ def open(
     *,
     model: str | None = None,
     threads: int = 1,
+    dictionary: Dictionary | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     encoding: str | None = None,
@@ -282,6 +289,7 @@ def open(
         mode.replace("t", ""),
         model=model,
         threads=threads,
+        dictionary=dictionary,
         memory_limit=memory_limit,
         max_output=max_output,
     )

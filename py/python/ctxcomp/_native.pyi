@@ -1,15 +1,22 @@
-from collections.abc import Sequence
-from typing import Final, final
+from collections.abc import Callable, Sequence
+from typing import ClassVar, Final, TypeAlias, final
 
 __all__ = [
     "VERSION",
     "Decoder",
+    "Dictionary",
     "Encoder",
     "Options",
+    "classify",
     "memory_needed",
     "models",
     "run_command",
+    "score",
+    "score_bytes",
+    "tune",
 ]
+
+_Context: TypeAlias = tuple[list[int], float]
 
 VERSION: Final[str]
 
@@ -19,6 +26,7 @@ class Options:
         cls,
         model: str | None,
         threads: int,
+        dictionary: Dictionary | None,
         memory_limit: int | str | None,
         max_output: int | str | None,
     ) -> Options: ...
@@ -46,6 +54,35 @@ class Decoder:
     @property
     def pending(self) -> bytes: ...
 
+@final
+class Dictionary:
+    DEFAULT_MAX_SIZE: ClassVar[int]
+    DEFAULT_MAX_MESSAGE: ClassVar[int]
+    def __new__(cls, saved: bytes, options: Options) -> Dictionary: ...
+    @staticmethod
+    def train(samples: list[bytes], max_size: int | str, options: Options) -> Dictionary: ...
+    def to_bytes(self) -> bytes: ...
+    @property
+    def id(self) -> int: ...
+    @property
+    def model(self) -> str: ...
+    @property
+    def content(self) -> bytes: ...
+    def compress_message(self, data: bytes) -> bytes: ...
+    def decompress_message(self, data: bytes, max_output: int | str) -> bytes: ...
+    def score(self, data: bytes) -> float: ...
+    def score_bytes(self, data: bytes) -> bytes: ...
+
 def models() -> list[tuple[str, int, str, list[tuple[str, str, str, str]]]]: ...
 def memory_needed(model: str) -> int: ...
+def score(data: bytes, options: Options) -> float: ...
+def score_bytes(data: bytes, options: Options) -> bytes: ...
+def classify(
+    data: bytes, dictionaries: Sequence[Dictionary], options: Options
+) -> list[tuple[int, float]]: ...
+def tune(
+    samples: list[bytes],
+    options: Options,
+    progress: Callable[[float, _Context | None], object] | None,
+) -> tuple[str, list[_Context], list[int], int, float, float]: ...
 def run_command(arguments: Sequence[str]) -> int: ...

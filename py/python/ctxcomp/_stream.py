@@ -9,8 +9,8 @@ from typing import Final, NoReturn
 
 from . import _native
 from ._buffers import Buffer, pieces, snapshot, view_of
+from ._dictionary import Dictionary, options
 from ._errors import MisuseError, OptionError, PastEndError
-from ._options import options
 
 FLUSH_BLOCK: Final = 1
 FLUSH_FRAME: Final = 2
@@ -21,9 +21,10 @@ def compress(
     model: str | None = None,
     *,
     threads: int = 1,
+    dictionary: Dictionary | None = None,
 ) -> bytes:
     """Compress `data` into one frame. The default model is the dictionary's, or ``"balanced"``."""
-    encoder = _native.Encoder(options(model, threads))
+    encoder = _native.Encoder(options(model, threads, dictionary))
     with view_of(data) as view:
         return b"".join([*map(encoder.write, pieces(view)), encoder.flush(end_frame=True)])
 
@@ -32,11 +33,12 @@ def decompress(
     data: Buffer,
     *,
     threads: int = 1,
+    dictionary: Dictionary | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
 ) -> bytes:
     """Decompress all the frames in `data`. Anything else after them is an error."""
-    settings = options(None, threads, memory_limit=memory_limit, max_output=max_output)
+    settings = options(None, threads, dictionary, memory_limit=memory_limit, max_output=max_output)
     decoder = _native.Decoder(settings, concatenated=True)
     with view_of(data) as view:
         parts = [decoder.decode(piece, None) for piece in pieces(view)]
@@ -68,9 +70,11 @@ class _Incremental:
 class Compressor(_Incremental):
     """Compresses one frame incrementally. How the input is cut up does not change the bytes."""
 
-    def __init__(self, model: str | None = None, *, threads: int = 1) -> None:
+    def __init__(
+        self, model: str | None = None, *, threads: int = 1, dictionary: Dictionary | None = None
+    ) -> None:
         super().__init__()
-        self._encoder: _native.Encoder | None = _native.Encoder(options(model, threads))
+        self._encoder: _native.Encoder | None = _native.Encoder(options(model, threads, dictionary))
 
     def compress(self, data: Buffer) -> bytes:
         """Take `data`, and return whatever part of the frame is ready, which may be nothing."""
@@ -111,12 +115,13 @@ class Decompressor(_Incremental):
         self,
         *,
         threads: int = 1,
+        dictionary: Dictionary | None = None,
         memory_limit: int | str | None = None,
         max_output: int | str | None = None,
     ) -> None:
         super().__init__()
         self._decoder = _native.Decoder(
-            options(None, threads, memory_limit=memory_limit, max_output=max_output),
+            options(None, threads, dictionary, memory_limit=memory_limit, max_output=max_output),
             concatenated=False,
         )
         # Copies of the decoder's state, which can be read while another thread is in a call.

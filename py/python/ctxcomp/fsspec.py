@@ -2,6 +2,7 @@
 
 fsspec has no entry point for compressions, so importing this module registers it. Each process
 that opens such files needs that import: give a Dask cluster ``preload=["ctxcomp.fsspec"]``.
+A file opened this way ignores `flush`, and is readable once it is closed.
 """
 
 from typing import Any

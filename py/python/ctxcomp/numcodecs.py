@@ -10,7 +10,7 @@ from typing import Any
 from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 
-from ._options import options
+from ._dictionary import options
 from ._stream import compress, decompress
 
 __all__ = ["Ctxcomp"]

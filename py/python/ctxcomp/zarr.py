@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from zarr.abc.codec import BytesBytesCodec
 
+from ._dictionary import options
 from ._errors import OptionError
-from ._options import options
 from ._stream import compress, decompress
 
 if TYPE_CHECKING:

@@ -69,7 +69,7 @@ def test_a_flush_makes_all_input_so_far_decodable(threads):
 
 
 def test_a_flush_keeps_the_model():
-    compressor = ctxcomp.Compressor()
+    compressor = ctxcomp.Compressor("ppmc")
     first, second = (
         compressor.compress(TEXT[:1000]) + compressor.flush(ctxcomp.FLUSH_BLOCK) for _ in range(2)
     )

@@ -35,7 +35,8 @@ from ._errors import (
     TruncatedError,
     UnsupportedError,
 )
-from ._file import CtxcompFile, open
+from ._file import CtxcompFile
+from ._open import open
 from ._stream import FLUSH_BLOCK, FLUSH_FRAME, Compressor, Decompressor, compress, decompress
 
 __version__: str = _native.VERSION

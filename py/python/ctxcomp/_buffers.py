@@ -25,9 +25,12 @@ PIECE_SIZE = 4 << 20
 def view_of(data: Buffer) -> memoryview:
     """A view of `data`, or the `TypeError` that the standard library would raise."""
     try:
-        return memoryview(data)  # type: ignore[arg-type, unused-ignore]
+        # NumPy's strings would give their UCS-4.
+        if not isinstance(data, str):
+            return memoryview(data)  # type: ignore[arg-type, unused-ignore]
     except TypeError:
-        raise TypeError(f"a bytes-like object is required, not {type(data).__name__!r}") from None
+        pass
+    raise TypeError(f"a bytes-like object is required, not {type(data).__name__!r}")
 
 
 def snapshot(data: Buffer) -> bytes:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import builtins
 import errno
 import io
 import os
 import threading
-from typing import Any, Literal, Protocol, TypeAlias, overload
+from typing import Any, Protocol, TypeAlias
 
 from . import _native
 from ._buffers import Buffer, pieces, view_of
@@ -25,8 +24,6 @@ class _Writable(Protocol):
 
 
 File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | _Readable | _Writable
-BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
-TextMode: TypeAlias = Literal["rt", "wt", "xt", "at"]
 
 
 class CtxcompFile(io.BufferedIOBase):
@@ -52,6 +49,7 @@ class CtxcompFile(io.BufferedIOBase):
         memory_limit: int | str | None = None,
         max_output: int | str | None = None,
     ) -> None:
+        # Reads take it too: `BufferedReader` alone can split a line between two threads.
         self._lock = threading.RLock()
         if mode not in ("r", "rb", "w", "wb", "x", "xb", "a", "ab"):
             raise OptionError(f"invalid mode: {mode!r}")
@@ -62,7 +60,7 @@ class CtxcompFile(io.BufferedIOBase):
         )
         opened: Any = file
         if isinstance(file, str | bytes | os.PathLike):
-            opened = builtins.open(file, mode[0] + "b")  # noqa: SIM115
+            opened = open(file, mode[0] + "b")  # noqa: SIM115
         elif not hasattr(file, "read" if self._reading else "write"):
             raise TypeError(f"file must be a path or a file object, not {type(file).__name__!r}")
         self._owns_file = opened is not file
@@ -128,30 +126,36 @@ class CtxcompFile(io.BufferedIOBase):
 
     def read(self, size: int | None = -1) -> bytes:
         """Read `size` bytes, or fewer at the end. With no size, read to the end."""
-        return self._checked_reader().read(-1 if size is None or size < 0 else size)
+        with self._lock:
+            return self._checked_reader().read(-1 if size is None or size < 0 else size)
 
     def read1(self, size: int = -1) -> bytes:
         """Read up to `size` bytes, without waiting for more once some are ready."""
-        return self._checked_reader().read1(size)
+        with self._lock:
+            return self._checked_reader().read1(size)
 
     def readline(self, size: int | None = -1) -> bytes:
         """Read a line with its newline, or at most `size` bytes of it."""
-        return self._checked_reader().readline(size)
+        with self._lock:
+            return self._checked_reader().readline(size)
 
     def peek(self, size: int = -1) -> bytes:
         """Return some of the next bytes, at least one unless at the end, and do not advance."""
-        return self._checked_reader().peek(size)
+        with self._lock:
+            return self._checked_reader().peek(size)
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         """Go to a position in the content, at most its end, and return that position.
 
         Whole segments on the way are neither decoded nor verified.
         """
-        return self._checked_reader().seek(offset, whence)
+        with self._lock:
+            return self._checked_reader().seek(offset, whence)
 
     def tell(self) -> int:
         """Return the position in the content. When appending, it counts from the new frame."""
-        return self._reader.tell() if self.readable() else self._written
+        with self._lock:
+            return self._reader.tell() if self.readable() else self._written
 
     def write(self, data: Buffer) -> int:
         """Compress `data`, and return its length in bytes."""
@@ -203,94 +207,3 @@ class CtxcompFile(io.BufferedIOBase):
             if not taken:
                 raise BlockingIOError(errno.EAGAIN, "a non-blocking file is not supported")
             rest = rest[taken:]
-
-
-class _TextFile(io.TextIOWrapper):
-    """Ends no block in the flush that comes with closing, so that text costs what bytes do."""
-
-    def close(self) -> None:
-        binary: Any = self.buffer
-        binary._flushes_blocks = False
-        super().close()
-
-
-@overload
-def open(
-    file: File,
-    mode: BinaryMode = "rb",
-    *,
-    model: str | None = None,
-    threads: int = 1,
-    dictionary: Dictionary | None = None,
-    memory_limit: int | str | None = None,
-    max_output: int | str | None = None,
-    encoding: None = None,
-    errors: None = None,
-    newline: None = None,
-) -> CtxcompFile: ...
-@overload
-def open(
-    file: File,
-    mode: TextMode,
-    *,
-    model: str | None = None,
-    threads: int = 1,
-    dictionary: Dictionary | None = None,
-    memory_limit: int | str | None = None,
-    max_output: int | str | None = None,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-) -> io.TextIOWrapper: ...
-@overload
-def open(
-    file: File,
-    mode: str,
-    *,
-    model: str | None = None,
-    threads: int = 1,
-    dictionary: Dictionary | None = None,
-    memory_limit: int | str | None = None,
-    max_output: int | str | None = None,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-) -> CtxcompFile | io.TextIOWrapper: ...
-def open(
-    file: File,
-    mode: str = "rb",
-    *,
-    model: str | None = None,
-    threads: int = 1,
-    dictionary: Dictionary | None = None,
-    memory_limit: int | str | None = None,
-    max_output: int | str | None = None,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-) -> CtxcompFile | io.TextIOWrapper:
-    """Open a compressed file, given as a path or a binary file object.
-
-    `mode` is ``"r"``, ``"w"``, ``"x"`` or ``"a"``. Alone or with ``"b"`` it gives a `CtxcompFile`.
-    With ``"t"`` it gives an `io.TextIOWrapper`, which takes `encoding`, `errors` and `newline`.
-    Reading ignores `model`, and writing ignores the limits.
-    """
-    text = "t" in mode
-    if text:
-        if "b" in mode or len(mode) != 2:
-            raise OptionError(f"invalid mode: {mode!r}")
-        encoding = io.text_encoding(encoding)
-        # Tried first, so that a misspelt encoding does not empty the file.
-        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    elif (encoding, errors, newline) != (None, None, None):
-        raise OptionError("encoding, errors and newline are not supported in binary mode")
-    binary = CtxcompFile(
-        file,
-        mode.replace("t", ""),
-        model=model,
-        threads=threads,
-        dictionary=dictionary,
-        memory_limit=memory_limit,
-        max_output=max_output,
-    )
-    return _TextFile(binary, encoding, errors, newline) if text else binary

@@ -1,0 +1,104 @@
+"""`open`, in binary and in text mode."""
+
+from __future__ import annotations
+
+import io
+from typing import Any, Literal, TypeAlias, overload
+
+from ._dictionary import Dictionary
+from ._errors import OptionError
+from ._file import CtxcompFile, File
+
+BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
+TextMode: TypeAlias = Literal["rt", "wt", "xt", "at"]
+
+
+class _TextFile(io.TextIOWrapper):
+    """Ends no block in the flush that comes with closing, so that text costs what bytes do."""
+
+    def close(self) -> None:
+        binary: Any = self.buffer
+        binary._flushes_blocks = False
+        super().close()
+
+
+@overload
+def open(
+    file: File,
+    mode: BinaryMode = "rb",
+    *,
+    model: str | None = None,
+    threads: int = 1,
+    dictionary: Dictionary | None = None,
+    memory_limit: int | str | None = None,
+    max_output: int | str | None = None,
+    encoding: None = None,
+    errors: None = None,
+    newline: None = None,
+) -> CtxcompFile: ...
+@overload
+def open(
+    file: File,
+    mode: TextMode,
+    *,
+    model: str | None = None,
+    threads: int = 1,
+    dictionary: Dictionary | None = None,
+    memory_limit: int | str | None = None,
+    max_output: int | str | None = None,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+) -> io.TextIOWrapper: ...
+@overload
+def open(
+    file: File,
+    mode: str,
+    *,
+    model: str | None = None,
+    threads: int = 1,
+    dictionary: Dictionary | None = None,
+    memory_limit: int | str | None = None,
+    max_output: int | str | None = None,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+) -> CtxcompFile | io.TextIOWrapper: ...
+def open(
+    file: File,
+    mode: str = "rb",
+    *,
+    model: str | None = None,
+    threads: int = 1,
+    dictionary: Dictionary | None = None,
+    memory_limit: int | str | None = None,
+    max_output: int | str | None = None,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+) -> CtxcompFile | io.TextIOWrapper:
+    """Open a compressed file, given as a path or a binary file object.
+
+    `mode` is ``"r"``, ``"w"``, ``"x"`` or ``"a"``. Alone or with ``"b"`` it gives a `CtxcompFile`.
+    With ``"t"`` it gives an `io.TextIOWrapper`, which takes `encoding`, `errors` and `newline`.
+    Reading ignores `model`, and writing ignores the limits.
+    """
+    text = "t" in mode
+    if text:
+        if "b" in mode or len(mode) != 2:
+            raise OptionError(f"invalid mode: {mode!r}")
+        encoding = io.text_encoding(encoding)
+        # Tried first, so that a misspelt encoding does not empty the file.
+        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
+    elif (encoding, errors, newline) != (None, None, None):
+        raise OptionError("encoding, errors and newline are not supported in binary mode")
+    binary = CtxcompFile(
+        file,
+        mode.replace("t", ""),
+        model=model,
+        threads=threads,
+        dictionary=dictionary,
+        memory_limit=memory_limit,
+        max_output=max_output,
+    )
+    return _TextFile(binary, encoding, errors, newline) if text else binary

@@ -6,6 +6,7 @@
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::memory::Table;
+use core::hint::select_unpredictable as select;
 
 const LANES: usize = 4;
 const LANE_BITS: usize = 16;
@@ -79,15 +80,19 @@ fn code<C: Coder + ?Sized>(
 ) -> usize {
     let total = lane(words[last / LANES], last);
     let event = if coder.decodes() { search(words, coder.target(total)) } else { event };
-    let (before, after) = words.split_at_mut(event / LANES);
-    let starts = after[0] << LANE_BITS | before.last().map_or(0, |&word| u64::from(top(word)));
-    let start = lane(starts, event);
-    coder.range(start, lane(after[0], event) - start, total);
+    let index = event / LANES;
+    let word = words[index];
+    let carried = select(index > 0, top(words[index.saturating_sub(1)]), 0);
+    let start = lane(word << LANE_BITS | u64::from(carried), event);
+    coder.range(start, lane(word, event) - start, total);
 
+    // Loops run over all words, since a branch on the event would be mispredicted.
     let increments = ONES * u64::from(adaptation.increment);
-    after[0] += increments << shift(event);
-    after[1..].iter_mut().for_each(|word| *word += increments);
-    if top(after[after.len() - 1]) >= u32::from(adaptation.limit) {
+    for (other, word) in words.iter_mut().enumerate() {
+        *word += select(other > index, increments, 0);
+    }
+    words[index] = word + (increments << shift(event));
+    if top(words[words.len() - 1]) >= u32::from(adaptation.limit) {
         halve(words);
     }
     event
@@ -96,7 +101,7 @@ fn code<C: Coder + ?Sized>(
 /// The first event whose cumulative count is above `target`, which is below the total.
 #[inline(always)]
 fn search(words: &[u64], target: u32) -> usize {
-    let index = words[..words.len() - 1].iter().take_while(|&&word| top(word) <= target).count();
+    let index = words[..words.len() - 1].iter().filter(|&&word| top(word) <= target).count();
     let above = ((words[index] | GUARDS) - ONES * u64::from(target + 1)) & GUARDS;
     index * LANES + above.trailing_zeros() as usize / LANE_BITS
 }

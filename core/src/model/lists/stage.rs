@@ -3,7 +3,7 @@
 use super::distributions::{Adaptation, Distributions};
 use crate::coder::Coder;
 use crate::error::Result;
-use crate::memory::Table;
+use crate::memory::{Table, prefetch};
 use core::hint::select_unpredictable as select;
 
 /// Bytes that are compared at once. Tables are longer by this much, so a load never runs out.
@@ -124,6 +124,7 @@ impl Stage {
         }
         let hash = u64::from(context).wrapping_mul(SLOT_MULTIPLIER);
         let home = scale(hash, self.homes);
+        prefetch(&self.lists, home * (self.shape.list_size + 1));
         let check = ((hash >> 24) as u8).max(FREE + 1);
         let checks = window(&self.checks[home..]);
         let usable = (matches(checks, check) | matches(checks, FREE)) & self.probe_mask;

@@ -39,11 +39,11 @@ pub use size::{format_size, parse_size};
 pub use stream::{Decoder, Encoder, Options, Status, compress, compress_bound, decompress};
 #[cfg(feature = "std")]
 pub use stream::{Reader, Writer};
+pub use stream::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
 pub use tune::{
     MapModel, SkipTest, TuneProgress, TunedContext, Tuning, WeightedTree, map_model, skip_gain,
     tune, weigh_trees,
 };
-pub use stream::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
 
 /// The version of this library.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -11,7 +11,7 @@
 mod distributions;
 mod stage;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 pub(super) use distributions::{Adaptation, Distributions};
 

@@ -16,18 +16,24 @@ const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 /// Each serves three levels.
 pub const LEVEL_MODELS: [&str; 3] = ["fast", "balanced", "max"];
 
-const EPILOGUE: &str = "\
-Examples:
-  ctxcomp notes.txt                   write notes.txt.ctx and keep notes.txt
-  ctxcomp -d notes.txt.ctx            write notes.txt
-  ctxcomp -m ppmc:order=4 -c a > b    pick a model and its options
-  tar -I ctxcomp -cf src.tar.ctx src  archive a folder
+/// Command lines, and what they do.
+pub const EXAMPLES: [(&str, &str); 4] = [
+    ("ctxcomp notes.txt", "write notes.txt.ctx and keep notes.txt"),
+    ("ctxcomp -d notes.txt.ctx", "write notes.txt"),
+    ("ctxcomp -m ppmc:order=4 -c a > b", "pick a model and its options"),
+    ("tar -I ctxcomp -cf src.tar.ctx src", "archive a folder"),
+];
+pub const EXIT_STATUS: &str =
+    "The exit status is 0 on success, 1 after an error and 2 for wrong usage.";
 
-The exit status is 0 on success, 1 after an error and 2 for wrong usage.";
+fn epilogue() -> String {
+    let examples = EXAMPLES.map(|(line, effect)| format!("  {line:<34}  {effect}\n"));
+    format!("Examples:\n{}\n{EXIT_STATUS}", examples.concat())
+}
 
 /// Compress or decompress files by context modelling
 #[derive(Parser)]
-#[command(name = "ctxcomp", bin_name = "ctxcomp", version, after_help = EPILOGUE)]
+#[command(name = "ctxcomp", bin_name = "ctxcomp", version, after_help = epilogue())]
 #[command(args_override_self = true)]
 #[command(group = ArgGroup::new("job").conflicts_with_all(["decompress", "test", "list"]))]
 pub struct Arguments {
@@ -80,7 +86,7 @@ pub struct Arguments {
     #[arg(id = "dictionary", short = 'D', long, value_name = "DICT", value_hint = ValueHint::FilePath)]
     pub dictionaries: Vec<PathBuf>,
     /// Use fewer threads to stay within SIZE, and refuse what needs more (decompression: 2G)
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    #[arg(long, alias = "memory", value_name = "SIZE", value_parser = parse_size)]
     pub memory_limit: Option<u64>,
     /// Refuse a file that decompresses to more than SIZE
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]

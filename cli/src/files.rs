@@ -2,7 +2,7 @@
 
 use crate::arguments::{Arguments, STANDARD_STREAM};
 use crate::failure::{Failure, Result, for_each_input};
-use crate::input::Input;
+use crate::input::{Input, is_guarded};
 use crate::output::{Output, is_same_file};
 use crate::text::{note, printable, quotient, rounded_size};
 use crate::transfer::{self, Sizes};
@@ -55,7 +55,7 @@ impl Job<'_> {
     fn convert(&self, path: &Path) -> Result<()> {
         let mut input = self.open(path)?;
         let target = self.target(path, &input)?;
-        let mut output = Output::create(&target, self.arguments.force, input.metadata.as_slice())?;
+        let mut output = Output::create(&target, self.arguments.force, input.guarded.as_slice())?;
         let remove = self.arguments.remove && path != STANDARD_STREAM && output.is_new_file();
         let watched = self.is_watched(&output);
         let sizes = self.transfer(&mut input, Some(&mut output), watched)?;
@@ -70,8 +70,11 @@ impl Job<'_> {
     /// Several inputs into one file, which exists only if all of them succeed.
     fn join(&self, target: &Path) -> Result<()> {
         let paths = self.arguments.inputs();
-        let sources = paths.iter().filter_map(|path| fs::metadata(path).ok());
-        let sources: Vec<_> = sources.filter(Metadata::is_file).collect();
+        let guarded = |&path: &&Path| match path == STANDARD_STREAM {
+            true => Input::open(path).ok()?.guarded,
+            false => fs::metadata(path).ok().filter(|source| is_guarded(path, source)),
+        };
+        let sources: Vec<_> = paths.iter().filter_map(guarded).collect();
         let mut output = Output::create(target, self.arguments.force, &sources)?;
         if output.is_new_file() && (!self.arguments.force || self.arguments.remove) {
             return Err(Failure::Usage(

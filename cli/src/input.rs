@@ -3,6 +3,7 @@
 use crate::arguments::STANDARD_STREAM;
 use crate::failure::{Failure, Result};
 use crate::text::printable;
+use ctxcomp::ErrorKind;
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -12,6 +13,8 @@ pub struct Input {
     pub name: String,
     /// Set for a regular file, be it behind standard input.
     pub metadata: Option<Metadata>,
+    /// Set if the output must not be more readable than this input.
+    pub guarded: Option<Metadata>,
     file: File,
 }
 
@@ -28,7 +31,8 @@ impl Input {
         if metadata.as_ref().is_some_and(Metadata::is_dir) {
             return Err(Failure::about(&name, "is a directory"));
         }
-        Ok(Self { name, metadata: metadata.filter(Metadata::is_file), file })
+        let guarded = metadata.clone().filter(|metadata| is_guarded(path, metadata));
+        Ok(Self { name, metadata: metadata.filter(Metadata::is_file), guarded, file })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -74,6 +78,25 @@ impl Input {
     pub fn failure(&self, cause: impl std::fmt::Display) -> Failure {
         Failure::about(&self.name, cause)
     }
+
+    /// The library's error about this input, in the command's terms.
+    pub fn refusal(&self, cause: ctxcomp::Error) -> Failure {
+        match cause.kind() {
+            ErrorKind::OutputLimit => self.failure(format!("{cause}; --max-output sets it")),
+            ErrorKind::Dictionary => self.failure(format!("{cause}; name it with -D")),
+            _ => self.failure(cause),
+        }
+    }
+}
+
+/// Whether output takes its access rights from this source: any regular file, and a named pipe or
+/// device that not everyone may read.
+pub fn is_guarded(path: &Path, source: &Metadata) -> bool {
+    #[cfg(unix)]
+    let private = std::os::unix::fs::MetadataExt::mode(source) & 0o004 == 0;
+    #[cfg(not(unix))]
+    let private = false;
+    source.is_file() || private && path != STANDARD_STREAM
 }
 
 /// A standard stream as a file: no copy through a buffer, and no search for line ends.

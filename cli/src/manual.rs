@@ -1,11 +1,22 @@
 //! What the command says about itself: `--models`, `--completions` and `--man`.
 
-use crate::arguments::Arguments;
+use crate::arguments::{Arguments, EXAMPLES, EXIT_STATUS};
 use crate::failure::{Failure, Result};
 use crate::output::{Output, print};
 use crate::text::rounded_size;
+use clap::builder::PossibleValuesParser;
 use clap_complete::Shell;
-use ctxcomp::Spec;
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, bold, roman};
+use ctxcomp::{ModelInfo, Spec};
+
+const DESCRIPTION: &str = "\
+ctxcomp compresses each FILE to FILE.ctx, or with -d restores it. It predicts every byte from the \
+bytes before it, so decompressing takes as long as compressing and needs the same memory.
+
+An output file gets its name only once it is complete, and takes the mode and times of its source. \
+The source is kept unless --rm is given. A SIZE is a number of bytes, or ends in K, M or G for \
+powers of 1024.";
 
 pub fn models(arguments: &Arguments) -> Result<()> {
     let specs = match &arguments.model {
@@ -29,14 +40,28 @@ fn describe(spec: &Spec, with_keys: bool) -> String {
 }
 
 pub fn completions(shell: Shell) -> Result<()> {
+    let names = PossibleValuesParser::new(ctxcomp::models().map(ModelInfo::name));
+    let mut definition = Arguments::definition().mut_arg("model", |arg| arg.value_parser(names));
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::definition(), "ctxcomp", &mut script);
+    clap_complete::generate(shell, &mut definition, "ctxcomp", &mut script);
     Output::standard()?.write(&script)
 }
 
 pub fn man_page() -> Result<()> {
-    let mut page = Vec::new();
-    let man = clap_mangen::Man::new(Arguments::definition());
-    man.render(&mut page).map_err(|cause| Failure::io("the man page", &cause))?;
-    Output::standard()?.write(&page)
+    let mut flags = Vec::new();
+    let man = Man::new(Arguments::definition().after_help(None).long_about(DESCRIPTION));
+    man.render(&mut flags).map_err(|cause| Failure::io("the man page", &cause))?;
+
+    let mut rest = Roff::new();
+    rest.control("SH", ["MODELS"]);
+    for model in ctxcomp::models() {
+        rest.control("TP", []).text([bold(model.name())]).text([roman(model.summary())]);
+    }
+    rest.control("SH", ["EXAMPLES"]);
+    for (line, effect) in EXAMPLES {
+        rest.control("TP", []).text([bold(line)]).text([roman(effect)]);
+    }
+    rest.control("SH", ["EXIT STATUS"]).text([roman(EXIT_STATUS)]);
+    rest.control("SH", ["SEE ALSO"]).text([roman("tar(1), xz(1), zstd(1)")]);
+    Output::standard()?.write(&[flags, rest.to_roff().into_bytes()].concat())
 }

@@ -84,7 +84,7 @@ fn pump(coder: &mut dyn Coder, start: &[u8], input: &mut Input, sink: Sink) -> R
     let (mut incoming, mut outgoing) = (vec![0; BUFFER_LEN], vec![0; BUFFER_LEN]);
     let (mut unread, mut sizes) = (start, Sizes::default());
     loop {
-        let (len, status) = coder.drain(&mut outgoing).map_err(|cause| input.failure(cause))?;
+        let (len, status) = coder.drain(&mut outgoing).map_err(|cause| input.refusal(cause))?;
         sink(&outgoing[..len])?;
         sizes.written += len as u64;
         match status {
@@ -94,7 +94,7 @@ fn pump(coder: &mut dyn Coder, start: &[u8], input: &mut Input, sink: Sink) -> R
                 if unread.is_empty() {
                     unread = input.read(&mut incoming)?;
                 }
-                let taken = coder.feed(unread).map_err(|cause| input.failure(cause))?;
+                let taken = coder.feed(unread).map_err(|cause| input.refusal(cause))?;
                 sizes.read += taken as u64;
                 unread = &unread[taken..];
             }

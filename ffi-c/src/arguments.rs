@@ -3,7 +3,7 @@
 use crate::options::ctxcomp_options;
 use crate::status::{Failure, Result, check_memory};
 use ctxcomp::{ErrorKind, Options, Spec};
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, CString, c_char};
 use std::{ptr, slice};
 
 pub fn required<T>(pointer: Option<T>) -> Result<T> {
@@ -70,6 +70,45 @@ pub unsafe fn settings(model: *const c_char, options: Option<&ctxcomp_options>) 
     // SAFETY: vouched for by the caller.
     let text = unsafe { CStr::from_ptr(model) };
     Ok(options.model(Spec::parse(&text.to_string_lossy())?))
+}
+
+/// Copies a result into the caller's buffer.
+pub fn copy_out<T: Copy>(result: &[T], out: &mut [T]) -> Result<()> {
+    out.get_mut(..result.len()).ok_or(Failure::BufferTooSmall)?.copy_from_slice(result);
+    Ok(())
+}
+
+/// Text for a handle to lend out. The library's own texts hold no NUL.
+pub fn c_string(text: impl ToString) -> CString {
+    CString::new(text.to_string()).unwrap_or_default()
+}
+
+/// An empty vector with room for `len` items.
+pub fn vector_for<T>(len: usize) -> Result<Vec<T>> {
+    let mut vector = Vec::new();
+    vector.try_reserve_exact(len).map_err(|_| Failure::out_of_memory())?;
+    Ok(vector)
+}
+
+/// One sample of the data to come.
+#[repr(C)]
+pub struct ctxcomp_sample {
+    /// Its first byte.
+    pub data: *const u8,
+    /// How many bytes it has.
+    pub len: usize,
+}
+
+/// The array and each sample in it must be as [`items`] asks.
+pub unsafe fn slices<'a>(samples: *const ctxcomp_sample, count: usize) -> Result<Vec<&'a [u8]>> {
+    // SAFETY: vouched for by the caller.
+    let samples = unsafe { items(samples, count) }?;
+    let mut slices = vector_for(count)?;
+    for sample in samples {
+        // SAFETY: vouched for by the caller.
+        slices.push(unsafe { items(sample.data, sample.len) }?);
+    }
+    Ok(slices)
 }
 
 pub fn to_size(number: u64) -> Result<usize> {

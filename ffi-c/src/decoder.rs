@@ -1,10 +1,10 @@
 //! Streaming decompression.
 
-use crate::arguments::{cleared, give, required, room};
+use crate::arguments::{cleared, copy_out, give, required, room};
 use crate::handle::{Handle, free};
 use crate::options::ctxcomp_options;
 use crate::status::ctxcomp_status::{CTXCOMP_NEED_INPUT, CTXCOMP_OK};
-use crate::status::{Failure, ctxcomp_status, guard};
+use crate::status::{ctxcomp_status, guard};
 use ctxcomp::Decoder;
 use std::ffi::c_char;
 
@@ -111,8 +111,7 @@ pub unsafe extern "C" fn ctxcomp_decoder_model(
         };
         let text = format!("{}\0", frame.spec);
         *len = text.len() - 1;
-        out.get_mut(..text.len()).ok_or(Failure::BufferTooSmall)?.copy_from_slice(text.as_bytes());
-        Ok(CTXCOMP_OK)
+        copy_out(text.as_bytes(), out).map(|()| CTXCOMP_OK)
     })
 }
 

@@ -39,6 +39,7 @@ macro_rules! impl_stream {
     )*};
 }
 impl_stream!(ctxcomp::Encoder: u8 => u8, ctxcomp::Decoder: u8 => u8);
+impl_stream!(ctxcomp::SymbolEncoder: u32 => u8, ctxcomp::SymbolDecoder: u8 => u32);
 
 /// A stream behind a C handle. The core keeps its own errors; this keeps those of this layer too.
 pub struct Handle<S> {

@@ -9,17 +9,26 @@
 mod arguments;
 mod catalogue;
 mod decoder;
+mod dictionary;
 mod encoder;
 mod handle;
 mod oneshot;
 mod options;
 mod reserve;
+mod scores;
 mod status;
+mod symbols;
+mod tuning;
 
+pub use arguments::ctxcomp_sample;
 pub use catalogue::*;
 pub use decoder::*;
+pub use dictionary::*;
 pub use encoder::*;
 pub use oneshot::*;
 pub use options::*;
 pub use reserve::Allocator;
+pub use scores::*;
 pub use status::{ctxcomp_last_error, ctxcomp_status, ctxcomp_status_name};
+pub use symbols::*;
+pub use tuning::*;

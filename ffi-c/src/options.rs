@@ -1,13 +1,15 @@
 //! The settings of a call or a stream.
 
 use crate::arguments::{give, required};
+use crate::dictionary::ctxcomp_dictionary;
+use crate::handle::free;
 use crate::status::{ctxcomp_status, guard};
 use ctxcomp::Options;
 use std::ffi::c_void;
 
 /// Settings. Calls and new streams copy them, so a later change reaches neither. Whatever does not
 /// concern a call is ignored by it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ctxcomp_options {
     core: Options,
     concatenated: bool,
@@ -50,10 +52,19 @@ pub extern "C" fn ctxcomp_options_new(out: Option<&mut *mut ctxcomp_options>) ->
     guard(|| give(out, || Ok(ctxcomp_options::default())))
 }
 
+/// Makes a copy that can be changed on its own.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_copy(
+    options: Option<&ctxcomp_options>,
+    out: Option<&mut *mut ctxcomp_options>,
+) -> ctxcomp_status {
+    guard(|| give(out, || Ok(options.cloned().unwrap_or_default())))
+}
+
 /// Frees options. Streams made with them carry on.
 #[unsafe(no_mangle)]
 pub extern "C" fn ctxcomp_options_free(options: Option<Box<ctxcomp_options>>) {
-    drop(options);
+    free(options);
 }
 
 /// Sets how many segments may be worked on at once; 0 means one for each core. The bytes never
@@ -64,6 +75,19 @@ pub extern "C" fn ctxcomp_options_set_threads(
     threads: usize,
 ) -> ctxcomp_status {
     set(options, |core| core.threads(threads))
+}
+
+/// Sets the dictionary that primes the model of frames and scores. The options keep a share of it.
+/// A decoder ignores it for a frame that names none.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_set_dictionary(
+    options: Option<&mut ctxcomp_options>,
+    dictionary: Option<&ctxcomp_dictionary>,
+) -> ctxcomp_status {
+    guard(|| {
+        let dictionary = required(dictionary)?.core.clone();
+        Ok(set(options, |core| core.dictionary(dictionary)))
+    })
 }
 
 /// Sets the most that a decoder may allocate over all its threads. It uses fewer threads to stay
@@ -86,7 +110,7 @@ pub extern "C" fn ctxcomp_options_set_max_output(
     set(options, |core| core.max_output(bytes))
 }
 
-/// Makes a ctxcomp_decoder read frame after frame until it is finished, and refuse trailing junk.
+/// Makes a streaming decoder read frame after frame until it is finished, and refuse trailing junk.
 /// By default it stops at the end of one frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn ctxcomp_options_set_concatenated(
@@ -107,8 +131,8 @@ pub extern "C" fn ctxcomp_options_set_interrupt(
     context: *mut c_void,
 ) -> ctxcomp_status {
     let context = Context(context);
-    match required(requested) {
-        Ok(requested) => set(options, |core| core.interrupt(move || requested(context.get()))),
-        Err(failure) => guard::<()>(|| Err(failure)),
-    }
+    guard(|| {
+        let requested = required(requested)?;
+        Ok(set(options, |core| core.interrupt(move || requested(context.get()))))
+    })
 }

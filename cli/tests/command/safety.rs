@@ -1,0 +1,117 @@
+//! Whatever goes wrong, the source survives, no partial output is left and nothing private leaks.
+
+use crate::{Folder, TEXT, noise};
+use std::io::Write;
+use std::os::unix::process::ExitStatusExt;
+use std::process::Stdio;
+
+#[test]
+fn an_existing_output_needs_force() {
+    let folder = Folder::new();
+    folder.fails("echo old >text.ctx; ctxcomp --rm text", 1, "text.ctx: already exists");
+    assert_eq!(folder.read("text.ctx"), b"old\n");
+    folder.fails("ln -s nowhere link; ctxcomp text -o link", 1, "link: already exists");
+    folder.ok("ctxcomp -f text; ctxcomp -t text.ctx");
+}
+
+#[test]
+fn the_source_is_never_its_own_output() {
+    let folder = Folder::new();
+    for line in ["ctxcomp -f text -o ./text", "ctxcomp -c text >>text", "ctxcomp -fo text <text"] {
+        folder.fails(line, 1, "both input and output");
+    }
+    assert_eq!(folder.read("text"), TEXT.as_bytes());
+}
+
+#[test]
+fn rm_acts_only_when_a_file_was_written() {
+    let folder = Folder::new();
+    folder.ok("ctxcomp --rm -c text >/dev/null; ctxcomp --rm text -o /dev/null
+        ctxcomp --rm -k text; ctxcomp --rm -t text.ctx");
+    assert_eq!(folder.names(), "text text.ctx");
+    folder.fails("ln -s text link; ctxcomp --rm link", 1, "not a regular file");
+    folder.ok("ctxcomp -f --rm text");
+    assert_eq!(folder.names(), "link link.ctx text.ctx");
+}
+
+#[test]
+fn corrupt_input_part_way_leaves_everything_as_it_was() {
+    let folder = Folder::new();
+    folder.ok("ctxcomp -m tiny:block=1K text -o new.ctx");
+    let mut frame = folder.read("new.ctx");
+    let late = frame.len() - 50;
+    frame[late] ^= 1;
+    folder.write("new.ctx", frame);
+    folder.fails("ctxcomp -d --rm new.ctx", 1, "corrupt");
+    folder.fails("ctxcomp -df new.ctx -o text", 1, "corrupt");
+    assert_eq!((folder.names(), folder.read("text")), ("new.ctx text".into(), TEXT.into()));
+    let salvaged = folder.fails("ctxcomp -dc new.ctx", 1, "corrupt").stdout;
+    assert!(salvaged.len() > TEXT.len() / 2 && TEXT.starts_with(&salvaged));
+}
+
+#[test]
+fn a_full_disk_is_an_error() {
+    let folder = Folder::new();
+    folder.fails("ulimit -f 1; ctxcomp --rm text", 1, "text.ctx: File too large");
+    folder.fails("ctxcomp --rm text -o /dev/full", 1, "No space left");
+    folder.fails("ctxcomp --models >/dev/full", 1, "No space left");
+    assert_eq!(folder.names(), "text");
+}
+
+#[test]
+fn a_failed_allocation_is_an_error() {
+    let folder = Folder::new();
+    let flags = "-m ppmc:memory=1G,block=1K";
+    folder.ok(&format!("ctxcomp {flags} text -o large.ctx"));
+    for job in [&format!("{flags} text"), "-d large.ctx"] {
+        folder.fails(&format!("ulimit -v 100000; ctxcomp --rm {job}"), 1, "out of memory");
+    }
+    assert_eq!(folder.names(), "large.ctx text");
+}
+
+#[test]
+fn a_signal_removes_the_partial_output() {
+    for (name, number) in [("INT", 2), ("TERM", 15), ("HUP", 1)] {
+        let folder = Folder::new();
+        // The test runner may have been started with some signals ignored.
+        let mut shell = folder.shell("exec env --default-signal ctxcomp -1 -o out.ctx");
+        let mut child = shell.stdin(Stdio::piped()).spawn().unwrap();
+        let mut input = child.stdin.take().unwrap();
+        // More than a pipe holds, so the command is at work when this returns.
+        input.write_all(&vec![0; 2 << 20]).unwrap();
+        let names = folder.names();
+        assert!(names.starts_with(".ctxcomp-") && !names.contains("out.ctx"), "{names}");
+        folder.ok(&format!("kill -{name} {}", child.id()));
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        assert_eq!(folder.names(), "text");
+    }
+}
+
+#[test]
+fn a_pipe_that_closes_early_ends_it_quietly() {
+    let folder = Folder::new();
+    folder.write("noise", noise(300_000));
+    let outcome = folder.run("ctxcomp -1 noise; ctxcomp -dc noise.ctx | head -c 1 >/dev/null");
+    assert_eq!((outcome.status, outcome.stderr.as_str()), (Some(128 + 13), ""));
+}
+
+#[test]
+fn mode_and_time_follow_the_content() {
+    let folder = Folder::new();
+    for mode in ["600", "640", "444", "755"] {
+        let seen = folder.ok(&format!(
+            "umask 0; chmod {mode} text; touch -d @1000000000.5 text
+            ctxcomp --rm text; stat -c '%a %.1Y' text.ctx
+            ctxcomp -d --rm text.ctx; stat -c '%a %.1Y' text"
+        ));
+        assert_eq!(seen, format!("{mode} 1000000000.5\n").repeat(2));
+    }
+    let joined = "cp text own; chmod 600 own; ctxcomp -f text own -o both; stat -c %a both";
+    assert_eq!(folder.ok(joined), "600\n");
+}
+
+#[test]
+fn a_private_pipe_gives_a_private_file() {
+    let lines = "umask 0; mkfifo -m 600 pipe; cat text >pipe & ctxcomp pipe; stat -c %a pipe.ctx";
+    assert_eq!(Folder::new().ok(lines), "600\n");
+}

@@ -1,0 +1,61 @@
+// ctxcomp.hpp.
+#include <ctxcomp.hpp>
+
+#include "check.h"
+#include <string>
+
+using ctxcomp::bytes;
+
+static_assert(!std::is_copy_constructible_v<ctxcomp::encoder>);
+static_assert(std::is_nothrow_move_constructible_v<ctxcomp::decoder>);
+static_assert(!std::is_convertible_v<std::vector<int>, ctxcomp::view>);
+
+template <class Call> static ctxcomp_status thrown_by(Call call) {
+    try {
+        call();
+    } catch (const ctxcomp::error &error) {
+        CHECK(*error.what());
+        return error.status();
+    }
+    return CTXCOMP_OK;
+}
+
+int main() {
+    const buffer source = prose(6000);
+    const bytes content(source.data, source.data + source.len);
+    const bytes frame = ctxcomp::compress(content, SMALL, ctxcomp::options().threads(2));
+    const buffer expected = compressed(SMALL, &source);
+    CHECK(frame == bytes(expected.data, expected.data + expected.len));
+    CHECK(ctxcomp::decompress(ctxcomp::compress("abc", SMALL)).size() == 3);
+    CHECK(ctxcomp::decompress(ctxcomp::compress(bytes(), SMALL)).empty());
+
+    bytes two = frame, out;
+    two.insert(two.end(), frame.begin(), frame.end());
+    ctxcomp::options options;
+    CHECK(ctxcomp::decompress(two, options).size() == 2 * content.size());
+    ctxcomp::decoder first(options), decoder = std::move(first);
+    CHECK(decoder.write(two, out) == frame.size() && out == content);
+    FAILS(thrown_by([&] { first.reset(); }), MISUSE);
+
+    bytes sent, received;
+    ctxcomp::encoder encoder(SMALL);
+    encoder.write(std::string("so far"), sent);
+    encoder.flush(sent);
+    decoder.reset();
+    decoder.write(sent, received);
+    CHECK(std::string(received.begin(), received.end()) == "so far");
+    FAILS(thrown_by([&] { decoder.finish(received); }), TRUNCATED);
+    FAILS(thrown_by([] { ctxcomp::encoder("nothing"); }), BAD_OPTION);
+    FAILS(thrown_by([&] { ctxcomp::decompress(two, options.max_output(10)); }), OUTPUT_LIMIT);
+    options = ctxcomp::options().memory_limit(10);
+    FAILS(thrown_by([&] { ctxcomp::decompress(two, options); }), MEMORY_LIMIT);
+
+    const auto trained = ctxcomp::dictionary::train(std::vector{content}, "ppmc:memory=256K");
+    const ctxcomp::dictionary loaded(trained.save());
+    const bytes record(content.begin(), content.begin() + 60);
+    CHECK(loaded.decompress_message(trained.compress_message(record), 1000) == record);
+    CHECK(loaded.score(record) < loaded.score("Etwas ganz anderes"));
+    const bytes primed = ctxcomp::compress(record, nullptr, ctxcomp::options().dictionary(trained));
+    CHECK(ctxcomp::decompress(primed, ctxcomp::options().dictionary(loaded)) == record);
+    FAILS(thrown_by([&] { ctxcomp::decompress(primed); }), DICTIONARY);
+}

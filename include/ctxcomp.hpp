@@ -1,0 +1,231 @@
+// ctxcomp for C++17: handles that free themselves, and errors as exceptions. ctxcomp.h documents
+// each call, and get() gives the handle for those that are not wrapped here.
+// Licence: MIT OR Apache-2.0.
+#ifndef CTXCOMP_HPP
+#define CTXCOMP_HPP
+
+#include "ctxcomp.h"
+
+#include <iterator>
+#include <memory>
+#include <stdexcept>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace ctxcomp {
+
+using bytes = std::vector<uint8_t>;
+
+// What every failed call throws.
+class error : public std::runtime_error {
+public:
+    explicit error(ctxcomp_status status) : runtime_error(ctxcomp_last_error()), status_(status) {}
+    ctxcomp_status status() const noexcept { return status_; }
+
+private:
+    ctxcomp_status status_;
+};
+
+// Throws if the status, which a call on this thread has just returned, is an error.
+inline ctxcomp_status check(ctxcomp_status status) {
+    if (status < 0) throw error(status);
+    return status;
+}
+
+// Borrowed bytes: any contiguous container of one-byte items, a C string without its NUL, or a
+// pointer and a length.
+struct view {
+    const uint8_t *data;
+    size_t size;
+
+    view(const void *start, size_t len) : data(static_cast<const uint8_t *>(start)), size(len) {}
+    view(const char *text) : view(std::string_view(text)) {}
+    template <class C, class = std::enable_if_t<sizeof(*std::data(std::declval<const C &>())) == 1>>
+    view(const C &container) : view(std::data(container), std::size(container)) {}
+};
+
+namespace detail {
+
+// Movable, not copyable.
+template <class T, void (*Free)(T *)> class handle {
+public:
+    T *get() const noexcept { return pointer_.get(); }
+
+protected:
+    template <class Make, class... Arguments> explicit handle(Make make, Arguments... arguments) {
+        T *made = nullptr;
+        check(make(arguments..., &made));
+        pointer_.reset(made);
+    }
+
+private:
+    struct deleter {
+        void operator()(T *pointer) const noexcept { Free(pointer); }
+    };
+    std::unique_ptr<T, deleter> pointer_;
+};
+
+// Appends all that is ready, and returns CTXCOMP_NEED_INPUT or CTXCOMP_END.
+template <class Pull, class T> ctxcomp_status drain(Pull pull, T *coder, bytes &out) {
+    for (;;) {
+        uint8_t piece[4096];
+        size_t written;
+        ctxcomp_status status = check(pull(coder, piece, sizeof piece, &written));
+        out.insert(out.end(), piece, piece + written);
+        if (status != CTXCOMP_OK) return status;
+    }
+}
+
+// Returns how much of the input was taken: all of it, unless the stream has ended.
+template <class Push, class Pull, class T>
+size_t feed(Push push, Pull pull, T *coder, view input, bytes &out) {
+    size_t taken = 0, consumed;
+    do {
+        check(push(coder, input.data + taken, input.size - taken, &consumed));
+        taken += consumed;
+    } while (drain(pull, coder, out) != CTXCOMP_END && taken < input.size);
+    return taken;
+}
+
+} // namespace detail
+
+// Threads may share one.
+class dictionary : public detail::handle<ctxcomp_dictionary, ctxcomp_dictionary_free> {
+public:
+    // Loads what save() wrote.
+    explicit dictionary(view saved, const ctxcomp_options *settings = nullptr)
+        : handle(ctxcomp_dictionary_load, settings, saved.data, saved.size) {}
+
+    // Takes a container of anything that a view can be made of.
+    template <class Samples>
+    static dictionary train(const Samples &samples, const char *model = nullptr, size_t max_size = 0) {
+        std::vector<ctxcomp_sample> list;
+        for (view sample : samples) list.push_back({sample.data, sample.size});
+        return dictionary(model, list, max_size);
+    }
+
+    bytes save() const {
+        size_t len;
+        ctxcomp_status status = ctxcomp_dictionary_save(get(), nullptr, 0, &len);
+        if (status != CTXCOMP_ERROR_BUFFER_TOO_SMALL) check(status);
+        bytes saved(len);
+        check(ctxcomp_dictionary_save(get(), saved.data(), saved.size(), &len));
+        return saved;
+    }
+
+    bytes compress_message(view record) const {
+        return convert(ctxcomp_compress_message, record, record.size + 1);
+    }
+
+    bytes decompress_message(view message, size_t max_output) const {
+        return convert(ctxcomp_decompress_message, message, max_output);
+    }
+
+    double score(view text) const {
+        double bits;
+        check(ctxcomp_dictionary_score(get(), text.data, text.size, &bits));
+        return bits;
+    }
+
+private:
+    dictionary(const char *model, const std::vector<ctxcomp_sample> &samples, size_t max_size)
+        : handle(ctxcomp_dictionary_train, model, nullptr, samples.data(), samples.size(), max_size) {}
+
+    template <class Call> bytes convert(Call call, view input, size_t capacity) const {
+        // Left unwritten, so that a generous capacity costs nothing.
+        std::unique_ptr<uint8_t[]> out(new uint8_t[capacity]);
+        size_t written;
+        check(call(get(), input.data, input.size, out.get(), capacity, &written));
+        return bytes(out.get(), out.get() + written);
+    }
+};
+
+class options : public detail::handle<ctxcomp_options, ctxcomp_options_free> {
+public:
+    options() : handle(ctxcomp_options_new) {}
+    options(const options &other) : handle(ctxcomp_options_copy, other.get()) {}
+    options(options &&) = default;
+    options &operator=(options other) noexcept {
+        handle::operator=(std::move(other));
+        return *this;
+    }
+
+    options &threads(size_t count) { return set(ctxcomp_options_set_threads, count); }
+    options &memory_limit(uint64_t size) { return set(ctxcomp_options_set_memory_limit, size); }
+    options &max_output(uint64_t size) { return set(ctxcomp_options_set_max_output, size); }
+    options &concatenated(bool on = true) { return set(ctxcomp_options_set_concatenated, on); }
+    options &dictionary(const ctxcomp::dictionary &primer) {
+        return set(ctxcomp_options_set_dictionary, primer.get());
+    }
+
+private:
+    template <class Setter, class Value> options &set(Setter setter, Value value) {
+        check(setter(get(), value));
+        return *this;
+    }
+};
+
+// Each call appends to `out` whatever is ready.
+class encoder : public detail::handle<ctxcomp_encoder, ctxcomp_encoder_free> {
+public:
+    explicit encoder(const char *model = nullptr, const options &settings = {})
+        : handle(ctxcomp_encoder_new, model, settings.get()) {}
+
+    void write(view input, bytes &out) {
+        detail::feed(ctxcomp_encoder_push, ctxcomp_encoder_pull, get(), input, out);
+    }
+
+    void flush(bytes &out) {
+        check(ctxcomp_encoder_flush(get()));
+        detail::drain(ctxcomp_encoder_pull, get(), out);
+    }
+
+    void finish(bytes &out) {
+        check(ctxcomp_encoder_finish(get()));
+        detail::drain(ctxcomp_encoder_pull, get(), out);
+    }
+
+    void reset() { check(ctxcomp_encoder_reset(get())); }
+};
+
+// Each call appends to `out` whatever is ready. For input from others, set options::max_output.
+class decoder : public detail::handle<ctxcomp_decoder, ctxcomp_decoder_free> {
+public:
+    explicit decoder(const options &settings = {}) : handle(ctxcomp_decoder_new, settings.get()) {}
+
+    // Returns how much of the input it took. The rest follows the frame's end.
+    size_t write(view input, bytes &out) {
+        return detail::feed(ctxcomp_decoder_push, ctxcomp_decoder_pull, get(), input, out);
+    }
+
+    // Throws if the stream is truncated.
+    void finish(bytes &out) {
+        check(ctxcomp_decoder_finish(get()));
+        detail::drain(ctxcomp_decoder_pull, get(), out);
+    }
+
+    void reset() { check(ctxcomp_decoder_reset(get())); }
+};
+
+inline bytes compress(view content, const char *model = nullptr, const options &settings = {}) {
+    encoder coder(model, settings);
+    bytes frame;
+    coder.write(content, frame);
+    coder.finish(frame);
+    return frame;
+}
+
+// Reads one or more frames. Anything else after them is an error.
+inline bytes decompress(view frames, const options &settings = {}) {
+    decoder coder(options(settings).concatenated());
+    bytes content;
+    coder.write(frames, content);
+    coder.finish(content);
+    return content;
+}
+
+} // namespace ctxcomp
+
+#endif

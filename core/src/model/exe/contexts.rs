@@ -140,7 +140,8 @@ impl Structure {
         let place = self.place();
         let so_far = hash(0, history.last(place));
         let byte = |offset| u64::from(history.byte(offset));
-        let word = |back: usize| (1..=4).fold(0, |word, n| word << 8 | byte(place + 4 * back + n));
+        let word =
+            |back: usize| (1..=4).rev().fold(0, |word, n| word << 8 | byte(place + 4 * back + n));
         let [last, second, third] = [0, 1, 2].map(word);
         const OPCODE: u64 = 0xFFC0_0000;
         const REGISTERS: u64 = 0x3FF;

@@ -66,12 +66,21 @@ impl Run {
     pub fn filter(&self, bytes: &mut [u8], position: u64) {
         if let Some(isa) = self.isa {
             to_absolute(isa, bytes, self.address(position));
+            self.reverse_words(bytes);
         }
     }
 
     pub fn unfilter(&self, bytes: &mut [u8], position: u64) {
         if let Some(isa) = self.isa {
+            self.reverse_words(bytes);
             to_relative(isa, bytes, self.address(position));
+        }
+    }
+
+    /// An ARM64 instruction has its opcode last, where it could not help to predict the operands.
+    fn reverse_words(&self, bytes: &mut [u8]) {
+        if let (Some(Isa::Arm64), Some(aligned)) = (self.isa, bytes.get_mut(self.skew.into()..)) {
+            aligned.as_chunks_mut::<4>().0.iter_mut().for_each(|word| word.reverse());
         }
     }
 }

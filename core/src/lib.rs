@@ -29,6 +29,7 @@ mod model;
 mod size;
 mod stream;
 mod tune;
+mod vector;
 
 pub use analysis::{Scorer, classify, score, score_bytes};
 pub use dictionary::Dictionary;
@@ -44,6 +45,7 @@ pub use tune::{
     MapModel, SkipTest, TuneProgress, TunedContext, Tuning, WeightedTree, map_model, skip_gain,
     tune, weigh_trees,
 };
+pub use vector::vector_path;
 
 /// The version of this library.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

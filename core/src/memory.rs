@@ -111,6 +111,16 @@ pub(crate) fn try_box<T>(value: T) -> Result<Box<T>> {
     }
 }
 
+/// `collect` that reports a failed allocation, or the first failed item.
+pub(crate) fn try_collect<T>(items: impl ExactSizeIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let mut collected = Vec::new();
+    collected.try_reserve_exact(items.len())?;
+    for item in items {
+        collected.push(item?);
+    }
+    Ok(collected)
+}
+
 /// Appends to a buffer that will hold at most `limit` bytes, and never reserves beyond that.
 pub(crate) fn append(buffer: &mut Vec<u8>, bytes: &[u8], limit: usize) -> Result<()> {
     let needed = buffer.len() + bytes.len();

@@ -1,45 +1,75 @@
-//! `fast`, `balanced` and `max`. For now one order-2 binary model stands behind the three names.
+//! `fast`, `balanced` and `max`: three tables of recipes over one context-mixing engine.
+//!
+//! A block is cut into runs of one kind of data (`detect`), and each kind has a recipe: its
+//! contexts, selectors and rates. The `network` predicts a whole nibble at once from those
+//! contexts and from the match models. `docs/frontier.md` explains the design.
 
-use super::{Key, Model, ModelInfo, boxed, code_bytes};
-use crate::coder::Coder;
+mod alphabet;
+mod bytes;
+mod detect;
+mod engine;
+mod features;
+mod journal;
+mod kind;
+mod matcher;
+mod network;
+mod noise;
+mod past;
+mod predictor;
+mod prior;
+mod recipe;
+mod recipes;
+mod samples;
+mod shape;
+mod sizes;
+#[cfg(test)]
+mod tests;
+#[cfg(test)]
+mod training;
+mod window;
+
+use super::{BoxedModel, Key, ModelInfo, Spec, boxed};
 use crate::error::Result;
-use crate::memory::Table;
+use crate::vector::Path;
+use engine::Engine;
+use recipe::Level;
+use recipes::{BALANCED, FAST, MAX};
+use sizes::Sizes;
 
-const fn row(name: &'static str, id: u8) -> ModelInfo {
-    ModelInfo {
-        name,
-        id,
-        summary: "order-2 binary model",
-        keys: const { &[Key::block(1 << 20), Key::segment(16 << 20)] },
-        check: |_| Ok(()),
-        memory: |_| 33 << 20,
-        build: |_, _| boxed(Order2 { counters: Table::new(1 << 24)?, history: 0 }),
-    }
+macro_rules! row {
+    ($name:literal, $id:literal, $level:ident, segment $segment:expr, memory $least:expr, $default:expr, $summary:literal) => {
+        ModelInfo {
+            name: $name,
+            id: $id,
+            summary: $summary,
+            keys: &[
+                Key::block(1 << 20),
+                Key::segment($segment),
+                Key::size(
+                    "memory",
+                    $least,
+                    1536 << 20,
+                    $default,
+                    "the most that the model allocates",
+                ),
+            ],
+            check: |_| Ok(()),
+            memory: |spec| sizes(&$level, spec).memory(&$level),
+            build: |spec, horizon| build(&$level, spec, horizon),
+        }
+    };
 }
 
-pub(super) const MODELS: &[ModelInfo] = &[row("balanced", 2), row("fast", 1), row("max", 3)];
+pub(super) const MODELS: &[ModelInfo] = &[
+    row!("balanced", 2, BALANCED, segment 16 << 20, memory 4 << 20, 128 << 20, "context mixing, the default: small, and near PPMd's speed"),
+    row!("fast", 1, FAST, segment 16 << 20, memory 4 << 20, 32 << 20, "context mixing with few contexts: as quick as PPMd, and smaller"),
+    row!("max", 3, MAX, segment 64 << 20, memory 32 << 20, 768 << 20, "context mixing with many contexts: the smallest"),
+];
 
-struct Order2 {
-    counters: Table<i16>,
-    history: u16,
+fn sizes(level: &Level, spec: &Spec) -> Sizes {
+    Sizes::within(level, spec.number("memory"))
 }
 
-impl Model for Order2 {
-    fn code<C: Coder + ?Sized>(&mut self, coder: &mut C, block: &mut [u8]) {
-        code_bytes(coder, block, |coder, byte| {
-            let mut node = 1;
-            for shift in (0..8).rev() {
-                let counter = &mut self.counters[usize::from(self.history) << 8 | node];
-                let bit = coder.bit((i32::from(*counter) + 32768) as u32, byte >> shift & 1 == 1);
-                *counter += ((if bit { 32700 } else { -32700 } - i32::from(*counter)) >> 3) as i16;
-                node = node << 1 | usize::from(bit);
-            }
-            self.history = self.history << 8 | node as u16 & 0xFF;
-            node as u8
-        });
-    }
-
-    fn try_clone(&self) -> Result<Self> {
-        Ok(Self { counters: self.counters.try_clone()?, history: self.history })
-    }
+fn build(level: &'static Level, spec: &Spec, horizon: u64) -> Result<BoxedModel> {
+    boxed(Engine::new(level, sizes(level, spec).for_input(level, horizon), Path::best())?)
 }

@@ -1,0 +1,57 @@
+//! Tells the kind of data from content alone.
+//!
+//! A decoder is told the kinds of a coded block, but works out those of a stored block and of a
+//! dictionary for itself. So these rules are part of the format, and use integers only.
+
+mod layout;
+mod piece;
+
+use super::kind::Kind;
+use piece::{Look, look};
+
+/// Runs start and end at multiples of this many bytes from the start of their block.
+pub(super) const PIECE: usize = 4096;
+/// The layout of binary data is worked out anew after this many pieces.
+const LAYOUT_PIECES: usize = 32;
+
+/// The kind that `rest` starts with, and how long it lasts. `position` is that of `rest[0]`.
+pub(super) fn next_run(
+    rest: &[u8],
+    position: u32,
+    before: Option<Kind>,
+    noise_limit: u64,
+) -> (Kind, usize) {
+    // A short end belongs to the last piece.
+    let pieces = (rest.len() / PIECE).max(1);
+    let end = |count: usize| if count == pieces { rest.len() } else { count * PIECE };
+    let look_at = |index: usize| look(&rest[index * PIECE..end(index + 1)], position, noise_limit);
+
+    let (mut first, mut count) = (Look::Blank, 0);
+    while count < pieces && !(first == Look::Binary && count >= LAYOUT_PIECES) {
+        let this = look_at(count);
+        if first == Look::Blank {
+            first = this;
+        } else if this != first && this != Look::Blank {
+            // One odd piece is not worth a change of recipe, unless it would be left uncompressed.
+            let lone = first != Look::Kind(Kind::Noise)
+                && count + 1 < pieces
+                && look_at(count + 1) == first;
+            if !lone {
+                break;
+            }
+            count += 1;
+        }
+        count += 1;
+    }
+    let run = &rest[..end(count)];
+    let kind = match first {
+        Look::Kind(kind) => kind,
+        Look::Binary => layout::of(run, position, before),
+        Look::Blank => match before {
+            Some(Kind::Noise | Kind::Samples(_)) => Kind::Binary,
+            None if !run.iter().all(|&byte| piece::is_text(byte)) => Kind::Binary,
+            _ => before.unwrap_or(Kind::Text),
+        },
+    };
+    (kind, run.len())
+}

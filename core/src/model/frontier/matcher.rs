@@ -1,0 +1,216 @@
+//! The match model: it finds where the latest bytes occurred before, and expects what came next.
+
+use super::journal::Journaled;
+use super::window::Window;
+use crate::error::Result;
+use crate::memory::{Table, prefetch};
+use core::hint::select_unpredictable as select;
+
+/// A match this long is no longer compared with new candidates.
+const SETTLED: u32 = 16;
+/// A match is dropped when more than this many of its last sixteen bytes were wrong.
+const MAX_MISSES: u32 = 8;
+/// Classes of length and recent misses. Class 0 is no match.
+const CLASSES: usize = 32;
+/// One for each class and expected byte.
+pub(super) const HIT_RATES: usize = CLASSES << 8;
+
+pub(super) struct Matcher {
+    /// The bytes of [`Cursor::recent`](super::window::Cursor) that are hashed.
+    key_mask: u128,
+    order: u32,
+    /// The position that followed each hash, under some bits of the hash as a check.
+    pub positions: Journaled<u32>,
+    /// How often an expectation came true: `2p - 1` as a signed fraction, over a count in the low byte.
+    hit_rates: Table<i32>,
+    pub state: Match,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Match {
+    /// Where the expected byte is.
+    pub pointer: u32,
+    /// Bytes that were right since the last miss.
+    pub length: u32,
+    /// One bit for each recent byte that was wrong. All are set when there is no match.
+    misses: u16,
+    pub class: usize,
+    pub expected: u8,
+    /// `2p - 1` for the chance `p` that `expected` is right.
+    pub strength: i16,
+    /// A look-up takes two bytes, so that neither of its cache misses is waited for: the hash
+    /// whose entry is being loaded, then the position whose content is being loaded.
+    hash: u64,
+    candidate: u32,
+}
+
+impl Matcher {
+    pub fn new(order: u32, entries: usize) -> Result<Self> {
+        Ok(Self {
+            key_mask: u128::MAX >> (128 - 8 * order),
+            order,
+            positions: Journaled::new(Table::scattered(entries)?),
+            hit_rates: Table::new(HIT_RATES)?,
+            state: Match::NONE,
+        })
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            positions: self.positions.try_clone()?,
+            hit_rates: self.hit_rates.try_clone()?,
+            ..*self
+        })
+    }
+
+    #[inline(always)]
+    pub fn hash(&self, window: &Window) -> u64 {
+        let key = window.cursor.recent & self.key_mask;
+        let folded =
+            (key as u64).wrapping_add(((key >> 64) as u64).wrapping_mul(0xD6E8_FEB8_6659_FD93));
+        (folded ^ folded >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    }
+
+    #[inline(always)]
+    fn entry(&self) -> usize {
+        (self.state.hash >> 40) as usize & (self.positions.len() - 1)
+    }
+
+    /// Chooses the entry for the latest bytes.
+    #[inline(always)]
+    pub fn aim(&mut self, window: &Window) {
+        self.state.hash = self.hash(window);
+    }
+
+    /// Starts loading the entry that was aimed at, and the candidate's content.
+    #[inline(always)]
+    pub fn prefetch(&self, window: &Window) {
+        prefetch(&self.positions, self.entry());
+        window.prefetch(self.state.candidate.wrapping_sub(14));
+        window.prefetch(self.state.candidate.wrapping_add(2));
+    }
+
+    /// Swaps the entry that was aimed at for `position`, and makes what it held the candidate.
+    /// Position 0, which agrees with nothing, stands for none.
+    #[inline(always)]
+    pub fn exchange(&mut self, window: &Window, position: u32) {
+        let check = (self.state.hash >> 8) as u32 & !window.mask();
+        let entry = core::mem::replace(
+            self.positions.change(self.entry()),
+            check | position & window.mask(),
+        ) ^ check;
+        self.state.candidate =
+            select((entry <= window.mask()) & (self.state.length < SETTLED), entry, 0);
+    }
+
+    /// Learns how often such an expectation comes true.
+    #[inline(always)]
+    pub fn learn(&mut self, byte: u8) {
+        let rate = &mut self.hit_rates[..HIT_RATES][self.state.rate_index()];
+        let count = *rate & 255;
+        let target = select(byte == self.state.expected, (1 << 23) - 256, 256 - (1 << 23));
+        let step = (i64::from(target - (*rate >> 8)) * i64::from(STEPS[count as usize])) >> 16;
+        *rate += (step as i32) << 8 | i32::from(count < 255);
+    }
+
+    /// Moves past the byte that the window has just taken.
+    #[inline(always)]
+    pub fn follow(&mut self, byte: u8) {
+        let state = &mut self.state;
+        let hit = (byte == state.expected) & (state.class != 0);
+        state.pointer = state.pointer.wrapping_add(1);
+        state.length = select(hit, state.length.wrapping_add(1), 0);
+        state.misses = state.misses << 1 | u16::from(!hit);
+    }
+
+    /// Takes the candidate if it is longer than the match, given that `age` bytes have come since it was found.
+    #[inline(always)]
+    pub fn consider(&mut self, window: &Window, age: u32) {
+        let state = &mut self.state;
+        let pointer = state.candidate.wrapping_add(age);
+        let length = window.agreement(pointer);
+        let better = (length >= self.order) & (length > state.length);
+        state.pointer = select(better, pointer, state.pointer);
+        state.length = select(better, length, state.length);
+        state.misses = select(better, 0, state.misses);
+    }
+
+    /// Works out what the match expects next, and how surely.
+    #[inline(always)]
+    pub fn expect(&mut self, window: &Window) {
+        let state = &mut self.state;
+        let class = CLASS[state.misses.count_ones() as usize][state.length.min(LONGEST) as usize];
+        state.class = class.into();
+        state.expected = window.at(state.pointer);
+        state.strength = (self.hit_rates[..HIT_RATES][state.rate_index()] >> 16) as i16;
+    }
+
+    /// Takes over a match that was followed elsewhere.
+    pub fn resume(&mut self, followed: Match) {
+        self.state =
+            Match { pointer: followed.pointer, length: followed.length, ..Match::default() };
+    }
+
+    pub fn forget(&mut self) {
+        self.state = Match::NONE;
+    }
+}
+
+impl Match {
+    pub const NONE: Self = Self {
+        pointer: 0,
+        length: 0,
+        misses: u16::MAX,
+        class: 0,
+        expected: 0,
+        strength: 0,
+        hash: 0,
+        candidate: 0,
+    };
+
+    #[inline(always)]
+    fn rate_index(&self) -> usize {
+        (self.class << 8 | usize::from(self.expected)) % HIT_RATES
+    }
+
+    /// The chance that `expected` is right, in 65536ths.
+    #[inline(always)]
+    pub fn probability(&self) -> u32 {
+        (i32::from(self.strength) + (1 << 15)).max(1) as u32
+    }
+}
+
+/// 1 / (count + 2), in 65536ths.
+static STEPS: [u16; 256] = {
+    let mut table = [0; 256];
+    let mut count = 0;
+    while count < table.len() {
+        table[count] = (65536 / (count + 2)) as u16;
+        count += 1;
+    }
+    table
+};
+
+/// Longer matches are of one class.
+const LONGEST: u32 = 127;
+
+/// The class for each count of recent misses and each length: 1 to 14 without a miss, 16 to 30 with.
+static CLASS: [[u8; LONGEST as usize + 1]; 17] = {
+    const CLEAN_FROM: [usize; 13] = [6, 7, 8, 9, 11, 13, 16, 20, 24, 32, 48, 80, 127];
+    const RECOVERING: [u8; 9] = [0, 1, 2, 2, 3, 3, 3, 3, 4];
+    let mut table = [[0; _]; _];
+    let (mut length, mut clean) = (0, 0);
+    while length <= LONGEST as usize {
+        clean += (length == CLEAN_FROM[clean]) as usize;
+        table[0][length] = 1 + clean as u8;
+        let mut misses = 1;
+        while misses <= MAX_MISSES as usize {
+            table[misses][length] = 16
+                + RECOVERING[if length < 8 { length } else { 8 }]
+                + 5 * ((misses > 1) as u8 + (misses > 3) as u8);
+            misses += 1;
+        }
+        length += 1;
+    }
+    table
+};

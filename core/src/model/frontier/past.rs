@@ -1,0 +1,138 @@
+//! All that is remembered of the content itself: the window, the matches and the features.
+
+use super::features::{Features, Needs};
+use super::journal::Journaled;
+use super::kind::Kind;
+use super::matcher::{Match, Matcher};
+use super::recipe::MAX_MATCHES;
+use super::sizes::Sizes;
+use super::window::{Cursor, Window};
+use crate::coder::Coder;
+use crate::error::Result;
+use crate::memory::{Table, try_collect};
+use alloc::vec::Vec;
+
+/// After a jump the features are shown this many of the last bytes, to bring them up to date.
+const REPLAY: u32 = 24;
+
+pub(super) struct Past {
+    pub window: Window,
+    pub matchers: Vec<Matcher>,
+    pub successors: Journaled<u32>,
+    pub features: Features,
+    pub kind: Kind,
+}
+
+/// What the tables leave out, small enough to copy for each message.
+pub(super) struct Place {
+    cursor: Cursor,
+    matches: [Match; MAX_MATCHES],
+    features: Features,
+    kind: Kind,
+}
+
+impl Past {
+    pub fn new(match_orders: &[u32], sizes: &Sizes) -> Result<Self> {
+        Ok(Self {
+            window: Window::new(sizes.window)?,
+            matchers: try_collect(
+                match_orders.iter().map(|&order| Matcher::new(order, sizes.match_entries)),
+            )?,
+            successors: Journaled::new(Table::new(sizes.successors)?),
+            features: Features::new(),
+            kind: Kind::Noise,
+        })
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            window: self.window.try_clone()?,
+            matchers: try_collect(self.matchers.iter().map(Matcher::try_clone))?,
+            successors: self.successors.try_clone()?,
+            ..*self
+        })
+    }
+
+    /// Starts recording, with room for the changes of so many bytes.
+    pub fn begin(&mut self, bytes: usize) -> Result<Place> {
+        self.window.bytes.begin(bytes)?;
+        self.successors.begin(3 * bytes)?;
+        let mut matches = [Match::NONE; MAX_MATCHES];
+        for (matcher, state) in self.matchers.iter_mut().zip(&mut matches) {
+            matcher.positions.begin(bytes)?;
+            *state = matcher.state;
+        }
+        Ok(Place { cursor: self.window.cursor, matches, features: self.features, kind: self.kind })
+    }
+
+    /// Returns to `place`. False if there were too many changes to record.
+    pub fn undo(&mut self, place: &Place) -> bool {
+        (self.window.cursor, self.features, self.kind) = (place.cursor, place.features, place.kind);
+        let mut whole = self.window.bytes.undo() & self.successors.undo();
+        for (matcher, state) in self.matchers.iter_mut().zip(place.matches) {
+            matcher.state = state;
+            whole &= matcher.positions.undo();
+        }
+        whole
+    }
+
+    pub fn switch_to(&mut self, kind: Kind) {
+        self.features.start(self.kind, kind, &self.window);
+        self.kind = kind;
+    }
+
+    pub fn forget_matches(&mut self) {
+        self.matchers.iter_mut().for_each(Matcher::forget);
+    }
+
+    /// Follows a very long match at a few nanoseconds a byte: one flag each, and nothing learned.
+    /// Returns how many bytes were right before it went wrong or the run ended, or `None` if the
+    /// coder stopped it. `run` starts at `offset` in its block.
+    #[inline(never)]
+    pub fn coast<C: Coder + ?Sized>(
+        &mut self,
+        coder: &mut C,
+        best: usize,
+        needs: Needs,
+        run: &mut [u8],
+        offset: usize,
+    ) -> Option<usize> {
+        let mut matched = self.matchers[best].state;
+        let mut done = 0;
+        while let Some(byte) = run.get_mut(done) {
+            let expected = self.window.at(matched.pointer);
+            // The longer a match has lasted, the less likely it is to end.
+            let p_end = (1u32 << 15 >> matched.length.max(2).ilog2().min(15)).max(1);
+            if coder.bit(p_end, *byte != expected) {
+                break;
+            }
+            *byte = expected;
+            self.window.push(expected);
+            matched.pointer = matched.pointer.wrapping_add(1);
+            matched.length = matched.length.saturating_add(1);
+            done += 1;
+            if !coder.mark(offset + done - 1..offset + done) {
+                return None;
+            }
+        }
+        if done > 0 {
+            self.matchers.iter_mut().for_each(|matcher| matcher.resume(matched));
+            self.replay(needs, done as u32);
+        }
+        Some(done)
+    }
+
+    /// Shows the features the end of the last `len` bytes of the window, which they have not seen.
+    fn replay(&mut self, needs: Needs, len: u32) {
+        let end = self.window.cursor;
+        self.features.skip(self.kind, len.saturating_sub(REPLAY));
+        for back in (1..=len.min(REPLAY)).rev() {
+            let byte = self.window.at(end.position.wrapping_sub(back));
+            self.window.cursor.position = end.position.wrapping_sub(back - 1);
+            self.window.cursor.recent = self.window.cursor.recent << 8 | u128::from(byte);
+            self.features.follow(self.kind, needs, &self.window, byte);
+        }
+        self.window.cursor = end;
+        self.matchers.iter_mut().for_each(|matcher| matcher.aim(&self.window));
+    }
+}

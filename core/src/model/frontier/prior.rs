@@ -1,0 +1,36 @@
+//! The weights that a model starts from.
+//!
+//! The weights chosen by trust are trained in advance: one signed byte for each depth of the
+//! nibble's tree, for each weight of each source of each recipe. The mixers start at zero.
+
+use super::network::{TRUST_CLASSES, Weights};
+use super::recipe::Level;
+use crate::vector::Lanes;
+
+pub(super) const DEPTHS: usize = 4;
+/// A stored byte counts this many units of a weight.
+pub(super) const UNIT: i16 = 128;
+
+/// Where a recipe's bytes are in the level's prior.
+pub(super) fn range(level: &Level, recipe: usize) -> core::ops::Range<usize> {
+    let len = |index: usize| level.recipes[index].sources() * TRUST_CLASSES * 2 * DEPTHS;
+    let start = (0..recipe).map(len).sum();
+    start..start + len(recipe)
+}
+
+pub(super) fn depth(lane: usize) -> usize {
+    lane.max(1).ilog2() as usize
+}
+
+pub(super) fn load(level: &Level, recipe: usize, weights: &mut Weights) {
+    for (lanes, stored) in weights
+        .split()
+        .0
+        .iter_mut()
+        .flatten()
+        .flatten()
+        .zip(level.prior[range(level, recipe)].chunks_exact(DEPTHS))
+    {
+        *lanes = Lanes(core::array::from_fn(|lane| i16::from(stored[depth(lane)] as i8) * UNIT));
+    }
+}

@@ -1,0 +1,134 @@
+//! `balanced`: a handful of contexts and one match.
+
+use super::super::features::Feature::*;
+use super::super::recipe::Selector::*;
+use super::super::recipe::{Level, Rates, Recipe, masked, of, order, skipping};
+use super::super::sizes::Sizes;
+
+pub(in super::super) static BALANCED: Level = Level {
+    match_orders: &[5],
+    flag_strength: 32232,
+    coasting_length: 400,
+    slot_bytes_per_byte: 128,
+    sizes: Sizes { window: 1 << 24, match_entries: 1 << 21, successors: 0, slot_lines: 1 << 20 },
+    quick_samples: false,
+    noise_limit: 120,
+    recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
+    prior: include_bytes!("balanced.prior"),
+};
+
+const USUAL: Recipe = Recipe {
+    contexts: &[],
+    matches: 1,
+    selectors: &[Known],
+    counter_floor: 1300,
+    rates: Rates { trust: 277, direction: 1700, rows: 333, boost: 1500, half_life: 20000 },
+};
+
+const TEXT: Recipe = Recipe {
+    contexts: &[
+        order(1).within(11),
+        order(2).within(14),
+        order(3).within(16),
+        order(4),
+        of(&[Word, Gap]),
+        of(&[Word, LastWord]),
+    ],
+    ..USUAL
+};
+
+const SCRIPT: Recipe = Recipe {
+    contexts: &[
+        order(1).within(11),
+        order(2).within(14),
+        order(3).within(16),
+        order(4),
+        order(6),
+        of(&[Word, Gap]),
+    ],
+    ..USUAL
+};
+
+const WIDE: Recipe = Recipe {
+    contexts: &[
+        order(1).within(11),
+        order(2).within(14),
+        order(3).within(16),
+        order(4),
+        of(&[Word, Gap]),
+        of(&[Word, LastWord]),
+    ],
+    ..USUAL
+};
+
+const X86: Recipe = Recipe {
+    contexts: &[
+        order(1).with(&[Part]).within(14),
+        order(2).with(&[Part]).within(16),
+        order(3),
+        order(4),
+        of(&[Instruction, LastInstruction]).within(16),
+        skipping(&[2, 3]).with(&[Part]),
+    ],
+    ..USUAL
+};
+
+const ARM64: Recipe = Recipe {
+    contexts: &[
+        order(1).with(&[Part]).within(14),
+        order(2).with(&[Part]),
+        order(3).with(&[Part]),
+        of(&[Instruction]),
+        of(&[Instruction, LastInstruction]),
+        of(&[Above, Instruction]),
+    ],
+    ..USUAL
+};
+
+const RECORDS: Recipe = Recipe {
+    contexts: &[
+        order(1).within(12),
+        order(2).within(16),
+        order(4),
+        of(&[Column, Above]).within(15),
+        order(1).with(&[Column]).within(15),
+        of(&[Above, TwoAbove]).within(16),
+    ],
+    ..USUAL
+};
+
+const BITMAP: Recipe = Recipe {
+    contexts: &[
+        masked(0x0000_0000_0F00_F003),
+        masked(0x0000_0060_FF1F_F80F),
+        masked(0x0001_F83F_C3FC_00FF),
+        masked(0x0F03_FC7F_EFFF_0FFF),
+        masked(0x0000_0000_03FC_0000),
+        masked(0x0000_0000_FFF0_003F),
+    ],
+    ..USUAL
+};
+
+const SAMPLES: Recipe = Recipe {
+    contexts: &[
+        of(&[FineActivity, Fraction]).within(12),
+        of(&[Activity, ErrorLeft, ErrorAbove]).within(14),
+        of(&[Sides, Plane]).within(14),
+        of(&[Level, Activity]).within(14),
+        of(&[Slope, Diagonals]).within(14),
+    ],
+    matches: 0,
+    ..USUAL
+};
+
+const BINARY: Recipe = Recipe {
+    contexts: &[
+        order(1).within(12),
+        order(2).within(16),
+        order(3),
+        order(4),
+        skipping(&[2, 3]),
+        skipping(&[3, 4]).with(&[Alignment]),
+    ],
+    ..USUAL
+};

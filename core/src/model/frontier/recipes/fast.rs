@@ -1,0 +1,69 @@
+//! `fast`: three contexts and one match, in tables that the processor's caches mostly hold.
+
+use super::super::features::Feature::*;
+use super::super::recipe::Selector::*;
+use super::super::recipe::{Level, Rates, Recipe, masked, of, order};
+use super::super::sizes::Sizes;
+
+pub(in super::super) static FAST: Level = Level {
+    match_orders: &[6],
+    flag_strength: 30732,
+    coasting_length: 200,
+    slot_bytes_per_byte: 64,
+    sizes: Sizes { window: 1 << 24, match_entries: 1 << 19, successors: 0, slot_lines: 1 << 17 },
+    quick_samples: true,
+    noise_limit: 120,
+    recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
+    prior: include_bytes!("fast.prior"),
+};
+
+const USUAL: Recipe = Recipe {
+    contexts: &[],
+    matches: 1,
+    selectors: &[Known],
+    counter_floor: 1300,
+    rates: Rates { trust: 400, direction: 1700, rows: 400, boost: 1500, half_life: 20000 },
+};
+
+const TEXT: Recipe =
+    Recipe { contexts: &[order(2).within(14), order(4), of(&[Word, Gap])], ..USUAL };
+
+const SCRIPT: Recipe =
+    Recipe { contexts: &[order(2).within(14), order(4), of(&[Word, Gap])], ..USUAL };
+
+const WIDE: Recipe =
+    Recipe { contexts: &[order(2).within(14), order(4), of(&[Word, Gap])], ..USUAL };
+
+const X86: Recipe = Recipe {
+    contexts: &[order(1).with(&[Part]).within(14), order(3), of(&[Instruction, LastInstruction])],
+    ..USUAL
+};
+
+const ARM64: Recipe = Recipe {
+    contexts: &[
+        order(1).with(&[Part]).within(14),
+        order(3).with(&[Part]),
+        of(&[Instruction, LastInstruction]),
+    ],
+    ..USUAL
+};
+
+const RECORDS: Recipe =
+    Recipe { contexts: &[order(1).within(12), order(3), of(&[Column, Above])], ..USUAL };
+
+const BITMAP: Recipe = Recipe {
+    contexts: &[
+        masked(0x0000_0000_0F00_F003),
+        masked(0x0000_0060_FF1F_F80F),
+        masked(0x0001_F83F_C3FC_00FF),
+    ],
+    ..USUAL
+};
+
+const SAMPLES: Recipe = Recipe {
+    contexts: &[of(&[FineActivity, Fraction]).within(12), of(&[Level, Activity]).within(14)],
+    matches: 0,
+    ..USUAL
+};
+
+const BINARY: Recipe = Recipe { contexts: &[order(1).within(12), order(2), order(4)], ..USUAL };

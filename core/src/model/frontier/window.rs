@@ -1,0 +1,66 @@
+//! The most recent content, for matches and for the neighbours of a byte.
+
+use super::journal::Journaled;
+use crate::error::Result;
+use crate::memory::{Table, prefetch};
+
+/// A ring whose size is a power of two. Positions count modulo 2^32, and what was never written is zero.
+pub(super) struct Window {
+    pub bytes: Journaled<u8>,
+    pub cursor: Cursor,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cursor {
+    /// Where the next byte goes.
+    pub position: u32,
+    /// The last sixteen bytes, the latest lowest.
+    pub recent: u128,
+}
+
+impl Window {
+    pub fn new(len: usize) -> Result<Self> {
+        Ok(Self { bytes: Journaled::new(Table::new(len)?), cursor: Cursor::default() })
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self { bytes: self.bytes.try_clone()?, cursor: self.cursor })
+    }
+
+    #[inline(always)]
+    pub fn mask(&self) -> u32 {
+        self.bytes.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, byte: u8) {
+        *self.bytes.change((self.cursor.position & self.mask()) as usize) = byte;
+        self.cursor.position = self.cursor.position.wrapping_add(1);
+        self.cursor.recent = self.cursor.recent << 8 | u128::from(byte);
+    }
+
+    #[inline(always)]
+    pub fn at(&self, position: u32) -> u8 {
+        self.bytes[(position & self.mask()) as usize]
+    }
+
+    /// The byte `distance` before the next one.
+    #[inline(always)]
+    pub fn back(&self, distance: u32) -> u8 {
+        self.at(self.cursor.position.wrapping_sub(distance))
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, position: u32) {
+        prefetch(&self.bytes, (position & self.mask()) as usize);
+    }
+
+    /// How many bytes before `position` equal the latest ones, up to 16. None across the ring's seam.
+    #[inline(always)]
+    pub fn agreement(&self, position: u32) -> u32 {
+        let before = self.bytes[..(position & self.mask()) as usize].last_chunk();
+        before.map_or(0, |&before| {
+            (u128::from_be_bytes(before) ^ self.cursor.recent).trailing_zeros() / 8
+        })
+    }
+}

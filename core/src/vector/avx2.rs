@@ -1,0 +1,60 @@
+//! One AVX2 register for all sixteen lanes.
+#![allow(unsafe_code)]
+
+use super::{Kernel, Lanes, Simd};
+use core::arch::x86_64::*;
+use core::mem::transmute;
+
+/// Exists only on a processor that has AVX2, BMI1, BMI2, LZCNT and POPCNT.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2(());
+
+impl Avx2 {
+    pub fn detect() -> Option<Self> {
+        #[cfg(feature = "std")]
+        macro_rules! has {
+            ($($feature:tt),*) => { $(std::is_x86_feature_detected!($feature))&&* };
+        }
+        #[cfg(not(feature = "std"))]
+        macro_rules! has {
+            ($($feature:tt),*) => { cfg!(all($(target_feature = $feature),*)) };
+        }
+        has!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt").then_some(Self(()))
+    }
+
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn enabled<K: Kernel>(simd: Avx2, kernel: K) -> K::Output {
+            kernel.run(simd)
+        }
+        // SAFETY: `self` proves that the processor has these features.
+        unsafe { enabled(self, kernel) }
+    }
+}
+
+macro_rules! operations {
+    ($($name:ident $(<$bits:ident>)? ($($lanes:ident),*): $intrinsic:ident;)*) => {$(
+        #[inline(always)]
+        fn $name $(<const $bits: i32>)? (self, $($lanes: Lanes),*) -> Lanes {
+            // SAFETY: `self` proves AVX2, and both types are 32 bytes of plain integers.
+            unsafe { transmute::<__m256i, Lanes>($intrinsic $(::<$bits>)? ($(transmute::<Lanes, __m256i>($lanes)),*)) }
+        }
+    )*};
+}
+
+impl Simd for Avx2 {
+    operations! {
+        add(a, b): _mm256_adds_epi16;
+        sub(a, b): _mm256_subs_epi16;
+        mul(a, b): _mm256_mulhrs_epi16;
+        mul_unsigned(a, b): _mm256_mulhi_epu16;
+        and(a, b): _mm256_and_si256;
+        or(a, b): _mm256_or_si256;
+        xor(a, b): _mm256_xor_si256;
+        min(a, b): _mm256_min_epi16;
+        max(a, b): _mm256_max_epi16;
+        greater(a, b): _mm256_cmpgt_epi16;
+        shift_left<BITS>(a): _mm256_slli_epi16;
+        shift_right<BITS>(a): _mm256_srai_epi16;
+    }
+}

@@ -21,11 +21,11 @@ const REFUTED: usize = 15;
 pub(super) fn code<C: Coder + ?Sized>(path: Path, run: Run<'_, C>) -> bool {
     // Only streams, whose coders are not behind a pointer, are worth loops of their own.
     if const { size_of::<&C>() == size_of::<usize>() } {
-        if Fixed::<3>::fits(run.recipe) {
-            return path.run(Job::<C, Fixed<3>>(run, PhantomData));
+        if Fixed::<3, 1>::fits(run.recipe) {
+            return path.run(Job::<C, Fixed<3, 1>>(run, PhantomData));
         }
-        if Fixed::<6>::fits(run.recipe) {
-            return path.run(Job::<C, Fixed<6>>(run, PhantomData));
+        if Fixed::<6, 2>::fits(run.recipe) {
+            return path.run(Job::<C, Fixed<6, 2>>(run, PhantomData));
         }
     }
     path.run(Job::<C, Open>(run, PhantomData))
@@ -79,7 +79,7 @@ impl<Z: Shape> Walk<'_, Z> {
         run: &mut [u8],
         offset: usize,
     ) -> bool {
-        self.prepare();
+        self.prepare(false);
         let mut done = 0;
         while done < run.len() {
             let mut refuted = None;
@@ -102,7 +102,7 @@ impl<Z: Shape> Walk<'_, Z> {
                     self.expect();
                 } else if coder.bit(best.probability(), run[done] == best.expected) {
                     run[done] = best.expected;
-                    self.advance(best.expected);
+                    self.advance(best.expected, false);
                     done += 1;
                     if !coder.mark(offset + done - 1..offset + done) {
                         return false;
@@ -159,7 +159,7 @@ impl<Z: Shape> Walk<'_, Z> {
             if !coder.decodes() {
                 next = self.take(node, nibble);
             }
-            self.network.predict(s, &hints, hints[best].confidence);
+            self.network.predict(s, &hints, hints[best].confidence, coder.decodes());
             nibble = self.network.code(coder, nibble);
             if coder.decodes() {
                 next = self.take(node, nibble);
@@ -181,7 +181,7 @@ impl<Z: Shape> Walk<'_, Z> {
     fn take(&mut self, node: usize, nibble: usize) -> Branch {
         let next = self.alphabet.follow(node, nibble);
         match (&next, self.past.kind) {
-            (&Branch::Byte(byte), _) => self.advance(byte),
+            (&Branch::Byte(byte), _) => self.advance(byte, Z::FIXED),
             (_, Kind::Bitmap { stride }) => {
                 self.past.features.gather_pixels(&self.past.window, stride, Some(nibble));
                 self.network.aim(&self.past.features, 0);
@@ -191,26 +191,31 @@ impl<Z: Shape> Walk<'_, Z> {
         next
     }
 
-    /// Moves past a byte, and prepares the next.
+    /// Moves past a byte, and prepares the next. With `eager`, its slots start loading before the
+    /// matches say whether they are needed.
     #[inline(always)]
-    fn advance(&mut self, byte: u8) {
-        let Past { window, matchers, successors, features, kind } = &mut *self.past;
+    fn advance(&mut self, byte: u8, eager: bool) {
+        let Past { window, successors, features, kind, .. } = &mut *self.past;
         let position = window.cursor.position;
-        window.push(byte);
+        window.push::<Z>(byte);
         features.follow(*kind, self.needs, window, byte);
         if !Z::FIXED && self.needs.successors {
             features.follow_successors(successors, byte);
         }
+        if eager {
+            self.aim();
+        }
+        let Past { window, matchers, .. } = &mut *self.past;
         for matcher in &mut matchers[..Z::matches(self.recipe)] {
             if self.learns {
                 matcher.learn(byte);
             }
             matcher.follow(byte);
             matcher.consider(window, 2);
-            matcher.exchange(window, position);
+            matcher.exchange::<Z>(window, position);
             matcher.aim(window);
         }
-        self.prepare();
+        self.prepare(eager);
     }
 
     #[inline(always)]
@@ -222,7 +227,7 @@ impl<Z: Shape> Walk<'_, Z> {
 
     /// Decides how the next byte is coded.
     #[inline(always)]
-    fn prepare(&mut self) {
+    fn prepare(&mut self, aimed: bool) {
         self.expect();
         let matchers = &self.past.matchers[..Z::matches(self.recipe)];
         let mut surest = i16::MIN;
@@ -233,7 +238,7 @@ impl<Z: Shape> Walk<'_, Z> {
         }
         self.flagged = (surest >= self.level.flag_strength)
             | (self.best().length >= self.level.coasting_length);
-        if !self.flagged {
+        if !aimed && !self.flagged {
             self.aim();
         }
         for matcher in &self.past.matchers[..Z::matches(self.recipe)] {

@@ -1,5 +1,6 @@
 //! A table whose changes can be taken back, so that a message does not cost a copy of the model.
 
+use super::shape::Shape;
 use crate::error::Result;
 use crate::memory::Table;
 use alloc::vec::Vec;
@@ -51,10 +52,11 @@ impl<T: Zeroable + Copy> Journaled<T> {
         core::mem::take(&mut self.recording)
     }
 
-    /// An item that is about to change.
+    /// An item that is about to change. No message is coded in a fixed shape.
     #[inline(always)]
-    pub fn change(&mut self, index: usize) -> &mut T {
-        if self.recording {
+    pub fn change<Z: Shape>(&mut self, index: usize) -> &mut T {
+        debug_assert!(!(Z::FIXED && self.recording));
+        if !Z::FIXED && self.recording {
             self.record(index);
         }
         &mut self.items[index]

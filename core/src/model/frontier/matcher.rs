@@ -1,6 +1,7 @@
 //! The match model: it finds where the latest bytes occurred before, and expects what came next.
 
 use super::journal::Journaled;
+use super::shape::Shape;
 use super::window::Window;
 use crate::error::Result;
 use crate::memory::{Table, prefetch};
@@ -93,10 +94,10 @@ impl Matcher {
     /// Swaps the entry that was aimed at for `position`, and makes what it held the candidate.
     /// Position 0, which agrees with nothing, stands for none.
     #[inline(always)]
-    pub fn exchange(&mut self, window: &Window, position: u32) {
+    pub fn exchange<Z: Shape>(&mut self, window: &Window, position: u32) {
         let check = (self.state.hash >> 8) as u32 & !window.mask();
         let entry = core::mem::replace(
-            self.positions.change(self.entry()),
+            self.positions.change::<Z>(self.entry()),
             check | position & window.mask(),
         ) ^ check;
         self.state.candidate =

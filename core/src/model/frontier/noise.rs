@@ -2,6 +2,7 @@
 
 use super::features::Needs;
 use super::past::Past;
+use super::shape::Open;
 use crate::coder::Coder;
 
 /// Only positions whose hash has these bits clear are indexed, which the same content always has.
@@ -39,11 +40,11 @@ pub(super) fn code<C: Coder + ?Sized>(
             return false;
         }
         let (window, matcher) = (&mut past.window, &mut past.matchers[0]);
-        window.push(byte);
+        window.push::<Open>(byte);
         if matcher.hash(window) & SAMPLED == 0 {
             // The entry of the sample before has had time to arrive.
             if let Some(position) = indexed.replace(window.cursor.position) {
-                matcher.exchange(window, position);
+                matcher.exchange::<Open>(window, position);
                 matcher.consider(window, window.cursor.position.wrapping_sub(position));
             }
             matcher.aim(window);

@@ -5,6 +5,7 @@ use super::journal::Journaled;
 use super::kind::Kind;
 use super::matcher::{Match, Matcher};
 use super::recipe::MAX_MATCHES;
+use super::shape::Open;
 use super::sizes::Sizes;
 use super::window::{Cursor, Window};
 use crate::coder::Coder;
@@ -107,7 +108,7 @@ impl Past {
                 break;
             }
             *byte = expected;
-            self.window.push(expected);
+            self.window.push::<Open>(expected);
             matched.pointer = matched.pointer.wrapping_add(1);
             matched.length = matched.length.saturating_add(1);
             done += 1;

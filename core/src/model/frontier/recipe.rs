@@ -20,7 +20,7 @@ pub(super) struct Level {
     pub slot_bytes_per_byte: u64,
     /// The tables' lengths at the default memory.
     pub sizes: Sizes,
-    /// Samples have exactly two contexts, and are predicted from eight neighbours and not 24.
+    /// Samples have exactly two contexts and one selector, and are predicted from eight neighbours and not 24.
     pub quick_samples: bool,
     /// Bytes that coincide at most this many percent as often as random ones are not modelled.
     pub noise_limit: u64,

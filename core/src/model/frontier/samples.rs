@@ -34,7 +34,9 @@ pub(super) fn code<C: Coder + ?Sized>(
     predictor.start(sampling);
     run.past.forget_matches();
     match run.level.quick_samples {
-        true => path.run(Job::<C, Fixed<2, 0>, 8> { run, predictor, sampling, shape: PhantomData }),
+        true => {
+            path.run(Job::<C, Fixed<2, 1, 0>, 8> { run, predictor, sampling, shape: PhantomData })
+        }
         false => path.run(Job::<C, Open, 24> { run, predictor, sampling, shape: PhantomData }),
     }
 }
@@ -78,7 +80,7 @@ impl<C: Coder + ?Sized, Z: Shape, const TAPS: usize> Kernel for Job<'_, C, Z, TA
                 bytes[low] = sample as u8;
             }
             for &byte in &*bytes {
-                past.window.push(byte);
+                past.window.push::<Z>(byte);
             }
             if !coder.mark(offset + done..offset + done + len) {
                 return false;
@@ -202,7 +204,7 @@ impl<Z: Shape> Walk<'_, Z> {
         self.features.situation = trail << 8 | 5;
         self.network.aim(self.features, node);
         self.network.begin();
-        self.network.predict(s, &[Hint::NONE; MAX_MATCHES], 0);
+        self.network.predict(s, &[Hint::NONE; MAX_MATCHES], 0, false);
         let nibble = self.network.code(coder, nibble);
         self.network.learn(s, nibble);
         nibble

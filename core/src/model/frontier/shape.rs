@@ -35,18 +35,23 @@ impl Shape for Open {
     }
 }
 
-/// So many contexts of at most two features each, so many matches, and one selector.
-pub(super) struct Fixed<const CONTEXTS: usize, const MATCHES: usize = 1>;
+/// So many contexts of at most two features each, and so many selectors and matches.
+pub(super) struct Fixed<const CONTEXTS: usize, const SELECTORS: usize, const MATCHES: usize = 1>;
 
-impl<const CONTEXTS: usize, const MATCHES: usize> Fixed<CONTEXTS, MATCHES> {
+impl<const CONTEXTS: usize, const SELECTORS: usize, const MATCHES: usize>
+    Fixed<CONTEXTS, SELECTORS, MATCHES>
+{
     pub fn fits(recipe: &Recipe) -> bool {
-        (recipe.contexts.len(), recipe.matches, recipe.selectors.len()) == (CONTEXTS, MATCHES, 1)
+        (recipe.contexts.len(), recipe.matches, recipe.selectors.len())
+            == (CONTEXTS, MATCHES, SELECTORS)
             && !recipe.needs().extras
             && recipe.contexts.iter().all(|context| context.features[2] == Feature::Nothing)
     }
 }
 
-impl<const CONTEXTS: usize, const MATCHES: usize> Shape for Fixed<CONTEXTS, MATCHES> {
+impl<const CONTEXTS: usize, const SELECTORS: usize, const MATCHES: usize> Shape
+    for Fixed<CONTEXTS, SELECTORS, MATCHES>
+{
     const FIXED: bool = {
         assert!(CONTEXTS <= 8, "`each` writes out eight steps");
         true
@@ -64,7 +69,7 @@ impl<const CONTEXTS: usize, const MATCHES: usize> Shape for Fixed<CONTEXTS, MATC
 
     #[inline(always)]
     fn selectors(_: &Recipe) -> usize {
-        1
+        SELECTORS
     }
 }
 

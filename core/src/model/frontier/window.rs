@@ -1,6 +1,7 @@
 //! The most recent content, for matches and for the neighbours of a byte.
 
 use super::journal::Journaled;
+use super::shape::Shape;
 use crate::error::Result;
 use crate::memory::{Table, prefetch};
 
@@ -33,8 +34,8 @@ impl Window {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, byte: u8) {
-        *self.bytes.change((self.cursor.position & self.mask()) as usize) = byte;
+    pub fn push<Z: Shape>(&mut self, byte: u8) {
+        *self.bytes.change::<Z>((self.cursor.position & self.mask()) as usize) = byte;
         self.cursor.position = self.cursor.position.wrapping_add(1);
         self.cursor.recent = self.cursor.recent << 8 | u128::from(byte);
     }

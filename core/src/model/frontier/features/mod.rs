@@ -6,7 +6,7 @@ mod text;
 use super::journal::Journaled;
 use super::kind::Kind;
 use super::recipe::Context;
-use super::shape::Shape;
+use super::shape::{Open, Shape};
 use super::window::Window;
 use crate::model::machine::{Isa, X86Decoder};
 use core::ops::{Index, IndexMut};
@@ -219,7 +219,7 @@ impl Features {
     #[inline(always)]
     pub fn follow_successors(&mut self, table: &mut Journaled<u32>, byte: u8) {
         for index in self.successors {
-            let followers = table.change(index);
+            let followers = table.change::<Open>(index);
             *followers = *followers << 8 | u32::from(byte);
         }
         let recent = self.history as u32;

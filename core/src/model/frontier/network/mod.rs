@@ -189,14 +189,24 @@ impl<'a, Z: Shape> Network<'a, Z> {
     }
 
     /// Works out the probabilities of all decisions. `match_class` is that of the best match.
+    /// With `guesses`, each context starts loading the slot under node `1 + n` for its last nibble `n`.
     #[inline(always)]
-    pub fn predict<S: Simd>(&mut self, s: S, hints: &[Hint; MAX_MATCHES], match_class: usize) {
+    pub fn predict<S: Simd>(
+        &mut self,
+        s: S,
+        hints: &[Hint; MAX_MATCHES],
+        match_class: usize,
+        guesses: bool,
+    ) {
         let (contexts, matches) = (Z::contexts(self.recipe), Z::matches(self.recipe));
         let (stage, lines) = (usize::from(self.aim.node != 0), self.slots.as_chunks::<2>().0);
         let (mut sum, mut known) = (Lanes::ZERO, 0);
         each!(Z, index < contexts, {
             let (found, slot) = self.aim.probes[index].find(lines);
             self.found[index] = (found, slot);
+            if guesses && index > 0 {
+                prefetch(lines, self.aim.probes[index].line as usize ^ (found.last_nibble() + 1));
+            }
             self.contexts[index] =
                 Source::new(stretch(s, slot), stage, found.confidence(), found.last_nibble());
             sum = s.add(sum, self.contexts[index].weighed(s, &self.trust[index]));
@@ -246,7 +256,7 @@ impl<'a, Z: Shape> Network<'a, Z> {
         let lesson = Lesson::new(s, nibble % 16, self.recipe.counter_floor, random);
         each!(Z, index < Z::contexts(self.recipe), {
             let (found, slot) = self.found[index];
-            lesson.apply(s, found, slot, self.slots.change(found.index as usize));
+            lesson.apply(s, found, slot, self.slots.change::<Z>(found.index as usize));
         });
         if let Some(rates) = self.rates {
             self.learn_weights(s, nibble % 16, rates, Lanes::splat((random >> 14 & 255) as i16));

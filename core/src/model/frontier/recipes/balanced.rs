@@ -6,7 +6,7 @@ use super::super::recipe::{Level, Rates, Recipe, masked, of, order, skipping};
 use super::super::sizes::Sizes;
 
 pub(in super::super) static BALANCED: Level = Level {
-    match_orders: &[5],
+    match_orders: &[6],
     flag_strength: 32232,
     coasting_length: 400,
     slot_bytes_per_byte: 128,
@@ -20,20 +20,22 @@ pub(in super::super) static BALANCED: Level = Level {
 const USUAL: Recipe = Recipe {
     contexts: &[],
     matches: 1,
-    selectors: &[Known],
-    counter_floor: 1300,
-    rates: Rates { trust: 277, direction: 1700, rows: 333, boost: 1500, half_life: 20000 },
+    selectors: &[Known, By(Byte1, 256)],
+    counter_floor: 2000,
+    rates: Rates { trust: 120, direction: 1900, rows: 380, boost: 1500, half_life: 20000 },
 };
 
 const TEXT: Recipe = Recipe {
     contexts: &[
-        order(1).within(11),
         order(2).within(14),
-        order(3).within(16),
-        order(4),
-        of(&[Word, Gap]),
+        of(&[Column, Above]).within(15),
+        order(3),
+        of(&[Word, Byte1]),
+        order(6),
         of(&[Word, LastWord]),
     ],
+    counter_floor: 1300,
+    rates: Rates { trust: 120, direction: 1900, rows: 300, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
@@ -41,59 +43,66 @@ const SCRIPT: Recipe = Recipe {
     contexts: &[
         order(1).within(11),
         order(2).within(14),
-        order(3).within(16),
+        of(&[Word, Byte1]),
         order(4),
         order(6),
-        of(&[Word, Gap]),
+        of(&[Word, LastWord]),
     ],
+    counter_floor: 1300,
+    rates: Rates { trust: 120, direction: 1900, rows: 300, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
 const WIDE: Recipe = Recipe {
     contexts: &[
-        order(1).within(11),
         order(2).within(14),
-        order(3).within(16),
-        order(4),
-        of(&[Word, Gap]),
+        of(&[Column, Above]).within(15),
+        order(3),
+        of(&[Word, Byte1]),
+        order(6),
         of(&[Word, LastWord]),
     ],
+    counter_floor: 1300,
+    rates: Rates { trust: 120, direction: 1900, rows: 300, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
 const X86: Recipe = Recipe {
     contexts: &[
         order(1).with(&[Part]).within(14),
-        order(2).with(&[Part]).within(16),
-        order(3),
+        skipping(&[2]).with(&[Part]).within(14),
+        of(&[Instruction]),
+        of(&[Instruction, LastInstruction]),
+        of(&[Instruction, SecondLastInstruction]),
         order(4),
-        of(&[Instruction, LastInstruction]).within(16),
-        skipping(&[2, 3]).with(&[Part]),
     ],
+    selectors: &[Known, By(Part, 16)],
     ..USUAL
 };
 
 const ARM64: Recipe = Recipe {
     contexts: &[
         order(1).with(&[Part]).within(14),
-        order(2).with(&[Part]),
-        order(3).with(&[Part]),
         of(&[Instruction]),
-        of(&[Instruction, LastInstruction]),
-        of(&[Above, Instruction]),
+        order(1).with(&[Above]),
+        order(2).with(&[Part]),
+        skipping(&[3, 4]).with(&[Part]),
+        order(6).with(&[Part]),
     ],
+    selectors: &[Known, By(Part, 4)],
     ..USUAL
 };
 
 const RECORDS: Recipe = Recipe {
     contexts: &[
-        order(1).within(12),
-        order(2).within(16),
-        order(4),
-        of(&[Column, Above]).within(15),
         order(1).with(&[Column]).within(15),
+        skipping(&[2]).with(&[Column]).within(15),
+        of(&[Trend, Column]).within(15),
+        of(&[Unchanged, Above]).within(15),
         of(&[Above, TwoAbove]).within(16),
+        order(4),
     ],
+    selectors: &[Known, By(Column, 256)],
     ..USUAL
 };
 
@@ -106,6 +115,8 @@ const BITMAP: Recipe = Recipe {
         masked(0x0000_0000_03FC_0000),
         masked(0x0000_0000_FFF0_003F),
     ],
+    counter_floor: 1300,
+    rates: Rates { trust: 120, direction: 1900, rows: 300, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
@@ -118,17 +129,19 @@ const SAMPLES: Recipe = Recipe {
         of(&[Slope, Diagonals]).within(14),
     ],
     matches: 0,
-    ..USUAL
+    selectors: &[Known, By(Activity, 32)],
+    counter_floor: 600,
+    rates: Rates { trust: 120, direction: 300, rows: 300, boost: 1500, half_life: 20000 },
 };
 
 const BINARY: Recipe = Recipe {
     contexts: &[
         order(1).within(12),
+        skipping(&[2]).within(12),
         order(2).within(16),
+        skipping(&[3, 4]).with(&[Alignment]),
         order(3),
         order(4),
-        skipping(&[2, 3]),
-        skipping(&[3, 4]).with(&[Alignment]),
     ],
     ..USUAL
 };

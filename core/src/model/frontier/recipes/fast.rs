@@ -2,12 +2,12 @@
 
 use super::super::features::Feature::*;
 use super::super::recipe::Selector::*;
-use super::super::recipe::{Level, Rates, Recipe, masked, of, order};
+use super::super::recipe::{Level, Rates, Recipe, masked, of, order, skipping};
 use super::super::sizes::Sizes;
 
 pub(in super::super) static FAST: Level = Level {
     match_orders: &[6],
-    flag_strength: 30732,
+    flag_strength: 19232,
     coasting_length: 200,
     slot_bytes_per_byte: 64,
     sizes: Sizes { window: 1 << 24, match_entries: 1 << 19, successors: 0, slot_lines: 1 << 17 },
@@ -22,34 +22,48 @@ const USUAL: Recipe = Recipe {
     matches: 1,
     selectors: &[Known],
     counter_floor: 1300,
-    rates: Rates { trust: 400, direction: 1700, rows: 400, boost: 1500, half_life: 20000 },
+    rates: Rates { trust: 220, direction: 1700, rows: 400, boost: 1500, half_life: 20000 },
 };
 
 const TEXT: Recipe =
-    Recipe { contexts: &[order(2).within(14), order(4), of(&[Word, Gap])], ..USUAL };
+    Recipe { contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)], ..USUAL };
 
 const SCRIPT: Recipe =
-    Recipe { contexts: &[order(2).within(14), order(4), of(&[Word, Gap])], ..USUAL };
+    Recipe { contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)], ..USUAL };
 
 const WIDE: Recipe =
-    Recipe { contexts: &[order(2).within(14), order(4), of(&[Word, Gap])], ..USUAL };
+    Recipe { contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)], ..USUAL };
 
 const X86: Recipe = Recipe {
-    contexts: &[order(1).with(&[Part]).within(14), order(3), of(&[Instruction, LastInstruction])],
+    contexts: &[
+        order(1).with(&[Part]).within(14),
+        of(&[Instruction]),
+        of(&[Instruction, LastInstruction]),
+    ],
+    selectors: &[By(Part, 16)],
+    counter_floor: 2000,
+    rates: Rates { trust: 220, direction: 1700, rows: 400, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
 const ARM64: Recipe = Recipe {
     contexts: &[
         order(1).with(&[Part]).within(14),
-        order(3).with(&[Part]),
-        of(&[Instruction, LastInstruction]),
+        order(2).with(&[Part]),
+        skipping(&[3, 4]).with(&[Part]),
     ],
+    selectors: &[By(Part, 4)],
     ..USUAL
 };
 
-const RECORDS: Recipe =
-    Recipe { contexts: &[order(1).within(12), order(3), of(&[Column, Above])], ..USUAL };
+const RECORDS: Recipe = Recipe {
+    contexts: &[
+        order(1).within(12),
+        of(&[Trend, Column]).within(15),
+        of(&[Unchanged, Above]).within(15),
+    ],
+    ..USUAL
+};
 
 const BITMAP: Recipe = Recipe {
     contexts: &[
@@ -63,7 +77,14 @@ const BITMAP: Recipe = Recipe {
 const SAMPLES: Recipe = Recipe {
     contexts: &[of(&[FineActivity, Fraction]).within(12), of(&[Level, Activity]).within(14)],
     matches: 0,
+    counter_floor: 600,
+    rates: Rates { trust: 220, direction: 300, rows: 400, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
-const BINARY: Recipe = Recipe { contexts: &[order(1).within(12), order(2), order(4)], ..USUAL };
+const BINARY: Recipe = Recipe {
+    contexts: &[order(1).within(12), order(2), order(4)],
+    counter_floor: 2000,
+    rates: Rates { trust: 220, direction: 1700, rows: 400, boost: 1500, half_life: 20000 },
+    ..USUAL
+};

@@ -6,7 +6,7 @@ use super::super::recipe::{Level, Rates, Recipe, masked, of, order, skipping};
 use super::super::sizes::Sizes;
 
 pub(in super::super) static MAX: Level = Level {
-    match_orders: &[4, 7, 14],
+    match_orders: &[3, 6, 12],
     flag_strength: 32632,
     coasting_length: 2000,
     slot_bytes_per_byte: 512,
@@ -26,47 +26,50 @@ const USUAL: Recipe = Recipe {
     contexts: &[],
     matches: 3,
     selectors: &[Known, Node, MatchClass, By(Byte1, 256)],
-    counter_floor: 1300,
-    rates: Rates { trust: 200, direction: 1000, rows: 120, boost: 1500, half_life: 20000 },
+    counter_floor: 1000,
+    rates: Rates { trust: 40, direction: 400, rows: 70, boost: 1500, half_life: 20000 },
 };
 
 const TEXT: Recipe = Recipe {
     contexts: &[
         order(0).within(6),
+        of(&[Column]).within(10),
         order(1).within(11),
         order(2).within(15),
         skipping(&[2, 3]).within(16),
         order(1).with(&[After1]).within(16),
-        order(1).with(&[After2]).within(17),
-        order(2).with(&[After2]),
         of(&[Byte1, After3]),
         order(1).with(&[Expected]).within(16),
+        of(&[Word, Expected]),
         of(&[Column, Above]).within(15),
-        order(1).with(&[Above]).within(15),
         of(&[LongShape, Byte1]),
+        of(&[Shape, Word]),
+        of(&[Marks, Bracket]),
         of(&[Token, Marks]),
         of(&[Token, Enclosure]),
         of(&[Token, FirstWord]),
+        of(&[Token, Field]),
+        of(&[Numbers]),
         of(&[Field, FieldAbove, Token]),
         of(&[Indent, LineStart, Bracket]),
-        of(&[Word, Ending]),
         of(&[Word, SecondLastWord]),
         of(&[Word, LastWord, SecondLastWord]),
+        of(&[Word, Gap]),
         of(&[Word, LastWord]),
         order(8),
         order(3),
-        of(&[Word, Gap]),
+        of(&[Word, Byte1]),
         order(4),
-        order(5),
         order(6),
     ],
-    selectors: &[Known, Node, MatchClass, By(Byte1, 256), By(Shape, 256)],
+    selectors: &[Known, Node, MatchClass, By(Byte1, 256), By(Byte2, 256), By(Shape, 256)],
     ..USUAL
 };
 
 const SCRIPT: Recipe = Recipe {
     contexts: &[
         order(0).within(6),
+        of(&[Word, Byte1]),
         order(1).within(11),
         order(2).within(15),
         skipping(&[2, 3, 4]),
@@ -93,24 +96,27 @@ const SCRIPT: Recipe = Recipe {
 const WIDE: Recipe = Recipe {
     contexts: &[
         order(0).within(6),
+        of(&[Column]).within(10),
         order(1).within(11),
         order(2).within(15),
         skipping(&[2, 3]).within(16),
-        order(1).with(&[After2]).within(17),
         order(1).with(&[Expected]).within(16),
+        of(&[Word, Expected]),
         of(&[Column, Above]).within(15),
         of(&[LongShape, Byte1]),
+        of(&[Shape, Word]),
+        of(&[Marks, Bracket]),
         of(&[Token, Marks]),
         of(&[Token, Enclosure]),
         of(&[Token, FirstWord]),
-        of(&[Word, Ending]),
+        of(&[Indent, LineStart, Bracket]),
         of(&[Word, SecondLastWord]),
+        of(&[Word, Gap]),
         of(&[Word, LastWord]),
         order(8),
         order(3),
-        of(&[Word, Gap]),
+        of(&[Word, Byte1]),
         order(4),
-        order(5),
         order(6),
     ],
     ..USUAL
@@ -126,21 +132,33 @@ const X86: Recipe = Recipe {
         skipping(&[2, 3]).with(&[Part]),
         skipping(&[3, 4]).with(&[Part]),
         skipping(&[1, 3]).with(&[Part]),
+        skipping(&[5, 6, 7, 8]),
         order(1).with(&[After1]),
         order(1).with(&[After2]),
         of(&[Expected, Part]).within(14),
-        of(&[Instruction]),
-        of(&[Instruction, LastInstruction]),
+        of(&[Instruction, Expected]),
+        of(&[Instruction, ThirdLastInstruction]),
+        of(&[LastInstruction, SecondLastInstruction, ThirdLastInstruction]),
         of(&[Instruction, SecondLastInstruction]),
-        of(&[Instruction, LastInstruction, SecondLastInstruction]),
         order(1).with(&[Instruction, LastInstruction]),
         order(2).with(&[Part]),
+        order(8),
+        of(&[Instruction]),
+        of(&[Instruction, LastInstruction]),
+        of(&[Instruction, LastInstruction, SecondLastInstruction]),
         order(3),
-        order(4),
         order(5),
-        order(6),
     ],
-    selectors: &[Known, MatchClass, By(Byte1, 256), By(Part, 16)],
+    selectors: &[
+        Known,
+        MatchClass,
+        By(Byte1, 256),
+        By(Part, 16),
+        By(Instruction, 256),
+        By(LastInstruction, 256),
+    ],
+    counter_floor: 1800,
+    rates: Rates { trust: 80, direction: 700, rows: 120, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
@@ -167,12 +185,15 @@ const ARM64: Recipe = Recipe {
         order(8).with(&[Part]),
     ],
     selectors: &[Known, MatchClass, By(Byte1, 256), By(Part, 4)],
+    counter_floor: 1800,
+    rates: Rates { trust: 80, direction: 700, rows: 120, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
 const RECORDS: Recipe = Recipe {
     contexts: &[
         of(&[Column]).within(12),
+        skipping(&[2]).with(&[Above]),
         order(1).within(12),
         skipping(&[2]).with(&[Column]),
         skipping(&[2, 3]),
@@ -196,6 +217,8 @@ const RECORDS: Recipe = Recipe {
         order(6),
     ],
     selectors: &[Known, MatchClass, By(Column, 256), By(Unchanged, 256)],
+    counter_floor: 1800,
+    rates: Rates { trust: 80, direction: 700, rows: 120, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
@@ -214,6 +237,8 @@ const BITMAP: Recipe = Recipe {
         masked(0xFFFF_FFFF_FFFF_FFFF),
     ],
     selectors: &[Known, MatchClass, First],
+    counter_floor: 1000,
+    rates: Rates { trust: 80, direction: 700, rows: 160, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
@@ -232,7 +257,8 @@ const SAMPLES: Recipe = Recipe {
     ],
     matches: 0,
     selectors: &[Known, By(Activity, 32), First],
-    ..USUAL
+    counter_floor: 500,
+    rates: Rates { trust: 80, direction: 200, rows: 120, boost: 1500, half_life: 20000 },
 };
 
 const BINARY: Recipe = Recipe {
@@ -261,5 +287,7 @@ const BINARY: Recipe = Recipe {
         order(8),
     ],
     selectors: &[Known, MatchClass, By(Byte1, 256), By(Alignment, 4)],
+    counter_floor: 1800,
+    rates: Rates { trust: 80, direction: 700, rows: 120, boost: 1500, half_life: 20000 },
     ..USUAL
 };

@@ -23,6 +23,9 @@ mod coder;
 mod dictionary;
 mod error;
 mod frame;
+#[cfg(test)]
+#[path = "../tests/api/inputs.rs"]
+mod inputs;
 mod interrupt;
 mod memory;
 mod model;

@@ -111,6 +111,11 @@ pub(crate) fn try_box<T>(value: T) -> Result<Box<T>> {
     }
 }
 
+/// A zeroed value that is never on the stack.
+pub(crate) fn zeroed_box<T: Zeroable>() -> Result<Box<T>> {
+    bytemuck::try_zeroed_box().map_err(|()| Error::OUT_OF_MEMORY)
+}
+
 /// `collect` that reports a failed allocation, or the first failed item.
 pub(crate) fn try_collect<T>(items: impl ExactSizeIterator<Item = Result<T>>) -> Result<Vec<T>> {
     let mut collected = Vec::new();

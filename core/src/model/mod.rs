@@ -6,6 +6,8 @@
 mod catalogue;
 mod key;
 mod spec;
+#[cfg(test)]
+pub(crate) mod testing;
 
 pub(crate) mod exe;
 pub(crate) mod frontier;

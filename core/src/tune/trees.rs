@@ -28,7 +28,8 @@ pub struct WeightedTree {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct MapModel {
-    /// The offsets on which it branches, rising.
+    /// The offsets on which it branches, rising. One is left out if all its branches together save
+    /// under 16 bits or a thousandth of the total, as chance alone can.
     pub offsets: Vec<u32>,
     /// Its leaves that occur in the data, over all binary decisions.
     pub leaves: u64,
@@ -71,8 +72,13 @@ pub(super) fn map_model_over(data: &[u8], offsets: &[u32], stop: &Interrupt) -> 
     let costs = Walk { data, offsets, rule: Rule::Maximize, interrupt: stop }.all_trees()?;
     let sequential = costs[costs.len() - 1];
     let best = costs.iter().min_by(|a, b| a.bits.total_cmp(&b.bits)).unwrap_or(&sequential);
+    let by_chance = (best.bits as f32 / 1000.0).max(16.0);
+    let savings = offsets.iter().rev().zip(best.savings).rev();
     Ok(MapModel {
-        offsets: offsets_of(best.branches),
+        offsets: savings
+            .filter(|&(_, saved)| saved >= by_chance)
+            .map(|(&offset, _)| offset)
+            .collect(),
         leaves: best.leaves,
         bits: best.bits,
         sequential_bits: sequential.bits,
@@ -147,15 +153,15 @@ enum Rule {
 struct Cost {
     bits: f64,
     leaves: u64,
-    /// A mask of the offsets on which it branches.
-    branches: u64,
+    /// The bits that its branches on each offset save, the furthest offset first.
+    savings: [f32; MAX_TREE_DEPTH as usize],
 }
 
 impl Cost {
     fn add(&mut self, other: Self) {
         self.bits += other.bits;
         self.leaves += other.leaves;
-        self.branches |= other.branches;
+        self.savings.iter_mut().zip(other.savings).for_each(|(sum, saved)| *sum += saved);
     }
 }
 
@@ -190,7 +196,7 @@ impl Walk<'_> {
             return Err(Error::INTERRUPTED);
         }
         let counts = decision.counts(positions);
-        let mut leaf = Cost { bits: kt_bits(counts), leaves: 1, branches: 0 };
+        let mut leaf = Cost { bits: kt_bits(counts), leaves: 1, ..Cost::default() };
         // No split changes the weight of one bit, or improves on a run of equal bits.
         let settled =
             if self.rule == Rule::Weigh { positions.len() == 1 } else { counts.contains(&0) };
@@ -213,23 +219,24 @@ impl Walk<'_> {
             }
             for (below, &split) in children.iter().enumerate() {
                 let tree = ((below << 1 | 1) << skipped) % costs.len();
-                costs[tree].add(self.combine(leaf, split, offset));
+                costs[tree].add(self.combine(leaf, split, rest.len()));
             }
         }
         Ok(())
     }
 
-    fn combine(&self, leaf: Cost, split: Cost, offset: u32) -> Cost {
+    /// `further` offsets come after the one that splits the leaf.
+    fn combine(&self, leaf: Cost, mut split: Cost, further: usize) -> Cost {
         match self.rule {
             Rule::Weigh => {
                 let lesser = libm::exp2(-(leaf.bits - split.bits).abs());
                 Cost { bits: leaf.bits.min(split.bits) + 1.0 - libm::log2(1.0 + lesser), ..leaf }
             }
-            Rule::Maximize if split.bits + 1.0 < leaf.bits => Cost {
-                bits: split.bits + 1.0,
-                branches: split.branches | 1 << (offset - 1),
-                ..split
-            },
+            Rule::Maximize if split.bits + 1.0 < leaf.bits => {
+                split.bits += 1.0;
+                split.savings[further] += (leaf.bits - split.bits) as f32;
+                split
+            }
             Rule::Maximize => leaf,
         }
     }

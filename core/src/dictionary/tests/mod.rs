@@ -2,8 +2,8 @@ mod files;
 mod messages;
 mod training;
 
+use crate::inputs::{Random, record};
 use crate::{Dictionary, Options, Spec, models};
-use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -13,23 +13,11 @@ pub(crate) fn byte_models() -> impl Iterator<Item = Spec> {
 
 /// Bytes that no model can predict.
 fn noise(seed: u64, len: usize) -> Vec<u8> {
-    let mut state = seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) | 1;
-    let next = move || {
-        state ^= state << 13;
-        state ^= state >> 7;
-        state ^= state << 17;
-        (state >> 32) as u8
-    };
-    core::iter::repeat_with(next).take(len).collect()
+    Random(seed).bytes(len)
 }
 
 pub(crate) fn records(ids: Range<u64>) -> Vec<Vec<u8>> {
-    let record = |id| {
-        let dice = noise(id + 1, 2);
-        let user = ["ada", "grace", "edsger", "barbara", "niklaus"][usize::from(dice[0]) % 5];
-        format!("{{\"id\":{id},\"user\":\"{user}\",\"action\":\"login\",\"ms\":{}}}\n", dice[1])
-    };
-    ids.map(|id| record(id).into_bytes()).collect()
+    ids.map(|id| record(id as u32).into_bytes()).collect()
 }
 
 pub(crate) fn train(spec: &Spec) -> Dictionary {

@@ -1,6 +1,6 @@
 //! The state of a model, and the way of a block through it: cut into runs, filtered, and coded.
 
-use super::detect::{PIECE, next_run};
+use super::detect::{PIECE, next_run, program_start};
 use super::journal::Journaled;
 use super::kind::{Kind, RECIPES};
 use super::network::Weights;
@@ -26,6 +26,8 @@ pub(super) struct Engine {
     weights: Vec<Weights>,
     predictor: Predictor,
     random: u32,
+    /// Where the latest program began. Addresses count from there, so that copies in an archive agree.
+    origin: u32,
     /// For each recipe that has its prior: how many bytes it has coded, and the kind that it had last.
     usage: [Option<(u64, Kind)>; RECIPES],
     /// Where the message began, and `random` there.
@@ -59,6 +61,7 @@ impl Engine {
             weights: try_collect(level.recipes.iter().map(Weights::new))?,
             predictor: Predictor::new()?,
             random: 1,
+            origin: 0,
             usage: [None; RECIPES],
             checkpoint: None,
         })
@@ -108,6 +111,16 @@ impl Engine {
         }
     }
 
+    /// The kind that `rest` starts with, and how long it lasts.
+    fn choose_run(&self, rest: &[u8]) -> (Kind, usize) {
+        let (before, position) = (self.past.kind, self.past.window.cursor.position);
+        match self.past.repeated(rest) {
+            len if len == rest.len() => (before, len),
+            len @ PIECE.. => (before, len / PIECE * PIECE),
+            _ => next_run(rest, position, (position > 0).then_some(before), self.level.noise_limit),
+        }
+    }
+
     /// Codes a run of `kind`, with the addresses in machine code made absolute.
     fn code_filtered<C: Coder + ?Sized>(
         &mut self,
@@ -117,14 +130,16 @@ impl Engine {
         offset: usize,
     ) -> bool {
         self.past.switch_to(kind);
-        let position = self.past.window.cursor.position.into();
+        let position = self.past.window.cursor.position;
+        let address = position.wrapping_sub(self.origin).into();
         if let (Kind::Code(isa), false) = (kind, coder.decodes()) {
-            machine::to_absolute(isa, bytes, position);
+            machine::to_absolute(isa, bytes, address);
         }
         let finished = self.code_run(coder, bytes, offset);
         if let Kind::Code(isa) = kind {
-            machine::to_relative(isa, bytes, position);
+            machine::to_relative(isa, bytes, address);
         }
+        self.origin = program_start(bytes, position).unwrap_or(self.origin);
         finished
     }
 }
@@ -141,15 +156,8 @@ impl Model for Engine {
         while offset < block.len() {
             let rest = &mut block[offset..];
             let (before, position) = (self.past.kind, self.past.window.cursor.position);
-            let (kind, len) = match coder.decodes() {
-                true => (before, rest.len()),
-                false => next_run(
-                    rest,
-                    position,
-                    (position > 0).then_some(before),
-                    self.level.noise_limit,
-                ),
-            };
+            let (kind, len) =
+                if coder.decodes() { (before, rest.len()) } else { self.choose_run(rest) };
             // Short blocks come from flushes, which seldom change the kind.
             let same =
                 coder.bit(if offset == 0 && position > 0 { LIKELY } else { EVEN }, kind == before);
@@ -171,13 +179,11 @@ impl Model for Engine {
     }
 
     fn try_clone(&self) -> Result<Self> {
-        let weights = self.weights.iter().zip(&self.usage).zip(&self.level.recipes);
+        let weights = self.weights.iter().zip(&self.level.recipes);
         Ok(Self {
             past: self.past.try_clone()?,
             slots: self.slots.try_clone()?,
-            weights: try_collect(weights.map(|((weights, used), recipe)| {
-                if used.is_some() { weights.try_clone() } else { Weights::new(recipe) }
-            }))?,
+            weights: try_collect(weights.map(|(weights, recipe)| weights.try_clone(recipe)))?,
             predictor: self.predictor.try_clone()?,
             checkpoint: None,
             ..*self

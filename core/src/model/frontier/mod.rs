@@ -22,6 +22,7 @@ mod recipes;
 mod samples;
 mod shape;
 mod sizes;
+mod skim;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]

@@ -3,10 +3,9 @@
 use super::features::Needs;
 use super::past::Past;
 use super::shape::Open;
+use super::skim::Skimmer;
 use crate::coder::Coder;
 
-/// Only positions whose hash has these bits clear are indexed, which the same content always has.
-const SAMPLED: u64 = 15 << 36;
 /// A repeat must be this long to be followed.
 const MIN_REPEAT: u32 = 12;
 
@@ -18,7 +17,7 @@ pub(super) fn code<C: Coder + ?Sized>(
     offset: usize,
 ) -> bool {
     let mut done = 0;
-    let mut indexed = None;
+    let mut skimmer = Skimmer::default();
     while done < run.len() {
         if past.matchers[0].state.length >= MIN_REPEAT {
             let Some(coasted) =
@@ -30,8 +29,7 @@ pub(super) fn code<C: Coder + ?Sized>(
             if done == run.len() {
                 return true;
             }
-            past.matchers[0].forget();
-            indexed = None;
+            skimmer.forget(past);
         }
         let byte = coder.uniform(256, run[done].into()) as u8;
         run[done] = byte;
@@ -39,17 +37,7 @@ pub(super) fn code<C: Coder + ?Sized>(
         if !coder.mark(offset + done - 1..offset + done) {
             return false;
         }
-        let (window, matcher) = (&mut past.window, &mut past.matchers[0]);
-        window.push::<Open>(byte);
-        if matcher.hash(window) & SAMPLED == 0 {
-            // The entry of the sample before has had time to arrive.
-            if let Some(position) = indexed.replace(window.cursor.position) {
-                matcher.exchange::<Open>(window, position);
-                matcher.consider(window, window.cursor.position.wrapping_sub(position));
-            }
-            matcher.aim(window);
-            matcher.prefetch(window);
-        }
+        skimmer.push::<Open>(past, byte);
     }
     past.forget_matches();
     true

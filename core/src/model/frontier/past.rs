@@ -15,6 +15,8 @@ use alloc::vec::Vec;
 
 /// After a jump the features are shown this many of the last bytes, to bring them up to date.
 const REPLAY: u32 = 24;
+/// A match this long is followed even through samples, and spares the detection of kinds.
+pub(super) const LONG_REPEAT: u32 = 1024;
 
 pub(super) struct Past {
     pub window: Window,
@@ -84,6 +86,22 @@ impl Past {
 
     pub fn forget_matches(&mut self) {
         self.matchers.iter_mut().for_each(Matcher::forget);
+    }
+
+    /// How many bytes of `coming` carry on a very long match.
+    pub fn repeated(&self, coming: &[u8]) -> usize {
+        let Match { pointer, length, .. } = self.matchers[0].state;
+        if length < LONG_REPEAT {
+            return 0;
+        }
+        let distance = self.window.cursor.position.wrapping_sub(pointer) & self.window.mask();
+        let past = (1..=distance).rev().map(|back| self.window.back(back));
+        let from_past = past.zip(coming).take_while(|&(old, &new)| old == new).count();
+        if distance == 0 || from_past < distance as usize {
+            return from_past;
+        }
+        from_past
+            + coming[from_past..].iter().zip(coming).take_while(|(new, old)| old == new).count()
     }
 
     /// Follows a very long match at a few nanoseconds a byte: one flag each, and nothing learned.

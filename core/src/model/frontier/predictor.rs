@@ -2,7 +2,7 @@
 
 use super::kind::{MAX_STRIDE, Sampling};
 use crate::error::Result;
-use crate::memory::Table;
+use alloc::vec::Vec;
 
 const TAPS: usize = 24;
 /// Predictions and errors have this many bits below the point.
@@ -17,8 +17,8 @@ const RING: usize = 8 * MAX_STRIDE as usize;
 
 pub(super) struct Predictor {
     /// The latest samples, and the errors of their predictions in whole steps of `FRACTION_BITS`.
-    samples: Table<u16>,
-    errors: Table<i32>,
+    samples: Vec<u16>,
+    errors: Vec<i32>,
     state: State,
 }
 
@@ -56,19 +56,20 @@ pub(super) struct Forecast {
 impl Predictor {
     pub const MEMORY: u64 = (RING * 6) as u64 + 128;
 
+    /// Only reserves room, since most inputs hold no samples.
     pub fn new() -> Result<Self> {
-        Ok(Self { samples: Table::new(RING)?, errors: Table::new(RING)?, state: State::default() })
+        let mut predictor =
+            Self { samples: Vec::new(), errors: Vec::new(), state: State::default() };
+        predictor.samples.try_reserve_exact(RING)?;
+        predictor.errors.try_reserve_exact(RING)?;
+        Ok(predictor)
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        match self.state.sampling {
-            None => Self::new(),
-            Some(_) => Ok(Self {
-                samples: self.samples.try_clone()?,
-                errors: self.errors.try_clone()?,
-                state: self.state,
-            }),
-        }
+        let mut copy = Self { state: self.state, ..Self::new()? };
+        copy.samples.extend_from_slice(&self.samples);
+        copy.errors.extend_from_slice(&self.errors);
+        Ok(copy)
     }
 
     pub fn start(&mut self, sampling: Sampling) {
@@ -99,6 +100,8 @@ impl Predictor {
             (0, 4),
             (4, 1),
         ];
+        self.samples.resize(RING, 0);
+        self.errors.resize(RING, 0);
         let state = &mut self.state;
         if state.sampling.replace(sampling) == Some(sampling) {
             return;
@@ -192,6 +195,20 @@ impl Predictor {
         self.samples[..RING][state.count % RING] = sample as u16;
         self.errors[..RING][state.count % RING] = error;
         self.step();
+    }
+
+    /// Takes in the samples that start in `bytes`, which start at `position`, as if without error.
+    pub fn pass(&mut self, bytes: &[u8], position: u32, sampling: Sampling) {
+        let first = ((position ^ sampling.phase) % sampling.width) as usize;
+        for sample in bytes.get(first..).unwrap_or_default().chunks(sampling.width as usize) {
+            self.samples[self.state.count % RING] = match *sample {
+                [high, low] if sampling.big_endian => u16::from_be_bytes([high, low]),
+                [low, high] => u16::from_le_bytes([low, high]),
+                _ => sample[0].into(),
+            };
+            self.errors[self.state.count % RING] = 0;
+            self.step();
+        }
     }
 
     /// Moves on by a sample.

@@ -23,6 +23,7 @@ pub(super) fn depth(lane: usize) -> usize {
 }
 
 pub(super) fn load(level: &Level, recipe: usize, weights: &mut Weights) {
+    weights.start(&level.recipes[recipe]);
     for (lanes, stored) in weights
         .split()
         .0

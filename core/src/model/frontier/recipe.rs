@@ -9,6 +9,7 @@ pub(super) const MAX_MATCHES: usize = 3;
 pub(super) const MAX_SELECTORS: usize = 8;
 
 /// A whole model.
+#[derive(Clone, Copy)]
 pub(super) struct Level {
     /// The bytes that each match model hashes.
     pub match_orders: &'static [u32],

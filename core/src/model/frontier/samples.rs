@@ -6,12 +6,14 @@
 
 use super::engine::Run;
 use super::features::Feature::*;
-use super::features::Features;
+use super::features::{Features, Needs};
 use super::kind::Sampling;
 use super::network::{Hint, Network};
+use super::past::LONG_REPEAT;
 use super::predictor::{FRACTION_BITS, Predictor, wrap};
 use super::recipe::MAX_MATCHES;
 use super::shape::{Fixed, Open, Shape};
+use super::skim::Skimmer;
 use crate::coder::Coder;
 use crate::vector::{Kernel, Path, Simd};
 use core::marker::PhantomData;
@@ -32,7 +34,6 @@ pub(super) fn code<C: Coder + ?Sized>(
     sampling: Sampling,
 ) -> bool {
     predictor.start(sampling);
-    run.past.forget_matches();
     match run.level.quick_samples {
         true => {
             path.run(Job::<C, Fixed<2, 1, 0>, 8> { run, predictor, sampling, shape: PhantomData })
@@ -57,9 +58,23 @@ impl<C: Coder + ?Sized, Z: Shape, const TAPS: usize> Kernel for Job<'_, C, Z, TA
         let Run { recipe, past, slots, weights, random, learns, coder, bytes: run, offset, .. } =
             run;
         let network = Network::<Z>::new(recipe, slots, weights, random, learns);
-        let mut walk = Walk { network, features: &mut past.features, bits: 8 * sampling.width };
+        let mut walk = Walk { network, features: past.features, bits: 8 * sampling.width };
         let (width, mut done) = (sampling.width as usize, 0);
+        let mut skimmer = Skimmer::default();
         while done < run.len() {
+            if past.matchers[0].state.length >= LONG_REPEAT {
+                let (rest, start) = (&mut run[done..], past.window.cursor.position);
+                let Some(coasted) = past.coast(coder, 0, Needs::default(), rest, offset + done)
+                else {
+                    return false;
+                };
+                predictor.pass(&rest[..coasted], start, sampling);
+                done += coasted;
+                if done < run.len() {
+                    skimmer.forget(past);
+                }
+                continue;
+            }
             let aligned = past.window.cursor.position & (sampling.width - 1) == sampling.phase;
             let len = if aligned && done + width <= run.len() { width } else { 1 };
             let bytes = &mut run[done..done + len];
@@ -80,12 +95,15 @@ impl<C: Coder + ?Sized, Z: Shape, const TAPS: usize> Kernel for Job<'_, C, Z, TA
                 bytes[low] = sample as u8;
             }
             for &byte in &*bytes {
-                past.window.push::<Z>(byte);
+                skimmer.push::<Z>(past, byte);
             }
             if !coder.mark(offset + done..offset + done + len) {
                 return false;
             }
             done += len;
+        }
+        if past.matchers[0].state.length < LONG_REPEAT {
+            past.forget_matches();
         }
         true
     }
@@ -93,7 +111,7 @@ impl<C: Coder + ?Sized, Z: Shape, const TAPS: usize> Kernel for Job<'_, C, Z, TA
 
 struct Walk<'a, Z> {
     network: Network<'a, Z>,
-    features: &'a mut Features,
+    features: Features,
     bits: u32,
 }
 
@@ -202,7 +220,7 @@ impl<Z: Shape> Walk<'_, Z> {
         trail: u64,
     ) -> usize {
         self.features.situation = trail << 8 | 5;
-        self.network.aim(self.features, node);
+        self.network.aim(&self.features, node);
         self.network.begin();
         self.network.predict(s, &[Hint::NONE; MAX_MATCHES], 0, false);
         let nibble = self.network.code(coder, nibble);

@@ -1,1 +1,135 @@
+use super::detect::next_run;
+use super::engine::Engine;
+use super::kind::{Kind, RECIPES, Sampling};
+use super::recipe::Level;
+use super::recipes::{BALANCED, FAST, MAX};
+use super::shape::Fixed;
+use super::sizes::Sizes;
+use super::{MODELS, prior};
+use crate::coder::{Coder, Recorder};
+use crate::inputs::{Random, kinds, mixture, noise, text};
+use crate::model::machine::Isa;
+use crate::model::testing::record;
+use crate::model::{Model, Values};
+use crate::vector::Path;
+use alloc::vec::Vec;
 
+const LEVELS: [&Level; 3] = [&BALANCED, &FAST, &MAX];
+
+fn engine(level: &'static Level, path: Path) -> Engine {
+    Engine::new(level, level.sizes.for_input(level, 1 << 18), path).unwrap()
+}
+
+#[test]
+fn each_kind_is_told_from_its_content() {
+    let samples = |width, big_endian, channels, stride| {
+        Kind::Samples(Sampling { width, big_endian, phase: 0, channels, stride })
+    };
+    let expected = [
+        Kind::Text,
+        Kind::Script,
+        Kind::Wide { high: 1 },
+        Kind::Wide { high: 0 },
+        Kind::Text,
+        Kind::Code(Isa::X86),
+        Kind::Code(Isa::X86_64),
+        Kind::Code(Isa::Arm64),
+        Kind::Records { stride: 12 },
+        Kind::Bitmap { stride: 40 },
+        samples(1, false, 1, 100),
+        samples(1, false, 3, 300),
+        samples(2, false, 2, 0),
+        samples(2, true, 2, 0),
+        Kind::Binary,
+        Kind::Noise,
+        Kind::Binary,
+    ];
+    // This is the length of the golden streams' inputs.
+    let found =
+        kinds(8000).into_iter().map(|(_, bytes)| next_run(&bytes, 0, None, FAST.noise_limit).0);
+    assert_eq!(found.collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_run_ends_where_the_kind_changes() {
+    let run = |parts: [&[u8]; 2]| next_run(&parts.concat(), 0, None, FAST.noise_limit);
+    let (text, noise, zeros) = (text(16_384), noise(16_384, 256), [0; 16_384]);
+    assert_eq!(run([&text, &noise]), (Kind::Text, 16_384));
+    assert_eq!(run([&text, &zeros]), (Kind::Text, 32_768));
+    assert_eq!(run([&noise, &zeros]), (Kind::Noise, 16_384));
+    assert_eq!(run([&zeros, &noise]), (Kind::Binary, 16_384));
+}
+
+#[test]
+fn every_path_and_shape_gives_the_same_probabilities() {
+    let content = mixture(170_000);
+    for level in LEVELS {
+        let [mut fixed, mut portable, mut open] = [(); 3].map(|()| Recorder::default());
+        engine(level, Path::best()).code(&mut fixed, &mut content.clone());
+        engine(level, Path::Portable).code(&mut portable, &mut content.clone());
+        engine(level, Path::best()).code(&mut open as &mut dyn Coder, &mut content.clone());
+        assert!(fixed.steps == portable.steps && fixed.steps == open.steps);
+    }
+}
+
+#[test]
+fn the_quick_levels_have_fixed_shapes() {
+    let with_matches =
+        |level: &'static Level| level.recipes.iter().filter(|recipe| recipe.matches > 0);
+    assert!(with_matches(&FAST).all(Fixed::<3, 1>::fits));
+    assert!(with_matches(&BALANCED).all(Fixed::<6, 2>::fits));
+}
+
+#[test]
+fn an_undone_message_leaves_no_trace() {
+    for level in LEVELS {
+        let mut model = engine(level, Path::best());
+        model.code(&mut Recorder::default(), &mut text(5000));
+        let mut message = |mut content: Vec<u8>| {
+            let mut recorder = Recorder::default();
+            model.begin_message().unwrap();
+            model.code(&mut recorder as &mut dyn Coder, &mut content);
+            assert!(model.undo_message());
+            recorder.steps
+        };
+        let first = message(mixture(2000));
+        message(text(6000).split_off(4000));
+        assert!(message(mixture(2000)) == first);
+    }
+}
+
+#[test]
+fn probabilities_near_those_of_a_known_source() {
+    // A letter is one of two that depend on the letter before, at odds of three to one: 0.811 bits.
+    let mut random = Random(1);
+    let next = |&last: &u8| Some(b'a' + (2 * (last - b'a') + u8::from(random.below(4) == 0)) % 23);
+    let letters: Vec<u8> = core::iter::successors(Some(b'a'), next).take(100_000).collect();
+    for (name, most) in [("fast", 0.87), ("balanced", 0.85), ("max", 0.84)] {
+        let bits = record(name, &letters[..50_000], &letters[50_000..]).bits() / 50_000.0;
+        assert!((0.80..most).contains(&bits), "{name}: {bits}");
+    }
+}
+
+#[test]
+fn priors_fit_their_recipes_and_their_budget() {
+    for level in LEVELS {
+        assert_eq!(prior::range(level, RECIPES - 1).end, level.prior.len());
+    }
+    assert!(LEVELS.iter().map(|level| level.prior.len()).sum::<usize>() < 256_000);
+}
+
+#[test]
+fn tables_stay_within_the_memory_key() {
+    for (level, row) in LEVELS.into_iter().zip(MODELS) {
+        let key = &row.keys[2];
+        let Values::Size(least, most) = key.values() else { panic!() };
+        assert_eq!(Sizes::within(level, key.default_value()[0]), level.sizes);
+        for memory in [least, least * 3, most] {
+            assert!(
+                (memory / 4..=memory).contains(&Sizes::within(level, memory).memory(level)),
+                "{} {memory}",
+                row.name
+            );
+        }
+    }
+}

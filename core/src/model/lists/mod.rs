@@ -11,7 +11,7 @@
 mod distributions;
 mod stage;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 
 pub(super) use distributions::{Adaptation, Distributions};
 

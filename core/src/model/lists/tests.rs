@@ -1,43 +1,10 @@
 use super::{Adaptation, Distributions};
 use crate::coder::Recorder;
-use crate::model::Spec;
-use crate::{Options, compress, decompress};
+use crate::inputs::noise;
+use crate::model::testing::{assert_steps, record, round_trip};
 use alloc::vec;
 use alloc::vec::Vec;
 use proptest::prelude::*;
-
-/// What a fresh model codes for `text`, after it has learned `past`.
-pub(in crate::model) fn record(spec: &str, past: &[u8], text: &[u8]) -> Recorder {
-    let mut model = Spec::parse(spec).unwrap().build((past.len() + text.len()) as u64).unwrap();
-    model.run(&mut Recorder::default(), &mut past.to_vec());
-    let mut recorder = Recorder::default();
-    model.run(&mut recorder, &mut text.to_vec());
-    recorder
-}
-
-/// Compares each byte's probabilities, as (count, total), with those given.
-pub(in crate::model) fn assert_steps(spec: &str, expected: &[(&str, &[(u32, u32)])]) {
-    let mut past = Vec::new();
-    for &(text, steps) in expected {
-        assert_eq!(record(spec, &past, text.as_bytes()).steps, steps, "{text:?} after {past:?}");
-        past.extend(text.bytes());
-    }
-}
-
-/// Bytes below `alphabet` with no pattern.
-pub(in crate::model) fn noise(len: usize, alphabet: u64) -> Vec<u8> {
-    let next = |state: &u64| Some(state.wrapping_mul(6364136223846793005).wrapping_add(1));
-    let states = core::iter::successors(Some(1 << 40), next);
-    states.take(len).map(|state| ((state >> 40) % alphabet) as u8).collect()
-}
-
-/// The compressed size.
-pub(in crate::model) fn round_trip(spec: &str, content: &[u8]) -> usize {
-    let options = Options::new().model(spec.parse().unwrap());
-    let frame = compress(content, &options).unwrap();
-    assert!(decompress(&frame, &options).unwrap() == content, "{spec}");
-    frame.len()
-}
 
 #[test]
 fn a_list_grows_transposes_and_drops_its_last_byte() {

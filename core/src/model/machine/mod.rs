@@ -5,8 +5,6 @@ mod detect;
 mod filter;
 mod opcodes;
 #[cfg(test)]
-pub(crate) mod samples;
-#[cfg(test)]
 mod tests;
 mod x86;
 

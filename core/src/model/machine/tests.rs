@@ -1,5 +1,6 @@
-use super::samples::{Random, program};
 use super::*;
+use crate::inputs::Random;
+use crate::model::testing::program;
 use alloc::vec::Vec;
 
 const ISAS: [Isa; 3] = [Isa::X86, Isa::X86_64, Isa::Arm64];

@@ -10,8 +10,8 @@ use crate::coder::Coder;
 use crate::error::Result;
 use crate::model::{Key, Model, ModelInfo, boxed, code_bytes};
 
-/// The sum of all weights.
-const WHOLE: u32 = 1 << 30;
+/// The sum of all weights. Nearer 2^32 the coder would lose much in rounding.
+const WHOLE: u32 = 1 << 26;
 
 pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "loema",

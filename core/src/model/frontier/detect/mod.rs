@@ -13,6 +13,8 @@ use piece::{Look, look};
 pub(super) const PIECE: usize = 4096;
 /// The layout of binary data is worked out anew after this many pieces.
 const LAYOUT_PIECES: usize = 32;
+/// Blank pieces join the run beside them, unless it would leave them uncompressed.
+const NOISE: Look = Look::Kind(Kind::Noise);
 
 /// The kind that `rest` starts with, and how long it lasts. `position` is that of `rest[0]`.
 pub(super) fn next_run(
@@ -30,12 +32,13 @@ pub(super) fn next_run(
     while count < pieces && !(first == Look::Binary && count >= LAYOUT_PIECES) {
         let this = look_at(count);
         if first == Look::Blank {
+            if this != Look::Blank && (count >= LAYOUT_PIECES || this == NOISE && count > 0) {
+                break;
+            }
             first = this;
-        } else if this != first && this != Look::Blank {
+        } else if this != first && (this != Look::Blank || first == NOISE) {
             // One odd piece is not worth a change of recipe, unless it would be left uncompressed.
-            let lone = first != Look::Kind(Kind::Noise)
-                && count + 1 < pieces
-                && look_at(count + 1) == first;
+            let lone = first != NOISE && count + 1 < pieces && look_at(count + 1) == first;
             if !lone {
                 break;
             }
@@ -54,4 +57,12 @@ pub(super) fn next_run(
         },
     };
     (kind, run.len())
+}
+
+/// The position of the last ELF or PE header in `bytes`, which start at `position`. Only multiples of four are tried.
+pub(super) fn program_start(bytes: &[u8], position: u32) -> Option<u32> {
+    let skipped = position.wrapping_neg() % 4;
+    let (words, _) = bytes.get(skipped as usize..)?.as_chunks::<4>();
+    let index = words.iter().rposition(|word| word == b"\x7FELF" || word == b"MZ\x90\0")?;
+    Some(position.wrapping_add(skipped + 4 * index as u32))
 }

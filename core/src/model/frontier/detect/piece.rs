@@ -13,6 +13,8 @@ pub(super) enum Look {
 }
 
 const MIN_LEN: usize = 16;
+/// A piece whose runs of one byte are this long on average is blank.
+const MIN_MEAN_RUN: usize = 256;
 const MIN_NOISE_LEN: usize = 1024;
 
 pub(super) fn is_text(byte: u8) -> bool {
@@ -23,7 +25,7 @@ pub(super) fn is_text(byte: u8) -> bool {
 /// `position` has the parity of `piece[0]`'s. `noise_limit` is as in [`is_flat`].
 pub(super) fn look(piece: &[u8], position: u32, noise_limit: u64) -> Look {
     let len = piece.len() as u32;
-    if piece.len() < MIN_LEN || piece[1..] == piece[..piece.len() - 1] {
+    if piece.len() < MIN_LEN || is_runs(piece) {
         return Look::Blank;
     }
     let mut by_parity = [[0u32; 256]; 2];
@@ -72,6 +74,11 @@ pub(super) fn look(piece: &[u8], position: u32, noise_limit: u64) -> Look {
         return Look::Blank;
     }
     machine::detect(piece).map_or(Look::Binary, |isa| Look::Kind(Kind::Code(isa)))
+}
+
+fn is_runs(piece: &[u8]) -> bool {
+    let changes: u16 = piece.iter().zip(&piece[1..]).map(|(a, b)| u16::from(a != b)).sum();
+    usize::from(changes) * MIN_MEAN_RUN <= piece.len()
 }
 
 /// Whether two bytes drawn from the counts are equal at most `limit` percent as often as random ones.

@@ -3,8 +3,8 @@
 use super::super::recipe::Recipe;
 use super::slots::CONFIDENCES;
 use crate::error::Result;
-use crate::memory::Table;
 use crate::vector::Lanes;
+use alloc::vec::Vec;
 
 /// Trust is learned apart for a symbol's first nibble and for its later ones.
 pub const TRUST_CLASSES: usize = 2 * CONFIDENCES;
@@ -14,18 +14,22 @@ pub type Trust = [[Lanes; 2]; TRUST_CLASSES];
 
 pub struct Weights {
     /// Each source's [`Trust`], then each selector's rows: a weight for each source, and a bias.
-    lanes: Table<Lanes>,
+    lanes: Vec<Lanes>,
     sources: usize,
     pace: Pace,
 }
 
 impl Weights {
+    /// Only reserves room, since most inputs use few of the recipes.
     pub fn new(recipe: &Recipe) -> Result<Self> {
-        Ok(Self {
-            lanes: Table::new(Self::len(recipe))?,
-            sources: recipe.sources(),
-            pace: Pace::default(),
-        })
+        let mut lanes = Vec::new();
+        lanes.try_reserve_exact(Self::len(recipe))?;
+        Ok(Self { lanes, sources: recipe.sources(), pace: Pace::default() })
+    }
+
+    /// Sets all weights to zero. It comes before any use.
+    pub fn start(&mut self, recipe: &Recipe) {
+        self.lanes.resize(Self::len(recipe), Lanes::ZERO);
     }
 
     pub fn len(recipe: &Recipe) -> usize {
@@ -33,8 +37,10 @@ impl Weights {
         recipe.sources() * TRUST_CLASSES * 2 + rows * (recipe.sources() + 1)
     }
 
-    pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self { lanes: self.lanes.try_clone()?, ..*self })
+    pub fn try_clone(&self, recipe: &Recipe) -> Result<Self> {
+        let mut copy = Self { pace: self.pace, ..Self::new(recipe)? };
+        copy.lanes.extend_from_slice(&self.lanes);
+        Ok(copy)
     }
 
     /// The weights chosen by trust, the selectors' rows, and how fast they learn.

@@ -12,7 +12,7 @@ pub(in super::super) static BALANCED: Level = Level {
     slot_bytes_per_byte: 128,
     sizes: Sizes { window: 1 << 24, match_entries: 1 << 21, successors: 0, slot_lines: 1 << 20 },
     quick_samples: false,
-    noise_limit: 120,
+    noise_limit: 150,
     recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
     prior: include_bytes!("balanced.prior"),
 };

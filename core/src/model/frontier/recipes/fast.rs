@@ -12,7 +12,7 @@ pub(in super::super) static FAST: Level = Level {
     slot_bytes_per_byte: 64,
     sizes: Sizes { window: 1 << 24, match_entries: 1 << 19, successors: 0, slot_lines: 1 << 17 },
     quick_samples: true,
-    noise_limit: 120,
+    noise_limit: 150,
     recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
     prior: include_bytes!("fast.prior"),
 };

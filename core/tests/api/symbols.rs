@@ -1,13 +1,10 @@
 //! Symbol streams through the public API.
 
+use crate::options;
 use ctxcomp::{
     Encoder, ErrorKind, Options, Status, SymbolDecoder, SymbolEncoder, compress, compress_symbols,
     decompress, decompress_symbols,
 };
-
-fn options(spec: &str) -> Options {
-    Options::new().model(spec.parse().unwrap())
-}
 
 fn round_trip(spec: &str, symbols: &[u32]) -> usize {
     let frame = compress_symbols(symbols, &options(spec)).unwrap();

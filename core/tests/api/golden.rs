@@ -1,0 +1,193 @@
+//! Streams that every release must read, and must write again byte for byte.
+//!
+//! They are in `tests/golden`. `tests/golden/make` adds those that are missing, and changes none.
+
+use crate::inputs::{Random, kinds, mixture, noise, record, text};
+use crate::streams::encode;
+use crate::{format, frame, names, options};
+use ctxcomp::{Dictionary, Options, compress, compress_symbols, decompress, decompress_symbols};
+use std::fs;
+use std::path::Path;
+
+/// The committed bytes, which must be those just made.
+fn golden(name: &str, made: &[u8]) -> Vec<u8> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/golden").join(name);
+    if !path.exists() && std::env::var_os("CTXCOMP_ADD_GOLDEN").is_some() {
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(&path, made).unwrap();
+    }
+    let committed = fs::read(&path).unwrap_or_else(|error| panic!("{name}: {error}"));
+    assert!(committed == made, "{name} has changed");
+    committed
+}
+
+fn check(name: &str, made: &[u8], content: &[u8], options: &Options) {
+    let committed = golden(&format!("{name}.ctx"), made);
+    assert!(decompress(&committed, options).unwrap() == content, "{name}");
+    format::verify(&format::parse(&committed), content);
+}
+
+#[test]
+fn models() {
+    let content = [text(2000), mixture(2000)].concat();
+    for name in names() {
+        check(&format!("models/{name}"), &frame(name, &content), &content, &Options::new());
+    }
+}
+
+#[test]
+fn kinds_of_data() {
+    for (kind, content) in kinds(8000) {
+        let is_code = kind.starts_with("x86") || kind == "arm64";
+        for name in ["fast", "balanced", "max"].into_iter().chain(is_code.then_some("exe")) {
+            check(
+                &format!("kinds/{name}-{kind}"),
+                &frame(name, &content),
+                &content,
+                &Options::new(),
+            );
+        }
+    }
+}
+
+#[test]
+fn framing() {
+    let content = [text(1500), noise(700, 256), text(1000)].concat();
+    let parts: Vec<_> = content.chunks(900).collect();
+    let joined = [
+        frame("ppmc:order=2", parts[0]),
+        b"\x89CX_\x02\0\0\0hi".into(),
+        frame("tiny", &content[900..]),
+    ];
+    for (name, made) in [
+        ("flushed", encode(&options("balanced"), &parts, 999, 999)),
+        ("segments", frame("fast:block=300,segment=1K", &content)),
+        ("contexts", frame("exe:contexts=0+1.2+3.64", &content)),
+        ("joined", joined.concat()),
+    ] {
+        check(&format!("framing/{name}"), &made, &content, &Options::new());
+    }
+    check("framing/empty", &frame("balanced", b""), b"", &Options::new());
+}
+
+#[test]
+fn symbols() {
+    let mut random = Random(3);
+    let numbers = (1..1500).map(|count| {
+        if count % 99 == 0 { random.below(u32::MAX) } else { random.below(count / 9 + 1) }
+    });
+    let symbols: Vec<u32> = numbers.collect();
+    for name in ["ppma", "ppmb", "ppmc", "ppmcnx"] {
+        let made = compress_symbols(&symbols, &options(name)).unwrap();
+        let committed = golden(&format!("symbols/{name}.ctx"), &made);
+        assert_eq!(decompress_symbols(&committed, &Options::new()).unwrap(), symbols);
+    }
+}
+
+#[test]
+fn dictionaries_and_messages() {
+    let samples: Vec<_> = (0..20).map(record).collect();
+    let content = [record(731), record(732)].concat().into_bytes();
+    for name in names() {
+        let trained = Dictionary::train(&samples, 2000, &options(name)).unwrap();
+        let saved = golden(&format!("primed/{name}.dict"), &trained.to_bytes().unwrap());
+        let dictionary = Dictionary::from_bytes(&saved).unwrap();
+        let primed = Options::new().dictionary(dictionary.clone());
+        let made = compress(&content, &primed).unwrap();
+        check(&format!("primed/{name}"), &made, &content, &primed);
+        assert_eq!(
+            format::parse(&made)[0].dictionary,
+            Some(format::crc32(0, &saved[..saved.len() - 4]))
+        );
+
+        let message = dictionary.compress_message(&content).unwrap();
+        let message = golden(&format!("primed/{name}.message"), &message);
+        assert_eq!(dictionary.decompress_message(&message, 999).unwrap(), content);
+    }
+}
+
+/// Outputs too long to commit are pinned by their length and their CRC.
+fn pin(name: &str, made: &[u8]) {
+    let hash = crc::Crc::<u64>::new(&crc::CRC_64_XZ).checksum(made);
+    let name = name.replace([':', ','], "_");
+    golden(&format!("pinned/{name}.txt"), format!("{} {hash:016x}\n", made.len()).as_bytes());
+}
+
+fn pin_frames(specs: &[&str], content: &[u8]) {
+    for spec in specs {
+        let made = frame(spec, content);
+        pin(spec, &made);
+        assert!(decompress(&made, &Options::new()).unwrap() == content, "{spec}");
+    }
+}
+
+#[test]
+fn long_outputs_with_default_options() {
+    pin_frames(&["fast", "balanced", "max"], &mixture(1_500_000));
+    pin_frames(&names().skip(3).collect::<Vec<_>>(), &[mixture(100_000), vec![7; 70_000]].concat());
+}
+
+#[test]
+fn long_outputs_that_fill_tables_and_cross_segments() {
+    pin_frames(
+        &["fast:memory=4M,block=100K,segment=2500K", "balanced:memory=4M,segment=2500K"],
+        &mixture(3_000_000),
+    );
+    let specs = [
+        "max:memory=32M,block=100K,segment=500K",
+        "tiny:segment=500K",
+        "ppma:order=5,memory=100K,on_full=restart",
+        "ppmb:memory=100K,on_full=freeze,segment=200K",
+        "ppmc:order=16,memory=100K,on_full=watch",
+        "ppmcnx:memory=100K",
+        "symbols-c:memory=200K",
+        "order-2-0:h=0",
+        "dhpc:memory=64K",
+        "word:memory=64K",
+        "loema:memory=64K,segment=500K",
+        "dmc:memory=2M",
+        "ctw:memory=1M,depth=3",
+        "nsctw:memory=1M,depth=2,estimator=2",
+        "exe:memory=1M,inputs=probabilities,step=20,segment=500K",
+    ];
+    pin_frames(&specs, &mixture(600_000));
+}
+
+#[test]
+fn long_messages_and_primed_frames() {
+    let content = text(300_000);
+    for name in ["fast", "balanced", "ppmc"] {
+        let dictionary =
+            Dictionary::train(&[mixture(90_000), text(20_000)], 1 << 20, &options(name)).unwrap();
+        pin(&format!("message-{name}"), &dictionary.compress_message(&content).unwrap());
+        pin(
+            &format!("primed-{name}"),
+            &compress(&content, &Options::new().dictionary(dictionary)).unwrap(),
+        );
+    }
+}
+
+/// A host program may have told the processor to treat tiny floats as zero.
+#[test]
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+fn flush_to_zero_changes_no_byte() {
+    let content = [mixture(30_000), vec![7; 70_000], noise(3000, 256)].concat();
+    let frames = || {
+        let specs = [
+            "ctw:ratio_limit=100,count_limit=65534,estimator=256",
+            "nsctw:depth=3,ratio_limit=100",
+            "exe",
+            "exe:inputs=probabilities,step=1",
+        ];
+        specs.map(|spec| frame(spec, &content))
+    };
+    let flushing = || {
+        const DEFAULT_WITH_FLUSH_TO_ZERO: u32 = 0x1F80 | 0x8040;
+        // SAFETY: this changes only how this thread, which ends with the test, treats denormals.
+        unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &DEFAULT_WITH_FLUSH_TO_ZERO) };
+        assert_eq!((std::hint::black_box(f32::MIN_POSITIVE) / 4.0).to_bits(), 0);
+        frames()
+    };
+    assert!(std::thread::scope(|scope| scope.spawn(flushing).join().unwrap()) == frames());
+}

@@ -117,6 +117,11 @@ typedef enum ctxcomp_status {
 typedef struct ctxcomp_decoder ctxcomp_decoder;
 
 /**
+ * Sample content and the model that it primes. It never changes, so threads can share it.
+ */
+typedef struct ctxcomp_dictionary ctxcomp_dictionary;
+
+/**
  * Compresses a stream into one frame, in bounded memory. Pull in a loop until CTXCOMP_END; at
  * CTXCOMP_NEED_INPUT push more input, or finish if there is none. The frame depends on the content,
  * the model, the dictionary and the flush points, never on chunk sizes or threads.
@@ -128,6 +133,69 @@ typedef struct ctxcomp_encoder ctxcomp_encoder;
  * concern a call is ignored by it.
  */
 typedef struct ctxcomp_options ctxcomp_options;
+
+/**
+ * A ctxcomp_decoder for 32-bit symbols. A frame of bytes is CTXCOMP_ERROR_UNSUPPORTED.
+ */
+typedef struct ctxcomp_symbol_decoder ctxcomp_symbol_decoder;
+
+/**
+ * A ctxcomp_encoder for 32-bit symbols, such as word or token numbers. Its `model` is "ppma",
+ * "ppmb", "ppmc" (the default) or "ppmcnx". The result is an ordinary frame whose content is the
+ * symbols in little-endian order. Lengths of symbol arrays count symbols, not bytes.
+ */
+typedef struct ctxcomp_symbol_encoder ctxcomp_symbol_encoder;
+
+/**
+ * What ctxcomp_tune found. The strings and arrays that it lends out last as long as it does.
+ */
+typedef struct ctxcomp_tuning ctxcomp_tuning;
+
+/**
+ * One sample of the data to come.
+ */
+typedef struct ctxcomp_sample {
+    /**
+     * Its first byte.
+     */
+    const uint8_t *data;
+    /**
+     * How many bytes it has.
+     */
+    size_t len;
+} ctxcomp_sample;
+
+/**
+ * A place in the result of ctxcomp_classify.
+ */
+typedef struct ctxcomp_rank {
+    /**
+     * Which of the dictionaries, counted from 0.
+     */
+    size_t index;
+    /**
+     * The input's score under it.
+     */
+    double bits;
+} ctxcomp_rank;
+
+/**
+ * A context that ctxcomp_tune chose.
+ */
+typedef struct ctxcomp_context {
+    /**
+     * How many bytes back it looks, rising.
+     */
+    const uint32_t *offsets;
+    /**
+     * How many offsets there are; 0 for order 0.
+     */
+    size_t offset_count;
+    /**
+     * The bits that it saved on the sampled bytes when it was added, less its cost in the header.
+     */
+    double gain_bits;
+} ctxcomp_context;
 
 #ifdef __cplusplus
 extern "C" {
@@ -270,6 +338,83 @@ enum ctxcomp_status ctxcomp_decoder_reset(struct ctxcomp_decoder *decoder);
 void ctxcomp_decoder_free(struct ctxcomp_decoder *decoder);
 
 /**
+ * Makes a dictionary for `model` from `count` samples. It keeps at most `max_size` bytes of them,
+ * the most useful; 0 asks for the default of 256 KiB.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION, _INTERRUPTED.
+ */
+enum ctxcomp_status ctxcomp_dictionary_train(const char *model,
+                                             const struct ctxcomp_options *options,
+                                             const struct ctxcomp_sample *samples,
+                                             size_t count,
+                                             size_t max_size,
+                                             struct ctxcomp_dictionary **out);
+
+/**
+ * Loads what ctxcomp_dictionary_save or `ctxcomp --train` wrote. The dictionary stays within the
+ * options' memory limit: threads take turns if there is no room for a model each.
+ *
+ * Errors: CTXCOMP_ERROR_NOT_CTXCOMP, _UNSUPPORTED, _CORRUPT, _TRUNCATED, _MEMORY_LIMIT.
+ */
+enum ctxcomp_status ctxcomp_dictionary_load(const struct ctxcomp_options *options,
+                                            const uint8_t *input,
+                                            size_t len,
+                                            struct ctxcomp_dictionary **out);
+
+/**
+ * Writes the dictionary as a file, and sets `len` to its length even if it does not fit. So a call
+ * with a capacity of 0 tells how much to allocate.
+ *
+ * Errors: CTXCOMP_ERROR_BUFFER_TOO_SMALL.
+ */
+enum ctxcomp_status ctxcomp_dictionary_save(const struct ctxcomp_dictionary *dictionary,
+                                            uint8_t *out,
+                                            size_t capacity,
+                                            size_t *len);
+
+/**
+ * The number by which a frame names this dictionary; 0 for NULL.
+ */
+uint32_t ctxcomp_dictionary_id(const struct ctxcomp_dictionary *dictionary);
+
+/**
+ * The spec that it was trained for; NULL for NULL. The string lasts as long as the handle.
+ */
+const char *ctxcomp_dictionary_model(const struct ctxcomp_dictionary *dictionary);
+
+/**
+ * Frees a dictionary. Options and streams that were given it carry on.
+ */
+void ctxcomp_dictionary_free(struct ctxcomp_dictionary *dictionary);
+
+/**
+ * Compresses one record alone, without a frame. A capacity of `len` + 1 is always enough. A message
+ * holds no length and no checksum: store it so that exactly these bytes come back. The first
+ * message or score primes the model, and later ones reuse it.
+ *
+ * Errors: CTXCOMP_ERROR_BUFFER_TOO_SMALL.
+ */
+enum ctxcomp_status ctxcomp_compress_message(const struct ctxcomp_dictionary *dictionary,
+                                             const uint8_t *input,
+                                             size_t len,
+                                             uint8_t *out,
+                                             size_t capacity,
+                                             size_t *written);
+
+/**
+ * Decompresses one message. A damaged one, or one made with another dictionary, gives an error or
+ * wrong content; `capacity` bounds the output and the time.
+ *
+ * Errors: CTXCOMP_ERROR_BUFFER_TOO_SMALL, _CORRUPT.
+ */
+enum ctxcomp_status ctxcomp_decompress_message(const struct ctxcomp_dictionary *dictionary,
+                                               const uint8_t *input,
+                                               size_t len,
+                                               uint8_t *out,
+                                               size_t capacity,
+                                               size_t *written);
+
+/**
  * Makes an encoder. The model is allocated when the first block is coded, and freed at the
  * frame's end.
  *
@@ -377,6 +522,12 @@ enum ctxcomp_status ctxcomp_decompress(const struct ctxcomp_options *options,
 enum ctxcomp_status ctxcomp_options_new(struct ctxcomp_options **out);
 
 /**
+ * Makes a copy that can be changed on its own.
+ */
+enum ctxcomp_status ctxcomp_options_copy(const struct ctxcomp_options *options,
+                                         struct ctxcomp_options **out);
+
+/**
  * Frees options. Streams made with them carry on.
  */
 void ctxcomp_options_free(struct ctxcomp_options *options);
@@ -386,6 +537,13 @@ void ctxcomp_options_free(struct ctxcomp_options *options);
  * depend on it. Each of several threads holds a model and buffers of twice the segment size.
  */
 enum ctxcomp_status ctxcomp_options_set_threads(struct ctxcomp_options *options, size_t threads);
+
+/**
+ * Sets the dictionary that primes the model of frames and scores. The options keep a share of it.
+ * A decoder ignores it for a frame that names none.
+ */
+enum ctxcomp_status ctxcomp_options_set_dictionary(struct ctxcomp_options *options,
+                                                   const struct ctxcomp_dictionary *dictionary);
 
 /**
  * Sets the most that a decoder may allocate over all its threads. It uses fewer threads to stay
@@ -401,7 +559,7 @@ enum ctxcomp_status ctxcomp_options_set_memory_limit(struct ctxcomp_options *opt
 enum ctxcomp_status ctxcomp_options_set_max_output(struct ctxcomp_options *options, uint64_t bytes);
 
 /**
- * Makes a ctxcomp_decoder read frame after frame until it is finished, and refuse trailing junk.
+ * Makes a streaming decoder read frame after frame until it is finished, and refuse trailing junk.
  * By default it stops at the end of one frame.
  */
 enum ctxcomp_status ctxcomp_options_set_concatenated(struct ctxcomp_options *options,
@@ -418,6 +576,63 @@ enum ctxcomp_status ctxcomp_options_set_interrupt(struct ctxcomp_options *option
                                                   void *context);
 
 /**
+ * Sets `bits` to what the model, primed by the options' dictionary if there is one, spends on the
+ * input: a frame's size without the framing. Each call starts a new model; for many short inputs
+ * use ctxcomp_dictionary_score.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION, _INTERRUPTED.
+ */
+enum ctxcomp_status ctxcomp_score(const char *model,
+                                  const struct ctxcomp_options *options,
+                                  const uint8_t *input,
+                                  size_t len,
+                                  double *bits);
+
+/**
+ * Like ctxcomp_score, but writes the bits of each byte to `costs`, which has room for `len`.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION, _INTERRUPTED.
+ */
+enum ctxcomp_status ctxcomp_score_bytes(const char *model,
+                                        const struct ctxcomp_options *options,
+                                        const uint8_t *input,
+                                        size_t len,
+                                        float *costs);
+
+/**
+ * Sets `bits` to the ideal length of the input as a message.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_dictionary_score(const struct ctxcomp_dictionary *dictionary,
+                                             const uint8_t *input,
+                                             size_t len,
+                                             double *bits);
+
+/**
+ * Like ctxcomp_dictionary_score, but writes the bits of each byte to `costs`, which has room for `len`.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_dictionary_score_bytes(const struct ctxcomp_dictionary *dictionary,
+                                                   const uint8_t *input,
+                                                   size_t len,
+                                                   float *costs);
+
+/**
+ * Scores the input under each of `count` dictionaries, and fills `ranking`, which has room for
+ * `count`, with the best first.
+ *
+ * Errors: CTXCOMP_ERROR_INTERRUPTED.
+ */
+enum ctxcomp_status ctxcomp_classify(const struct ctxcomp_options *options,
+                                     const uint8_t *input,
+                                     size_t len,
+                                     const struct ctxcomp_dictionary *const *dictionaries,
+                                     size_t count,
+                                     struct ctxcomp_rank *ranking);
+
+/**
  * The status's name in this header, such as "CTXCOMP_ERROR_CORRUPT", or "unknown status".
  * The string is static.
  */
@@ -428,6 +643,177 @@ const char *ctxcomp_status_name(int status);
  * The string belongs to the thread, and its next error overwrites it.
  */
 const char *ctxcomp_last_error(void);
+
+/**
+ * Sets `bound` to a capacity that is enough for ctxcomp_compress_symbols on any `count` symbols.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION.
+ */
+enum ctxcomp_status ctxcomp_compress_symbols_bound(const char *model, size_t count, size_t *bound);
+
+/**
+ * Like ctxcomp_compress, for symbols: see ctxcomp_symbol_encoder.
+ */
+enum ctxcomp_status ctxcomp_compress_symbols(const char *model,
+                                             const struct ctxcomp_options *options,
+                                             const uint32_t *symbols,
+                                             size_t count,
+                                             uint8_t *out,
+                                             size_t capacity,
+                                             size_t *written);
+
+/**
+ * Like ctxcomp_decompress, for symbols. There are a quarter as many as ctxcomp_content_size says.
+ */
+enum ctxcomp_status ctxcomp_decompress_symbols(const struct ctxcomp_options *options,
+                                               const uint8_t *input,
+                                               size_t len,
+                                               uint32_t *symbols,
+                                               size_t capacity,
+                                               size_t *written);
+
+/**
+ * Like ctxcomp_encoder_new.
+ */
+enum ctxcomp_status ctxcomp_symbol_encoder_new(const char *model,
+                                               const struct ctxcomp_options *options,
+                                               struct ctxcomp_symbol_encoder **out);
+
+/**
+ * Like ctxcomp_encoder_push.
+ */
+enum ctxcomp_status ctxcomp_symbol_encoder_push(struct ctxcomp_symbol_encoder *encoder,
+                                                const uint32_t *symbols,
+                                                size_t count,
+                                                size_t *consumed);
+
+/**
+ * Like ctxcomp_encoder_pull.
+ */
+enum ctxcomp_status ctxcomp_symbol_encoder_pull(struct ctxcomp_symbol_encoder *encoder,
+                                                uint8_t *out,
+                                                size_t capacity,
+                                                size_t *written);
+
+/**
+ * Like ctxcomp_encoder_flush.
+ */
+enum ctxcomp_status ctxcomp_symbol_encoder_flush(struct ctxcomp_symbol_encoder *encoder);
+
+/**
+ * Like ctxcomp_encoder_finish.
+ */
+enum ctxcomp_status ctxcomp_symbol_encoder_finish(struct ctxcomp_symbol_encoder *encoder);
+
+/**
+ * Like ctxcomp_encoder_reset.
+ */
+enum ctxcomp_status ctxcomp_symbol_encoder_reset(struct ctxcomp_symbol_encoder *encoder);
+
+/**
+ * Like ctxcomp_encoder_free.
+ */
+void ctxcomp_symbol_encoder_free(struct ctxcomp_symbol_encoder *encoder);
+
+/**
+ * Like ctxcomp_decoder_new.
+ */
+enum ctxcomp_status ctxcomp_symbol_decoder_new(const struct ctxcomp_options *options,
+                                               struct ctxcomp_symbol_decoder **out);
+
+/**
+ * Like ctxcomp_decoder_push.
+ */
+enum ctxcomp_status ctxcomp_symbol_decoder_push(struct ctxcomp_symbol_decoder *decoder,
+                                                const uint8_t *input,
+                                                size_t len,
+                                                size_t *consumed);
+
+/**
+ * Like ctxcomp_decoder_pull.
+ */
+enum ctxcomp_status ctxcomp_symbol_decoder_pull(struct ctxcomp_symbol_decoder *decoder,
+                                                uint32_t *symbols,
+                                                size_t capacity,
+                                                size_t *written);
+
+/**
+ * Like ctxcomp_decoder_finish.
+ */
+enum ctxcomp_status ctxcomp_symbol_decoder_finish(struct ctxcomp_symbol_decoder *decoder);
+
+/**
+ * Like ctxcomp_decoder_reset.
+ */
+enum ctxcomp_status ctxcomp_symbol_decoder_reset(struct ctxcomp_symbol_decoder *decoder);
+
+/**
+ * Like ctxcomp_decoder_free.
+ */
+void ctxcomp_symbol_decoder_free(struct ctxcomp_symbol_decoder *decoder);
+
+/**
+ * Chooses contexts for the model `exe` that fit `count` samples. `model` is NULL, or an `exe` spec
+ * whose other keys are kept. Large samples are thinned evenly, so time and memory are bounded.
+ *
+ * `progress` may be NULL. It is called on this thread with `context`, a fraction that rises to 1,
+ * and either NULL or the context chosen just now, which lasts until it returns.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION, _INTERRUPTED.
+ */
+enum ctxcomp_status ctxcomp_tune(const char *model,
+                                 const struct ctxcomp_options *options,
+                                 const struct ctxcomp_sample *samples,
+                                 size_t count,
+                                 void (*progress)(void *context,
+                                                  double fraction,
+                                                  const struct ctxcomp_context *chosen),
+                                 void *context,
+                                 struct ctxcomp_tuning **out);
+
+/**
+ * The spec to compress with; NULL for NULL. A frame carries its contexts, so any decoder reads it.
+ */
+const char *ctxcomp_tuning_spec(const struct ctxcomp_tuning *tuning);
+
+/**
+ * Tells how many bytes the search looked at, their bits with the chosen contexts, and their bits
+ * with the contexts that it was to improve on.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_tuning_bits(const struct ctxcomp_tuning *tuning,
+                                        size_t *sampled_bytes,
+                                        double *bits,
+                                        double *baseline_bits);
+
+/**
+ * How many contexts were chosen; 0 for NULL.
+ */
+size_t ctxcomp_tuning_context_count(const struct ctxcomp_tuning *tuning);
+
+/**
+ * Describes a context. They are numbered from 0 in the order in which they were chosen.
+ *
+ * Returns CTXCOMP_OK. Errors: CTXCOMP_ERROR_MISUSE for a number past the end.
+ */
+enum ctxcomp_status ctxcomp_tuning_context(const struct ctxcomp_tuning *tuning,
+                                           size_t index,
+                                           struct ctxcomp_context *context);
+
+/**
+ * Lends out the offsets that the best-fitting single context tree uses.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_tuning_tree_offsets(const struct ctxcomp_tuning *tuning,
+                                                const uint32_t **offsets,
+                                                size_t *count);
+
+/**
+ * Frees a tuning, and all that it has lent out.
+ */
+void ctxcomp_tuning_free(struct ctxcomp_tuning *tuning);
 
 #ifdef __cplusplus
 }  // extern "C"

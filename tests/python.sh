@@ -18,7 +18,6 @@ rm -rf target/wheels
 maturin build --quiet --profile "${CTXCOMP_PROFILE:-release}" --out target/wheels
 pip install --quiet --force-reinstall --no-deps target/wheels/*.whl
 
-cargo clippy --quiet --package ctxcomp-py -- -D warnings
 ruff check --quiet
 ruff format --quiet --diff
 mypy

@@ -9,6 +9,7 @@ mod catalogue;
 mod dictionary;
 mod options;
 mod stream;
+mod symbols;
 
 use pyo3::prelude::*;
 use std::ffi::OsString;
@@ -35,6 +36,7 @@ mod _native {
         options::Options,
         run_command,
         stream::{Decoder, Encoder},
+        symbols::{compress_symbols, decompress_symbols},
     };
 
     #[pymodule_export]

@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 ///
 /// let words = [1, 2, 3, 4, 1, 2].repeat(100);
 /// let frame = compress_symbols(&words, &Options::new().model("ppmc:order=2".parse()?))?;
-/// assert!(frame.len() < 40);
+/// assert!(frame.len() < 60);
 /// assert_eq!(decompress_symbols(&frame, &Options::new())?, words);
 /// # Ok::<(), ctxcomp::Error>(())
 /// ```

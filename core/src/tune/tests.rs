@@ -34,7 +34,7 @@ fn the_analysis_finds_the_offsets_that_matter() {
     let (bytes, options) = (source(20_000), Options::new());
     for depth in [4, 6, 8] {
         let model = map_model(&bytes, depth, &options).unwrap();
-        assert_eq!(model.offsets, [2, 4]);
+        assert_eq!(model.offsets, [2, 4], "{model:?}");
         assert!(model.bits < model.sequential_bits);
     }
     let worth_keeping = |&offset: &u32| skip_gain(&bytes, 4, offset, &options).unwrap() < 0.0;

@@ -29,7 +29,7 @@ pub struct WeightedTree {
 #[non_exhaustive]
 pub struct MapModel {
     /// The offsets on which it branches, rising. One is left out if all its branches together save
-    /// under 16 bits or a thousandth of the total, as chance alone can.
+    /// under 16 bits or a 200th of the total, as chance alone can.
     pub offsets: Vec<u32>,
     /// Its leaves that occur in the data, over all binary decisions.
     pub leaves: u64,
@@ -72,7 +72,7 @@ pub(super) fn map_model_over(data: &[u8], offsets: &[u32], stop: &Interrupt) -> 
     let costs = Walk { data, offsets, rule: Rule::Maximize, interrupt: stop }.all_trees()?;
     let sequential = costs[costs.len() - 1];
     let best = costs.iter().min_by(|a, b| a.bits.total_cmp(&b.bits)).unwrap_or(&sequential);
-    let by_chance = (best.bits as f32 / 1000.0).max(16.0);
+    let by_chance = (best.bits as f32 / 200.0).max(16.0);
     let savings = offsets.iter().rev().zip(best.savings).rev();
     Ok(MapModel {
         offsets: savings

@@ -37,7 +37,7 @@ fn models() {
 
 #[test]
 fn kinds_of_data() {
-    for (kind, content) in kinds(8000) {
+    for (kind, content) in kinds(12_000) {
         let is_code = kind.starts_with("x86") || kind == "arm64";
         for name in ["fast", "balanced", "max"].into_iter().chain(is_code.then_some("exe")) {
             check(

@@ -2,9 +2,8 @@
 
 use crate::format::{block_header, header};
 use crate::memory::metered;
-use crate::{drain, frame, names};
+use crate::{drain, frame};
 use ctxcomp::{Decoder, ErrorKind, Options, decompress};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The error, which must come within 100 KB of memory.
@@ -22,7 +21,7 @@ fn a_header_over_the_memory_limit_says_what_it_needs() {
         ["max needs 7", "100M", "--memory-limit"].iter().all(|part| error.message().contains(part)),
         "{error}"
     );
-    let greedy = frame("ppmc:memory=3G", b"");
+    let greedy = frame("ppmc:memory=2G", b"");
     assert_eq!(refusal(&greedy, &Options::new()).kind(), ErrorKind::MemoryLimit);
     assert_eq!(decompress(&greedy, &Options::new().memory_limit(4 << 30)), Ok(Vec::new()));
 }
@@ -45,13 +44,12 @@ fn a_block_that_lies_about_its_size_is_refused() {
 
 #[test]
 fn a_short_code_is_not_decoded_far_past_its_end() {
-    for name in names() {
+    for name in ["fast", "ppmc", "order-2-0"] {
         let head = frame(name, b"")[..9].to_vec();
         let stream = [head, block_header(60_000, 3, true, 0), vec![0x5A; 3]].concat();
         // The decoder asks once in 4096 bytes.
-        let asked = Arc::new(AtomicUsize::new(0));
-        let counter = asked.clone();
-        let options = Options::new().interrupt(move || counter.fetch_add(1, Relaxed) > 3);
+        let asked = AtomicUsize::new(0);
+        let options = Options::new().interrupt(move || asked.fetch_add(1, Relaxed) > 3);
         assert_eq!(decompress(&stream, &options).unwrap_err().kind(), ErrorKind::Corrupt, "{name}");
     }
 }

@@ -26,7 +26,10 @@ fn frame(spec: &str, content: &[u8]) -> Vec<u8> {
 /// The compressed size, after a round trip.
 fn size(spec: &str, content: &[u8]) -> usize {
     let frame = frame(spec, content);
-    assert!(decompress(&frame, &Options::new()).unwrap() == content, "{spec}");
+    assert!(
+        decompress(&frame, &Options::new().memory_limit(u64::MAX)).unwrap() == content,
+        "{spec}"
+    );
     frame.len()
 }
 

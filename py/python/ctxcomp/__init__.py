@@ -38,6 +38,7 @@ from ._errors import (
 from ._file import CtxcompFile
 from ._open import open
 from ._stream import FLUSH_BLOCK, FLUSH_FRAME, Compressor, Decompressor, compress, decompress
+from ._symbols import compress_symbols, decompress_symbols
 
 __version__: str = _native.VERSION
 
@@ -65,7 +66,9 @@ __all__ = [
     "UnsupportedError",
     "classify",
     "compress",
+    "compress_symbols",
     "decompress",
+    "decompress_symbols",
     "memory_needed",
     "models",
     "open",

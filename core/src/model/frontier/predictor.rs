@@ -165,9 +165,9 @@ impl Predictor {
         let (state, mut inputs) = (&self.state, [0; TAPS]);
         let (mut sum, mut energy) = (0i64, 0i64);
         let left = self.value(state.left);
-        for index in 0..USED {
+        for (index, input) in inputs[..USED].iter_mut().enumerate() {
             let base = if state.left == 1 { left } else { self.value(state.bases[index] as usize) };
-            inputs[index] = wrap(self.value(state.taps[index] as usize) - base);
+            *input = wrap(self.value(state.taps[index] as usize) - base);
         }
         for (&input, &weight) in inputs[..USED].iter().zip(&state.weights[self.channel()]) {
             sum += i64::from(input) * i64::from(weight);

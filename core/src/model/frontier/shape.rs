@@ -80,6 +80,7 @@ macro_rules! each {
         if const { $shape::FIXED } {
             each!(@steps count, $index, $body, 0 1 2 3 4 5 6 7);
         } else {
+            #[allow(clippy::needless_range_loop)]
             for $index in 0..count $body
         }
     };

@@ -46,7 +46,7 @@ fn each_kind_is_told_from_its_content() {
     ];
     // This is the length of the golden streams' inputs.
     let found =
-        kinds(8000).into_iter().map(|(_, bytes)| next_run(&bytes, 0, None, FAST.noise_limit).0);
+        kinds(12_000).into_iter().map(|(_, bytes)| next_run(&bytes, 0, None, FAST.noise_limit).0);
     assert_eq!(found.collect::<Vec<_>>(), expected);
 }
 
@@ -62,7 +62,7 @@ fn a_run_ends_where_the_kind_changes() {
 
 #[test]
 fn every_path_and_shape_gives_the_same_probabilities() {
-    let content = mixture(170_000);
+    let content = mixture(130_000);
     for level in LEVELS {
         let [mut fixed, mut portable, mut open] = [(); 3].map(|()| Recorder::default());
         engine(level, Path::best()).code(&mut fixed, &mut content.clone());

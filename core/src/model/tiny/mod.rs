@@ -76,7 +76,7 @@ mod tests {
 
     #[test]
     fn it_starts_at_even_odds_and_nears_the_entropy() {
-        assert!((record("tiny", b"", b"a").bits() - 8.0).abs() < 0.05);
+        assert!(record("tiny", b"", b"a").steps[0].0.abs_diff(1 << 15) < 100);
         let mut random = Random(1);
         let letters: alloc::vec::Vec<u8> =
             (0..40_000).map(|_| b"acgt"[random.below(4) as usize]).collect();

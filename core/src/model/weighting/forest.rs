@@ -16,9 +16,8 @@ pub(super) struct Forest {
     rules: Rules,
     pub history: History,
     slots: Slots,
-    priors: Table<f64>,
-    /// For each decision, each tree's share of the weighted probability so far, over its prior.
-    evidence: Table<f64>,
+    /// For each decision, each tree's weight times its probability of the past, up to a common factor.
+    posteriors: Table<f64>,
     // The rest is scratch. The nodes of the current contexts lie tree after tree, root first.
     hashes: Table<u64>,
     path: Table<usize>,
@@ -35,27 +34,24 @@ fn levels(tree: u32) -> usize {
 
 impl Forest {
     pub fn memory(spec: &Spec, trees: &Trees) -> u64 {
-        const TABLES: usize = 7;
+        const TABLES: usize = 6;
         let nodes: usize = trees.clone().map(levels).sum();
-        let words = trees.len() * (DECISIONS + 2) + nodes * 4;
+        let words = trees.len() * (DECISIONS + 1) + nodes * 4;
         spec.number("memory") + (size_of::<Self>() + TABLES * 64 + words * 8) as u64
     }
 
     pub fn new(spec: &Spec, trees: Trees, horizon: u64) -> Result<Self> {
         let nodes: usize = trees.clone().map(levels).sum();
         let slots_per_byte = (nodes * 8 / BITS_PER_SLOT) as u64;
-        let mut priors = Table::new(trees.len())?;
-        for (prior, tree) in priors.iter_mut().zip(trees.clone()) {
-            *prior = tree_prior(tree.count_ones(), spec.number("depth") as u32);
+        let mut posteriors = Table::new(trees.len() * DECISIONS)?;
+        for (posterior, tree) in posteriors.iter_mut().zip(trees.clone().cycle()) {
+            *posterior = tree_prior(tree.count_ones(), spec.number("depth") as u32);
         }
-        let mut evidence = Table::new(trees.len() * DECISIONS)?;
-        evidence.fill(1.0);
         Ok(Self {
             rules: Rules::new(spec),
             history: History::default(),
             slots: Slots::new(horizon * slots_per_byte, spec.number("memory"))?,
-            priors,
-            evidence,
+            posteriors,
             hashes: Table::new(nodes)?,
             path: Table::new(nodes)?,
             estimates: Table::new(nodes)?,
@@ -108,7 +104,7 @@ impl Forest {
     }
 
     fn predict(&mut self, decision: usize, bits: usize) -> f64 {
-        let evidence = &self.evidence[decision * self.trees.len()..];
+        let posteriors = &self.posteriors[decision * self.trees.len()..];
         let (mut sum, mut total, mut root) = (0.0, 0.0, 0);
         for (index, tree) in self.trees.clone().enumerate() {
             let leaf = root + levels(tree) - 1;
@@ -121,7 +117,7 @@ impl Forest {
                 weighted = self.rules.weigh(node, own, weighted);
             }
             self.roots[index] = weighted;
-            let weight = self.priors[index] * evidence[index];
+            let weight = posteriors[index];
             (sum, total, root) = (sum + weight * weighted, total + weight, leaf + 1);
         }
         sum / total
@@ -131,15 +127,15 @@ impl Forest {
         for (&slot, &[own, child]) in self.path.iter().zip(self.estimates.iter()) {
             self.rules.update(node(self.slots.get(slot), bits), own, child, bit);
         }
-        let evidence = &mut self.evidence[decision * self.trees.len()..][..self.trees.len()];
+        let posteriors = &mut self.posteriors[decision * self.trees.len()..][..self.trees.len()];
         let mut most = 0.0;
-        for (evidence, &one) in evidence.iter_mut().zip(self.roots.iter()) {
-            *evidence *= of_bit(one, bit);
-            most = evidence.max(most);
+        for (posterior, &one) in posteriors.iter_mut().zip(self.roots.iter()) {
+            *posterior *= of_bit(one, bit);
+            most = posterior.max(most);
         }
         let scale = 1.0 / most;
-        for evidence in evidence {
-            *evidence = (*evidence * scale).max(self.rules.least_ratio);
+        for posterior in posteriors {
+            *posterior = (*posterior * scale).max(self.rules.least_ratio);
         }
     }
 }
@@ -159,8 +155,7 @@ impl Model for Forest {
         Ok(Self {
             trees: self.trees.clone(),
             slots: self.slots.try_clone()?,
-            priors: self.priors.try_clone()?,
-            evidence: self.evidence.try_clone()?,
+            posteriors: self.posteriors.try_clone()?,
             hashes: self.hashes.try_clone()?,
             path: self.path.try_clone()?,
             estimates: self.estimates.try_clone()?,

@@ -1,16 +1,20 @@
 //! The layout of binary data: records, a bitmap, samples of sound or of an image, or none of these.
 
 use super::super::kind::{Kind, MAX_STRIDE, Sampling};
+use core::ops::{Range, RangeInclusive};
 
 const MIN_LEN: usize = 1024;
 /// Strides are tried on this many probes of this length.
 const PROBES: usize = 24;
 const PROBE: usize = 64;
-/// Costs are estimated on this many stretches of this length.
+/// Costs are estimated on this many stretches of at most this length.
 const STRETCHES: usize = 16;
 const STRETCH: usize = 512;
 /// A shorter stride is a pixel's or a record's, not a row's.
 const MIN_ROW: usize = 32;
+/// Samples have rows only if there are so many, or in a run of so many bytes.
+const MIN_ROWS: usize = 36;
+const MANY_PERIODS: usize = 96 << 10;
 /// Columns are told apart in records up to this long.
 const MAX_COLUMNS: usize = 128;
 
@@ -25,11 +29,12 @@ pub(super) fn of(run: &[u8], position: u32, before: Option<Kind>) -> Kind {
     let probes = Probes::new(run);
     let stride_before = stride_of(before);
     if is_bitmap(run)
-        && let Some(stride) = probes.best_stride(MIN_ROW / 4, stride_before, different_bits)
+        && let Some(stride) =
+            probes.best_stride(MIN_ROW / 4..=probes.reach, stride_before, different_bits)
     {
         return Kind::Bitmap { stride: stride as u32 };
     }
-    let stride = probes.best_stride(2, stride_before, different_bytes);
+    let stride = probes.best_stride(2..=probes.reach, stride_before, different_bytes);
     if let Some(sampling) = sampling(run, position, &probes, before, stride) {
         return Kind::Samples(sampling);
     }
@@ -97,13 +102,16 @@ impl<'a> Probes<'a> {
     /// The stride at which the data is most like itself, if that stands out from other distances.
     fn best_stride(
         &self,
-        shortest: usize,
+        strides: RangeInclusive<usize>,
         before: usize,
         difference: impl Fn(&Probe, &Probe) -> u32 + Copy,
     ) -> Option<usize> {
+        if strides.is_empty() {
+            return None;
+        }
         let cost = |stride| self.cost(stride, u32::MAX, difference);
-        let (mut best, mut least) = (shortest, u32::MAX);
-        for stride in shortest..=self.reach {
+        let (mut best, mut least) = (*strides.start(), u32::MAX);
+        for stride in strides.clone() {
             // A longer stride must be clearly better, since multiples of the true one are as good.
             let limit = least - least / if stride % best == 0 { 12 } else { 256 };
             let cost = self.cost(stride, limit, difference);
@@ -111,19 +119,21 @@ impl<'a> Probes<'a> {
                 (best, least) = (stride, cost);
             }
         }
-        if (shortest..=self.reach).contains(&before) && cost(before) <= least + least / 12 {
+        if strides.contains(&before) && cost(before) <= least + least / 12 {
             (best, least) = (before, cost(before));
         }
-        let unrelated = (cost(best * 2 / 3 | 1) + cost((best * 3 / 2).min(self.reach - 1) | 1)) / 2;
+        let unrelated =
+            (cost((best * 2 / 3) | 1) + cost((best * 3 / 2).min(self.reach - 1) | 1)) / 2;
         let unrelated = if best < 4 { cost(1).min(cost(5)) } else { unrelated };
-        (least + least / 7 < unrelated).then_some(best)
+        (least + least / 5 < unrelated).then_some(best)
     }
 }
 
 /// Where a bitmap is not blank it has runs of ones, against either end of a byte as often as not.
 fn is_bitmap(run: &[u8]) -> bool {
     let (mut busy, mut left_edges, mut right_edges, mut plain) = (0, 0, 0, 0);
-    for &byte in run.iter().step_by(run.len() / 8192 | 1).filter(|&&byte| byte != 0 && byte != 0xFF)
+    for &byte in
+        run.iter().step_by((run.len() / 8192) | 1).filter(|&&byte| byte != 0 && byte != 0xFF)
     {
         busy += 1;
         plain += u32::from(((byte ^ byte >> 1) & 0x7F).count_ones() <= 2);
@@ -134,7 +144,7 @@ fn is_bitmap(run: &[u8]) -> bool {
 }
 
 /// The logarithm to base 2 in sixteenths, by a straight line between powers of two.
-fn log16(value: u32) -> u32 {
+pub(super) fn log16(value: u32) -> u32 {
     let whole = (value | 1).ilog2();
     whole << 4 | (value << (31 - whole)) >> 27 & 15
 }
@@ -164,27 +174,40 @@ fn sampling(
         return None;
     }
     let pixel = (best.width * best.channels) as usize;
-    if let Some(stride) = probes.best_stride(MIN_ROW * pixel, stride_of(before), distance) {
+    // A few periods of a sound look like rows, and many do not.
+    let longest = if run.len() < MANY_PERIODS { run.len() / MIN_ROWS } else { probes.reach };
+    if let Some(stride) = probes.best_stride(MIN_ROW * pixel..=longest, stride_of(before), distance)
+    {
         best.stride = stride as u32 / best.width * best.width;
     }
     let with_rows = sample_cost(run, position, probes.reach, best);
     if with_rows > cost {
         best.stride = 0;
     }
-    // Rows are evidence in themselves, and so is carrying on as before.
-    let limit = match best.stride {
-        0 => plain - plain / 6,
-        _ if before == Some(Kind::Samples(best)) => plain + plain / 8,
-        _ => plain - plain / 16,
-    };
-    (with_rows.min(cost) < limit).then_some(best)
+    let cost = with_rows.min(cost);
+    // A change of layout loses what the predictor has learned.
+    if let Some(Kind::Samples(old)) = before
+        && old.stride as usize <= probes.reach
+        && sample_cost(run, position, probes.reach, old)
+            < (cost + cost / 10).min(if old.stride == 0 {
+                plain - plain / 8
+            } else {
+                plain + plain / 8
+            })
+    {
+        return Some(old);
+    }
+    // Rows are evidence in themselves.
+    (cost < plain - plain / if best.stride == 0 { 6 } else { 16 }).then_some(best)
 }
 
-fn stretches(len: usize, reach: usize) -> impl Iterator<Item = core::ops::Range<usize>> {
+fn stretches(len: usize, reach: usize) -> impl Iterator<Item = Range<usize>> {
     let first = reach + 32;
     let spacing = (len - first - 1) / STRETCHES;
-    (0..STRETCHES)
-        .map(move |index| first + index * spacing..first + index * spacing + spacing.min(STRETCH))
+    (0..STRETCHES).map(move |index| {
+        first + index * spacing
+            ..first + index * spacing + spacing.min((spacing / 8).clamp(STRETCH / 4, STRETCH))
+    })
 }
 
 /// Sixteenths of a bit for the stretches, as errors of the simplest predictions.
@@ -219,8 +242,17 @@ fn sample_cost(run: &[u8], position: u32, reach: usize, sampling: Sampling) -> u
     let cost = |counts: &[u32; 19]| {
         entropy(counts) + (0..).zip(counts).map(|(bits, count)| 16 * bits * count).sum::<u32>()
     };
-    let [first, second] = lengths.map(|channels| channels.iter().map(cost).sum::<u32>());
-    first.min(second)
+    let totals = lengths.map(|channels| {
+        let costs = channels.iter().take(sampling.channels as usize).map(cost);
+        let (least, most) = (costs.clone().min().unwrap_or(0), costs.clone().max().unwrap_or(0));
+        // Channels so unlike are the halves of wider numbers, so they get the cost of storing them.
+        if width == 2 && 5 * least < 2 * most {
+            (STRETCHES * STRETCH * 8 * 16) as u32
+        } else {
+            costs.sum()
+        }
+    });
+    totals[0].min(totals[1])
 }
 
 /// Sixteenths of a bit for all that was counted.

@@ -5,6 +5,7 @@
 
 mod layout;
 mod piece;
+mod texture;
 
 use super::kind::Kind;
 use piece::{Look, look};
@@ -45,6 +46,9 @@ pub(super) fn next_run(
             count += 1;
         }
         count += 1;
+    }
+    if first == Look::Binary {
+        count = texture::even_pieces(&rest[..end(count)]).unwrap_or(count);
     }
     let run = &rest[..end(count)];
     let kind = match first {

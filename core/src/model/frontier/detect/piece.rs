@@ -76,7 +76,7 @@ pub(super) fn look(piece: &[u8], position: u32, noise_limit: u64) -> Look {
     machine::detect(piece).map_or(Look::Binary, |isa| Look::Kind(Kind::Code(isa)))
 }
 
-fn is_runs(piece: &[u8]) -> bool {
+pub(super) fn is_runs(piece: &[u8]) -> bool {
     let changes: u16 = piece.iter().zip(&piece[1..]).map(|(a, b)| u16::from(a != b)).sum();
     usize::from(changes) * MIN_MEAN_RUN <= piece.len()
 }

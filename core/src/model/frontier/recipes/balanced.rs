@@ -99,7 +99,7 @@ const RECORDS: Recipe = Recipe {
         skipping(&[2]).with(&[Column]).within(15),
         of(&[Trend, Column]).within(15),
         of(&[Unchanged, Above]).within(15),
-        of(&[Above, TwoAbove]).within(16),
+        order(2).within(16),
         order(4),
     ],
     selectors: &[Known, By(Column, 256)],

@@ -58,7 +58,7 @@ const ARM64: Recipe = Recipe {
 
 const RECORDS: Recipe = Recipe {
     contexts: &[
-        order(1).within(12),
+        order(2).within(14),
         of(&[Trend, Column]).within(15),
         of(&[Unchanged, Above]).within(15),
     ],

@@ -49,8 +49,7 @@ build() {
 }
 
 checked() {
-    valgrind -q --error-exitcode=99 --leak-check=full --show-leak-kinds=all --errors-for-leak-kinds=all \
-        --suppressions="$root/ffi-c/tests/c/valgrind.supp" "$@"
+    valgrind -q --error-exitcode=99 --leak-check=full --show-leak-kinds=all --errors-for-leak-kinds=all "$@"
 }
 
 # from_docs LANGUAGE: writes each such block of docs/c.md to docs-N.LANGUAGE.

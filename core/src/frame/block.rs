@@ -55,7 +55,7 @@ impl BlockHeader {
             return corrupt("a block header gives impossible lengths");
         }
         let checksum = u32::from_le_bytes(cursor.array()?);
-        if [CHECK.checksum(cursor.consumed())] != cursor.array()? {
+        if [CHECK.checksum(cursor.consumed())] != cursor.array()? && super::VERIFIES {
             return corrupt("a block header fails its check");
         }
         let code_len = (code_len > 0).then_some(code_len as usize);

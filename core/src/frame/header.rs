@@ -90,7 +90,7 @@ impl Start {
             _ => Some(u32::from_le_bytes(cursor.array()?)),
         };
         let checked = cursor.consumed();
-        if u16::from_le_bytes(cursor.array()?) != CHECK.checksum(checked) {
+        if u16::from_le_bytes(cursor.array()?) != CHECK.checksum(checked) && super::VERIFIES {
             return Err(damaged());
         }
         if descriptor & RESERVED != 0 {

@@ -8,3 +8,6 @@ pub(crate) use block::{BlockHeader, Layout};
 pub use header::FrameInfo;
 pub(crate) use header::{Start, read_spec, write_options};
 pub(crate) use wire::Parse;
+
+/// A fuzzer cannot guess a checksum, so its builds take any.
+pub(crate) const VERIFIES: bool = !cfg!(fuzzing);

@@ -218,7 +218,7 @@ impl Decoder {
             }
             Event::Block(block) => {
                 if let Some(pipeline) = self.pipeline.as_mut().filter(|_| !self.skipping_segment) {
-                    pipeline.submit(block);
+                    pipeline.submit(block)?;
                 }
             }
         }

@@ -100,7 +100,7 @@ impl Encoder {
             // A full block is held until more input shows that it is not the last.
             while !rest.is_empty() {
                 encoder.closed |= encoder.filling.len() == encoder.layout.room();
-                encoder.submit();
+                encoder.submit()?;
                 let busy = encoder.outgoing.is_some()
                     || !encoder.pipeline.as_ref().is_some_and(Pipeline::has_room);
                 if encoder.closed || (busy && encoder.filling.is_empty()) {
@@ -159,7 +159,7 @@ impl Encoder {
                     return Ok(Status::More);
                 }
             }
-            self.submit();
+            self.submit()?;
             let Some(pipeline) = &mut self.pipeline else { return Ok(Status::End) };
             let wait = self.flushing || self.finishing || !pipeline.has_room();
             let Some(block) = pipeline.take(wait, &self.options.interrupt)? else {
@@ -172,12 +172,12 @@ impl Encoder {
     }
 
     /// Hands the block being filled to the pipeline, if it is complete and there is room.
-    fn submit(&mut self) {
+    fn submit(&mut self) -> Result<()> {
         let Some(pipeline) = self.pipeline.as_mut().filter(|pipeline| pipeline.has_room()) else {
-            return;
+            return Ok(());
         };
         if !self.closed && (!self.finishing || self.last_submitted) {
-            return;
+            return Ok(());
         }
         let last = !mem::take(&mut self.closed);
         self.last_submitted = last;
@@ -192,7 +192,7 @@ impl Encoder {
         let horizon = self.layout.horizon(&header);
         self.layout.advance(&header);
         let ends_segment = last || self.layout.at_segment_start();
-        pipeline.submit(Block { header, content, horizon, ends_segment, ..Block::default() });
+        pipeline.submit(Block { header, content, horizon, ends_segment, ..Block::default() })
     }
 
     /// Drops the block that has been pulled.

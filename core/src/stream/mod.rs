@@ -8,6 +8,8 @@ mod oneshot;
 mod options;
 mod parser;
 mod pipeline;
+#[cfg(feature = "std")]
+mod queue;
 mod segment;
 mod symbols;
 #[cfg(feature = "std")]

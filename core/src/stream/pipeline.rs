@@ -44,11 +44,12 @@ impl Pipeline {
         self.waiting.is_none()
     }
 
-    pub fn submit(&mut self, block: Block) {
+    pub fn submit(&mut self, block: Block) -> Result<()> {
         debug_assert!(self.waiting.is_none());
         #[cfg(feature = "std")]
-        let Some(block) = self.workers.offer(block, &self.coder) else { return };
+        let Some(block) = self.workers.offer(block, &self.coder)? else { return Ok(()) };
         self.waiting = Some(block);
+        Ok(())
     }
 
     /// The oldest block. `None` if there is none, or if a worker has it and `wait` is false.

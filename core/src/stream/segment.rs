@@ -3,7 +3,7 @@
 use crate::coder::{RangeDecoder, RangeEncoder};
 use crate::dictionary::Dictionary;
 use crate::error::{Error, ErrorKind, Result, error};
-use crate::frame::BlockHeader;
+use crate::frame::{BlockHeader, VERIFIES};
 use crate::interrupt::Interrupt;
 use crate::memory::resize;
 use crate::model::{BoxedModel, Spec};
@@ -109,6 +109,7 @@ impl SegmentCoder {
         }
         if BlockHeader::chain(block.previous_checksum, &block.content, block.header.last)
             != block.header.checksum
+            && VERIFIES
         {
             return Err(Error::new(ErrorKind::Corrupt, "its checksum does not match"));
         }

@@ -18,7 +18,7 @@
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 /* Cheap to start, and a few hundred bytes make several blocks and segments. */
-#define SMALL "ppmc:memory=64K,block=64,segment=256"
+#define SMALL "ppmc:memory=64K,block=64,segment=1K"
 
 typedef struct {
     size_t len;

@@ -39,7 +39,7 @@ static size_t decode(ctxcomp_decoder *decoder, const uint8_t *in, size_t len, si
 }
 
 static void chunks_and_threads_change_nothing(size_t step, size_t threads) {
-    buffer content = prose(1000), expected = compressed(SMALL, &content), frame = {0}, back = {0};
+    buffer content = prose(3000), expected = compressed(SMALL, &content), frame = {0}, back = {0};
     ctxcomp_options *options;
     ctxcomp_encoder *encoder;
     ctxcomp_decoder *decoder;

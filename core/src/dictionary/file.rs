@@ -1,4 +1,4 @@
-//! The bytes of a dictionary file, as `docs/dictionaries.md` specifies them.
+//! The bytes of a dictionary file, as `docs/format.md` specifies them.
 
 use super::Dictionary;
 use crate::error::{Result, error};

@@ -21,7 +21,7 @@ impl Drop for Pair {
 target!(|input| {
     let model = spec(input, |name| matches!(name, "fast" | "tiny" | "ppmc" | "order-2-0"))?;
     let (model, threads) = (CString::new(model.to_string()).unwrap(), input.int_in_range(1..=3)?);
-    let (mut content, mut frame, mut back) = (Vec::new(), Vec::<u8>::new(), Vec::new());
+    let (mut content, mut frame, mut back) = (Vec::<u8>::new(), Vec::<u8>::new(), Vec::<u8>::new());
     // Whether the decoder has had only what the encoder made.
     let mut faithful = true;
     // SAFETY: every pointer is null or valid for the length beside it.

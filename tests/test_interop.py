@@ -54,7 +54,9 @@ def by_python(data, model, threads=1, push=999, pull=999):
         return b"".join([*map(compressor.compress, chunks), compressor.flush()])
     decompressor, parts = ctxcomp.Decompressor(threads=threads), []
     while not decompressor.eof:
-        parts.append(decompressor.decompress(chunks.pop(0) if decompressor.needs_input else b"", pull))
+        parts.append(
+            decompressor.decompress(chunks.pop(0) if decompressor.needs_input else b"", pull)
+        )
     return b"".join(parts)
 
 

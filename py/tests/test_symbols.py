@@ -12,7 +12,14 @@ NUMBERS = [1, 2, 3, 200, 1, 2, 0] * 300
 
 @pytest.mark.parametrize(
     "form",
-    [tuple, bytes, iter, lambda ints: array("H", ints), np.array, lambda ints: np.array(ints, ">u4")],
+    [
+        tuple,
+        bytes,
+        iter,
+        lambda ints: array("H", ints),
+        np.array,
+        lambda ints: np.array(ints, ">u4"),
+    ],
 )
 def test_any_container_of_the_same_numbers_gives_the_same_frame(form):
     frame = ctxcomp.compress_symbols(form(NUMBERS))

@@ -58,6 +58,8 @@ impl SegmentCoder {
     }
 
     pub fn process(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
+        // The coders ask only inside long blocks.
+        interrupt.check()?;
         self.horizon = block.horizon.unwrap_or(self.horizon);
         let result = match self.direction {
             Direction::Encode => self.encode(block, interrupt),

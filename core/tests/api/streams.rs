@@ -138,7 +138,12 @@ fn a_failed_handle_keeps_its_error_until_it_is_reset() {
 #[test]
 fn an_interrupt_stops_both_directions() {
     let (content, stopping) = (text(20_000), Options::new().interrupt(|| true));
-    assert_eq!(compress(&content, &stopping).unwrap_err().kind(), ErrorKind::Interrupted);
+    let short_blocks = stopping.clone().model("tiny:block=64".parse().unwrap());
+    assert_eq!(compress(&content, &short_blocks).unwrap_err().kind(), ErrorKind::Interrupted);
+    let asked = std::sync::atomic::AtomicBool::new(false);
+    let in_mid_block =
+        Options::new().interrupt(move || asked.swap(true, std::sync::atomic::Ordering::Relaxed));
+    assert_eq!(compress(&content, &in_mid_block).unwrap_err().kind(), ErrorKind::Interrupted);
     assert_eq!(
         decompress(&frame("fast", &content), &stopping).unwrap_err().kind(),
         ErrorKind::Interrupted

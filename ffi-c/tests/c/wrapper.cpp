@@ -50,7 +50,7 @@ int main() {
     options = ctxcomp::options().memory_limit(10);
     FAILS(thrown_by([&] { ctxcomp::decompress(two, options); }), MEMORY_LIMIT);
 
-    const auto trained = ctxcomp::dictionary::train(std::vector{content}, "ppmc:memory=256K");
+    const auto trained = ctxcomp::dictionary::train(std::vector<ctxcomp::bytes>{content}, "ppmc:memory=256K");
     const ctxcomp::dictionary loaded(trained.save());
     const bytes record(content.begin(), content.begin() + 60);
     CHECK(loaded.decompress_message(trained.compress_message(record), 1000) == record);

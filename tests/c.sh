@@ -64,7 +64,7 @@ for source in "$root"/ffi-c/tests/c/{streams.c,errors.c,symbols.c,primed.c,wrapp
     step "${source##*/}"
     build "$source"
     checked ./shared
-    # Valgrind hides the widest vector instructions, so the tests also run without it.
+    # Under Valgrind the library takes its portable path, so the tests also run without it.
     if [[ $source == docs-* ]]; then checked ./static; else ./static; fi
 done
 

@@ -7,12 +7,12 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support import SMALL, TEXT, noise, prose, python
+from support import SMALL, TEXT, noise, python
 
 import ctxcomp
 
 # Seconds of work for a slow model, in one native call. No test lets it get to the end.
-LONG = (prose(100_000) + noise(20_000)) * 33
+LONG = noise(4_000_000).translate(b"abcdefghijklmnop" * 16)
 LONG_FRAMES = ctxcomp.compress(LONG[:20_000], "max") * 500
 
 DICTIONARY = ctxcomp.Dictionary.train([TEXT], "max")

@@ -78,11 +78,7 @@ impl Path {
         #[cfg(feature = "std")]
         {
             static CAPPED: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
-            let read = || {
-                std::env::var_os("CTXCOMP_SIMD")
-                    .is_some_and(|cap| cap.eq_ignore_ascii_case("portable"))
-            };
-            if *CAPPED.get_or_init(read) {
+            if *CAPPED.get_or_init(is_capped) {
                 return Self::Portable;
             }
         }
@@ -99,6 +95,15 @@ impl Path {
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(avx2) => avx2.run(kernel),
         }
+    }
+}
+
+#[cfg(feature = "std")]
+fn is_capped() -> bool {
+    match std::env::var_os("CTXCOMP_SIMD") {
+        Some(cap) => cap.eq_ignore_ascii_case("portable"),
+        // Valgrind 3.19 runs out of room to translate the AVX2 loops, and stops the program.
+        None => std::env::var("LD_PRELOAD").is_ok_and(|preloads| preloads.contains("vgpreload")),
     }
 }
 

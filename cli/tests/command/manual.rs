@@ -60,5 +60,8 @@ fn the_examples_in_the_docs_run() {
     let folder = Folder::new();
     folder.ok("mv text notes.txt; mkdir src; split -l 20 notes.txt src/; seq 300 >table.bin");
     let blocks = PAGE.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    assert!(blocks.map(|block| folder.fails(block, 0, "")).count() >= 3);
+    assert!(blocks.clone().count() >= 3);
+    for block in blocks {
+        folder.fails(block, 0, "");
+    }
 }

@@ -109,7 +109,11 @@ fn is_capped() -> bool {
 
 /// The vector path that this process uses: `avx2` or `portable`.
 pub fn vector_path() -> &'static str {
-    if let Path::Portable = Path::best() { "portable" } else { "avx2" }
+    match Path::best() {
+        Path::Portable => "portable",
+        #[cfg(target_arch = "x86_64")]
+        Path::Avx2(_) => "avx2",
+    }
 }
 
 #[cfg(test)]

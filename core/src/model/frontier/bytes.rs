@@ -21,6 +21,9 @@ const REFUTED: usize = 15;
 pub(super) fn code<C: Coder + ?Sized>(path: Path, run: Run<'_, C>) -> bool {
     // Only streams, whose coders are not behind a pointer, are worth loops of their own.
     if const { size_of::<&C>() == size_of::<usize>() } {
+        if Fixed::<2, 1>::fits(run.recipe) {
+            return path.run(Job::<C, Fixed<2, 1>>(run, PhantomData));
+        }
         if Fixed::<3, 1>::fits(run.recipe) {
             return path.run(Job::<C, Fixed<3, 1>>(run, PhantomData));
         }

@@ -62,7 +62,7 @@ macro_rules! row {
 }
 
 pub(super) const MODELS: &[ModelInfo] = &[
-    row!("balanced", 2, BALANCED, segment 16 << 20, memory 4 << 20, 128 << 20, "context mixing, the default: small, and near PPMd's speed"),
+    row!("balanced", 2, BALANCED, segment 16 << 20, memory 4 << 20, 80 << 20, "context mixing, the default: small, and near PPMd's speed"),
     row!("fast", 1, FAST, segment 16 << 20, memory 4 << 20, 32 << 20, "context mixing with few contexts: as quick as PPMd, and smaller"),
     row!("max", 3, MAX, segment 64 << 20, memory 32 << 20, 768 << 20, "context mixing with many contexts: the smallest"),
 ];

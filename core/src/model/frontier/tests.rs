@@ -76,7 +76,10 @@ fn every_path_and_shape_gives_the_same_probabilities() {
 fn the_quick_levels_have_fixed_shapes() {
     let with_matches =
         |level: &'static Level| level.recipes.iter().filter(|recipe| recipe.matches > 0);
-    assert!(with_matches(&FAST).all(Fixed::<3, 1>::fits));
+    assert!(
+        with_matches(&FAST)
+            .all(|recipe| Fixed::<2, 1>::fits(recipe) || Fixed::<3, 1>::fits(recipe))
+    );
     assert!(with_matches(&BALANCED).all(Fixed::<6, 2>::fits));
 }
 

@@ -7,10 +7,10 @@ use super::super::sizes::Sizes;
 
 pub(in super::super) static BALANCED: Level = Level {
     match_orders: &[6],
-    flag_strength: 32232,
-    coasting_length: 400,
+    flag_strength: 27232,
+    coasting_length: 128,
     slot_bytes_per_byte: 128,
-    sizes: Sizes { window: 1 << 24, match_entries: 1 << 21, successors: 0, slot_lines: 1 << 20 },
+    sizes: Sizes { window: 1 << 24, match_entries: 1 << 20, successors: 0, slot_lines: 1 << 19 },
     quick_samples: false,
     noise_limit: 150,
     recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],

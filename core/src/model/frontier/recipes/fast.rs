@@ -1,4 +1,4 @@
-//! `fast`: three contexts and one match, in tables that the processor's caches mostly hold.
+//! `fast`: two or three contexts and one match, in tables that the processor's caches mostly hold.
 
 use super::super::features::Feature::*;
 use super::super::recipe::Selector::*;
@@ -7,10 +7,10 @@ use super::super::sizes::Sizes;
 
 pub(in super::super) static FAST: Level = Level {
     match_orders: &[6],
-    flag_strength: 19232,
-    coasting_length: 200,
+    flag_strength: 12232,
+    coasting_length: 48,
     slot_bytes_per_byte: 64,
-    sizes: Sizes { window: 1 << 24, match_entries: 1 << 19, successors: 0, slot_lines: 1 << 17 },
+    sizes: Sizes { window: 1 << 24, match_entries: 1 << 18, successors: 0, slot_lines: 1 << 16 },
     quick_samples: true,
     noise_limit: 150,
     recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
@@ -83,7 +83,7 @@ const SAMPLES: Recipe = Recipe {
 };
 
 const BINARY: Recipe = Recipe {
-    contexts: &[order(1).within(12), order(2), order(4)],
+    contexts: &[order(1).within(12), order(3)],
     counter_floor: 2000,
     rates: Rates { trust: 220, direction: 1700, rows: 400, boost: 1500, half_life: 20000 },
     ..USUAL

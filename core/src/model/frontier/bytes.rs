@@ -7,7 +7,7 @@ use super::kind::Kind;
 use super::matcher::Match;
 use super::network::{Hint, NO_NIBBLE, Network};
 use super::past::Past;
-use super::recipe::{Level, MAX_MATCHES, Recipe};
+use super::recipe::{MAX_MATCHES, Recipe};
 use super::shape::{Fixed, Open, Shape};
 use crate::coder::Coder;
 use crate::vector::{Kernel, Path, Simd};
@@ -41,12 +41,10 @@ impl<C: Coder + ?Sized, Z: Shape> Kernel for Job<'_, C, Z> {
 
     #[inline(always)]
     fn run<S: Simd>(self, s: S) -> bool {
-        let Run { level, recipe, past, slots, weights, random, learns, coder, bytes, offset } =
-            self.0;
+        let Run { recipe, past, slots, weights, random, learns, coder, bytes, offset, .. } = self.0;
         let network = Network::<Z>::new(recipe, slots, weights, random, learns);
         let alphabet = past.kind.alphabet();
         Walk {
-            level,
             recipe,
             needs: recipe.needs(),
             learns,
@@ -61,7 +59,6 @@ impl<C: Coder + ?Sized, Z: Shape> Kernel for Job<'_, C, Z> {
 }
 
 struct Walk<'a, Z> {
-    level: &'a Level,
     recipe: &'a Recipe,
     needs: Needs,
     learns: bool,
@@ -88,7 +85,7 @@ impl<Z: Shape> Walk<'_, Z> {
             let mut refuted = None;
             if self.flagged {
                 let best = self.best();
-                if best.length >= self.level.coasting_length {
+                if best.length >= self.recipe.coasting_length {
                     let Some(coasted) = self.past.coast(
                         coder,
                         self.best,
@@ -239,8 +236,8 @@ impl<Z: Shape> Walk<'_, Z> {
             self.best = select(matcher.state.strength > surest, index, self.best);
             surest = surest.max(matcher.state.strength);
         }
-        self.flagged = (surest >= self.level.flag_strength)
-            | (self.best().length >= self.level.coasting_length);
+        self.flagged = (surest >= self.recipe.flag_strength)
+            | (self.best().length >= self.recipe.coasting_length);
         if !aimed && !self.flagged {
             self.aim();
         }

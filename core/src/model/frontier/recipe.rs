@@ -13,10 +13,6 @@ pub(super) const MAX_SELECTORS: usize = 8;
 pub(super) struct Level {
     /// The bytes that each match model hashes.
     pub match_orders: &'static [u32],
-    /// A byte that a match expects with at least this strength is coded as one flag.
-    pub flag_strength: i16,
-    /// A match this long is followed without learning anything.
-    pub coasting_length: u32,
     /// Bytes of slots for each byte of input, until the model's memory is reached.
     pub slot_bytes_per_byte: u64,
     /// The tables' lengths at the default memory.
@@ -35,6 +31,10 @@ pub(super) struct Recipe {
     pub contexts: &'static [Context],
     /// How many of the level's matches it uses.
     pub matches: usize,
+    /// A byte that a match expects with at least this strength is coded as one flag.
+    pub flag_strength: i16,
+    /// A match this long is followed without learning anything.
+    pub coasting_length: u32,
     /// One for each row of corrections.
     pub selectors: &'static [Selector],
     /// The slowest rate of a counter, in 32768ths.

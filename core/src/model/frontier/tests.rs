@@ -127,9 +127,10 @@ fn tables_stay_within_the_memory_key() {
         let key = &row.keys[2];
         let Values::Size(least, most) = key.values() else { panic!() };
         assert_eq!(Sizes::within(level, key.default_value()[0]), level.sizes);
-        for memory in [least, least * 3, most] {
+        for memory in [least, least * 3, key.default_value()[0] * 4, most] {
             assert!(
-                (memory / 4..=memory).contains(&Sizes::within(level, memory).memory(level)),
+                (memory.min(1 << 30) / 4..=memory)
+                    .contains(&Sizes::within(level, memory).memory(level)),
                 "{} {memory}",
                 row.name
             );

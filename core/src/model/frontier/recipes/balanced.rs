@@ -7,8 +7,6 @@ use super::super::sizes::Sizes;
 
 pub(in super::super) static BALANCED: Level = Level {
     match_orders: &[6],
-    flag_strength: 27232,
-    coasting_length: 128,
     slot_bytes_per_byte: 128,
     sizes: Sizes { window: 1 << 24, match_entries: 1 << 20, successors: 0, slot_lines: 1 << 19 },
     quick_samples: false,
@@ -19,6 +17,8 @@ pub(in super::super) static BALANCED: Level = Level {
 
 const USUAL: Recipe = Recipe {
     contexts: &[],
+    flag_strength: 27232,
+    coasting_length: 128,
     matches: 1,
     selectors: &[Known, By(Byte1, 256)],
     counter_floor: 2000,
@@ -132,6 +132,7 @@ const SAMPLES: Recipe = Recipe {
     selectors: &[Known, By(Activity, 32)],
     counter_floor: 600,
     rates: Rates { trust: 120, direction: 300, rows: 300, boost: 1500, half_life: 20000 },
+    ..USUAL
 };
 
 const BINARY: Recipe = Recipe {

@@ -7,8 +7,6 @@ use super::super::sizes::Sizes;
 
 pub(in super::super) static FAST: Level = Level {
     match_orders: &[6],
-    flag_strength: 12232,
-    coasting_length: 48,
     slot_bytes_per_byte: 64,
     sizes: Sizes { window: 1 << 24, match_entries: 1 << 18, successors: 0, slot_lines: 1 << 16 },
     quick_samples: true,
@@ -19,6 +17,8 @@ pub(in super::super) static FAST: Level = Level {
 
 const USUAL: Recipe = Recipe {
     contexts: &[],
+    flag_strength: 12232,
+    coasting_length: 48,
     matches: 1,
     selectors: &[Known],
     counter_floor: 1300,
@@ -31,8 +31,13 @@ const TEXT: Recipe =
 const SCRIPT: Recipe =
     Recipe { contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)], ..USUAL };
 
-const WIDE: Recipe =
-    Recipe { contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)], ..USUAL };
+/// A match holds half as many characters here, so it is trusted later.
+const WIDE: Recipe = Recipe {
+    flag_strength: 27232,
+    coasting_length: 200,
+    contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)],
+    ..USUAL
+};
 
 const X86: Recipe = Recipe {
     contexts: &[

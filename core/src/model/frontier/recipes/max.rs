@@ -7,8 +7,6 @@ use super::super::sizes::Sizes;
 
 pub(in super::super) static MAX: Level = Level {
     match_orders: &[3, 6, 12],
-    flag_strength: 32632,
-    coasting_length: 2000,
     slot_bytes_per_byte: 512,
     sizes: Sizes {
         window: 1 << 26,
@@ -24,6 +22,8 @@ pub(in super::super) static MAX: Level = Level {
 
 const USUAL: Recipe = Recipe {
     contexts: &[],
+    flag_strength: 32632,
+    coasting_length: 2000,
     matches: 3,
     selectors: &[Known, Node, MatchClass, By(Byte1, 256)],
     counter_floor: 1000,
@@ -259,6 +259,7 @@ const SAMPLES: Recipe = Recipe {
     selectors: &[Known, By(Activity, 32), First],
     counter_floor: 500,
     rates: Rates { trust: 80, direction: 200, rows: 120, boost: 1500, half_life: 20000 },
+    ..USUAL
 };
 
 const BINARY: Recipe = Recipe {

@@ -18,6 +18,7 @@ MAX_SECOND_COPY = 0.01
 MAX_START_MS = 1
 MAX_GROWTH = {"CRLF": 0.02, "UTF-16": 0.15}
 MIN_THREAD_SPEEDUP = 1.7
+THREAD_ROUNDS = 3
 
 
 def size(spec: str, content: bytes) -> int:
@@ -128,10 +129,11 @@ def threads(setup: Setup) -> str:
     rows = []
     for name in setup.models(*MODELS):
         spec = f"{name}{',' if ':' in name else ':'}segment=2M"
-        one, two = (round_trip(model(spec, count), content) for count in (1, 2))
+        runs = [round_trip(model(spec, count), content) for count in (1, 2) * THREAD_ROUNDS]
         for direction in ("compress", "decompress"):
-            alone, shared = (getattr(result, direction).wall for result in (one, two))
-            met = alone / shared >= MIN_THREAD_SPEEDUP and one.digest == two.digest
+            walls = [getattr(result, direction).wall for result in runs]
+            alone, shared = min(walls[::2]), min(walls[1::2])
+            met = alone / shared >= MIN_THREAD_SPEEDUP and len({run.digest for run in runs}) == 1
             figures = f"{alone:.2f}", f"{shared:.2f}", f"{alone / shared:.2f}"
             goal = verdict(f"at least {MIN_THREAD_SPEEDUP}, same bytes", met)
             rows.append([f"`{spec}`, {direction} {amount(len(content))}", *figures, goal])

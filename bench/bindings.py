@@ -8,7 +8,7 @@ from goals import Setup
 from report import amount, table, verdict
 from runner import MB, Failure
 
-ROUNDS = 3
+ROUNDS = 10
 MAX_SLOWDOWN = 1.05
 
 

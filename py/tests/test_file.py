@@ -1,12 +1,15 @@
 """`open`, and the file that it returns."""
 
+import copy
 import csv
 import gc
+import http.client
 import io
 import os
 import pickle
 import random
 import shutil
+import socket
 import tarfile
 
 import numpy as np
@@ -69,6 +72,30 @@ def test_text_mode_takes_encoding_errors_and_newline(path):
     assert ctxcomp.decompress(path.read_bytes()) == b"\xe9?\r\n"
     with ctxcomp.open(path, "rt", encoding="ascii", errors="ignore") as file:
         assert file.read() == "?\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8-sig"])
+@pytest.mark.parametrize("first", ["wt", "at"])
+def test_text_has_one_byte_order_mark(path, encoding, first):
+    for mode in first, "at":
+        with ctxcomp.open(path, mode, encoding=encoding, model="fast") as file:
+            file.write("é")
+            assert not file.seekable()
+    assert ctxcomp.decompress(path.read_bytes()) == "éé".encode(encoding)
+
+
+def test_a_text_file_can_be_detached():
+    text = reading(FRAME, mode="rt", encoding="ascii")
+    binary = text.detach()
+    with pytest.raises(ValueError, match="detached"):
+        text.close()
+    assert binary.read() == TEXT
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, pickle.dumps])
+def test_a_file_cannot_be_copied(duplicate):
+    with ctxcomp.open(io.BytesIO(), "w") as file, pytest.raises(TypeError, match="CtxcompFile"):
+        duplicate(file)
 
 
 @pytest.mark.parametrize(
@@ -154,6 +181,65 @@ def test_a_flushed_line_crosses_a_pipe_at_once():
             for line in "ping\n", "pong\n":
                 print(line, end="", file=writer, flush=True)
                 assert reader.readline() == line
+
+
+def test_a_flushed_line_of_an_http_response_comes_at_once():
+    server, client = socket.socketpair()
+    with server, client:
+        client.settimeout(10)
+        compressor = ctxcomp.Compressor("fast")
+        body = compressor.compress(b"ping\n") + compressor.flush(ctxcomp.FLUSH_BLOCK)
+        server.sendall(b"HTTP/1.1 200 OK\r\n\r\n" + body)
+        with http.client.HTTPResponse(client) as response:
+            response.begin()
+            assert ctxcomp.open(response).readline() == b"ping\n"
+
+
+@pytest.mark.parametrize("buffering", [0, -1])
+def test_a_pipe_that_would_block_has_not_ended(buffering):
+    out, into = os.pipe()
+    os.set_blocking(out, False)
+    with open(out, "rb", buffering) as source, open(into, "wb", 0) as sink:
+        sink.write(FRAME)
+        with pytest.raises(BlockingIOError):
+            ctxcomp.open(source).read()
+
+
+def test_it_reads_a_member_of_a_streamed_tar_file():
+    info = tarfile.TarInfo("member.ctx")
+    info.size = len(FRAME)
+    with tarfile.open(None, "r|", io.BytesIO(info.tobuf() + FRAME)) as archive:
+        assert ctxcomp.open(archive.extractfile(archive.next())).read() == TEXT
+
+
+@pytest.mark.parametrize(
+    ("call", "failing_read"),
+    [
+        (lambda file: file.read(), 3),
+        (lambda file: file.read(4900), 3),
+        (lambda file: file.readinto(bytearray(4900)), 3),
+        # On the way to the end, and on the way back from it.
+        (lambda file: file.seek(-10, io.SEEK_END), 3),
+        (lambda file: file.seek(-10, io.SEEK_END), 15),
+    ],
+)
+def test_a_failed_read_or_seek_loses_no_content(call, failing_read):
+    class TimesOut(io.BytesIO):
+        reads_left = -1
+
+        def read(self, size):
+            self.reads_left -= 1
+            if self.reads_left == 0:
+                raise TimeoutError
+            return super().read(len(FRAME) // 10)
+
+    source = TimesOut(FRAME)
+    file = ctxcomp.open(source)
+    assert file.read(10) == TEXT[:10]
+    source.reads_left = failing_read
+    with pytest.raises(TimeoutError):
+        call(file)
+    assert (file.tell(), file.read()) == (10, TEXT[10:])
 
 
 def test_a_failed_write_never_reads_as_complete():

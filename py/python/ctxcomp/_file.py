@@ -6,7 +6,8 @@ import errno
 import io
 import os
 import threading
-from typing import Any, Protocol, TypeAlias
+from collections.abc import Callable
+from typing import Any, NoReturn, Protocol, TypeAlias
 
 from . import _native
 from ._buffers import Buffer, pieces, view_of
@@ -68,7 +69,9 @@ class CtxcompFile(io.BufferedIOBase):
             self._reader = io.BufferedReader(ContentReader(opened, settings), READ_SIZE)
         # `None` during a write, and so after one that failed.
         self._encoder = None if self._reading else _native.Encoder(settings)
-        self._written = 0
+        self._position = 0
+        # True during a read, and so after one that failed, whose content `BufferedReader` drops.
+        self._unfinished_read = False
         self._flushes_blocks = True
         self._file = opened
 
@@ -126,18 +129,15 @@ class CtxcompFile(io.BufferedIOBase):
 
     def read(self, size: int | None = -1) -> bytes:
         """Read `size` bytes, or fewer at the end. With no size, read to the end."""
-        with self._lock:
-            return self._checked_reader().read(-1 if size is None or size < 0 else size)
+        return self._read(io.BufferedReader.read, -1 if size is None or size < 0 else size)
 
     def read1(self, size: int = -1) -> bytes:
         """Read up to `size` bytes, without waiting for more once some are ready."""
-        with self._lock:
-            return self._checked_reader().read1(size)
+        return self._read(io.BufferedReader.read1, size)
 
     def readline(self, size: int | None = -1) -> bytes:
         """Read a line with its newline, or at most `size` bytes of it."""
-        with self._lock:
-            return self._checked_reader().readline(size)
+        return self._read(io.BufferedReader.readline, size)
 
     def peek(self, size: int = -1) -> bytes:
         """Return some of the next bytes, at least one unless at the end, and do not advance."""
@@ -150,12 +150,14 @@ class CtxcompFile(io.BufferedIOBase):
         Whole segments on the way are neither decoded nor verified.
         """
         with self._lock:
-            return self._checked_reader().seek(offset, whence)
+            self._position = self._checked_reader().seek(offset, whence)
+            return self._position
 
     def tell(self) -> int:
         """Return the position in the content. When appending, it counts from the new frame."""
         with self._lock:
-            return self._reader.tell() if self.readable() else self._written
+            self._check_open()
+            return self._position
 
     def write(self, data: Buffer) -> int:
         """Compress `data`, and return its length in bytes."""
@@ -163,7 +165,7 @@ class CtxcompFile(io.BufferedIOBase):
             encoder = self._take_encoder()
             for piece in pieces(view):
                 self._send(encoder.write(piece))
-            self._written += view.nbytes
+            self._position += view.nbytes
             self._encoder = encoder
             return view.nbytes
 
@@ -178,6 +180,10 @@ class CtxcompFile(io.BufferedIOBase):
             if hasattr(self._file, "flush"):
                 self._file.flush()
 
+    def __reduce__(self) -> NoReturn:
+        # A copy would share the encoder, and end its frame on being dropped.
+        raise TypeError(f"cannot pickle {type(self).__name__!r} object")
+
     def _check_open(self) -> None:
         if self._file is None:
             raise MisuseError("I/O operation on closed file")
@@ -185,7 +191,19 @@ class CtxcompFile(io.BufferedIOBase):
     def _checked_reader(self) -> io.BufferedReader[ContentReader]:
         if not self.readable():
             raise io.UnsupportedOperation("the file is not open for reading")
+        if self._unfinished_read and self._reader.seekable():
+            self._reader.seek(self._position)
+            self._unfinished_read = False
         return self._reader
+
+    def _read(self, method: Callable[[Any, Any], bytes], size: int | None) -> bytes:
+        with self._lock:
+            reader = self._checked_reader()
+            self._unfinished_read = True
+            content = method(reader, size)
+            self._position += len(content)
+            self._unfinished_read = False
+            return content
 
     def _take_encoder(self) -> _native.Encoder:
         if self.readable():

@@ -8,17 +8,32 @@ from typing import Any, Literal, TypeAlias, overload
 from ._dictionary import Dictionary
 from ._errors import OptionError
 from ._file import CtxcompFile, File
+from ._reader import can_seek
 
 BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
 TextMode: TypeAlias = Literal["rt", "wt", "xt", "at"]
 
 
 class _TextFile(io.TextIOWrapper):
-    """Ends no block in the flush that comes with closing, so that text costs what bytes do."""
+    """Text in a `CtxcompFile`, which has the bytes that the built-in `open` would give it."""
+
+    def __init__(self, binary: CtxcompFile, appends: bool, *text_options: Any) -> None:
+        # `TextIOWrapper` decides here whether to write a byte-order mark, and is right only about
+        # a file that can seek: elsewhere it leaves out UTF-16's, and repeats that of "utf-8-sig".
+        if binary.writable():
+            start = binary._file.tell() if appends and can_seek(binary._file) else 0
+            vars(binary).update(seekable=lambda: True, tell=lambda: start)
+        try:
+            super().__init__(binary, *text_options)
+        finally:
+            for name in "seekable", "tell":
+                vars(binary).pop(name, None)
 
     def close(self) -> None:
-        binary: Any = self.buffer
-        binary._flushes_blocks = False
+        # The flush that comes with closing ends no block, so that text costs what bytes do.
+        if not self.closed:
+            binary: Any = self.buffer
+            binary._flushes_blocks = False
         super().close()
 
 
@@ -101,4 +116,4 @@ def open(
         memory_limit=memory_limit,
         max_output=max_output,
     )
-    return _TextFile(binary, encoding, errors, newline) if text else binary
+    return _TextFile(binary, "a" in mode, encoding, errors, newline) if text else binary

@@ -5,6 +5,8 @@ from __future__ import annotations
 import errno
 import io
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from . import _native
@@ -20,14 +22,26 @@ EVERYTHING = 2**64 - 1
 WALK_SPEEDUP = 100
 
 
+def can_seek(file: Any) -> bool:
+    """Whether `file` says that it can seek. A member of a streamed tar file fails to answer."""
+    try:
+        return bool(file.seekable())
+    except AttributeError:
+        return False
+
+
+def _has_read1(file: Any) -> bool:
+    """Whether it is a buffered file with a `read1` of its own: the inherited one only raises."""
+    return isinstance(file, io.BufferedIOBase) and type(file).read1 is not io.BufferedIOBase.read1
+
+
 class ContentReader(io.RawIOBase):
     """Reads frames from `source`'s present position to its end. Its owner sees to locking."""
 
     def __init__(self, source: Any, options: _native.Options) -> None:
         self._source = source
-        # The `read` of these would wait on a pipe or socket for more than a flush has sent.
-        waits = isinstance(source, io.BufferedReader | io.BufferedRWPair)
-        self._read_source = source.read1 if waits else source.read
+        # A buffered `read` would wait on a pipe or socket for more than a flush has sent.
+        self._read_waits = _has_read1(source) and not can_seek(source)
         self._options = options
         # `None` during a call, and so after one that failed: the next then starts afresh.
         self._decoder: _native.Decoder | None = _native.Decoder(options, concatenated=True)
@@ -40,7 +54,7 @@ class ContentReader(io.RawIOBase):
         return True
 
     def seekable(self) -> bool:
-        return hasattr(self._source, "seekable") and bool(self._source.seekable())
+        return can_seek(self._source)
 
     def tell(self) -> int:
         return self._position
@@ -56,13 +70,8 @@ class ContentReader(io.RawIOBase):
         return len(content)
 
     def readall(self) -> bytes:
-        start = self._position
-        try:
+        with self._staying_on_failure():
             return b"".join(iter(lambda: self.read(sys.maxsize), b""))
-        except BaseException:
-            # The caller got none of it, so another try must not go on from further along.
-            self._decoder, self._position = None, start
-            raise
 
     def read(self, size: int = -1, /) -> bytes:
         if size < 0:
@@ -80,13 +89,24 @@ class ContentReader(io.RawIOBase):
         return content
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        if whence == io.SEEK_CUR:
-            offset += self._position
-        elif whence == io.SEEK_END:
-            offset += self._go_to(EVERYTHING) if self._size is None else self._size
-        elif whence != io.SEEK_SET:
+        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
             raise ValueError(f"invalid whence: {whence!r}")
-        return self._go_to(max(offset, 0))
+        with self._staying_on_failure():
+            if whence == io.SEEK_CUR:
+                offset += self._position
+            elif whence == io.SEEK_END:
+                offset += self._go_to(EVERYTHING) if self._size is None else self._size
+            return self._go_to(max(offset, 0))
+
+    @contextmanager
+    def _staying_on_failure(self) -> Iterator[None]:
+        """The caller of a failed call gets nothing, so another must not go on further along."""
+        start = self._position
+        try:
+            yield
+        except BaseException:
+            self._decoder, self._position = None, start
+            raise
 
     def _go_to(self, target: int) -> int:
         if self._size is not None and target >= self._size:
@@ -123,14 +143,22 @@ class ContentReader(io.RawIOBase):
     def _step(self, decoder: _native.Decoder, limit: int) -> bytes:
         data = b""
         if decoder.needs_input:
-            data = self._read_source(READ_SIZE)
-            if data is None:
-                raise BlockingIOError(errno.EAGAIN, "a non-blocking file is not supported")
-            if isinstance(data, str):
-                raise TypeError("the compressed file must be opened in binary mode")
+            data = self._read_source()
             if not data:
                 decoder.finish()
-        return decoder.decode(bytes(data), limit)
+        return decoder.decode(data, limit)
+
+    def _read_source(self) -> bytes:
+        if self._read_waits:
+            # `read1` is empty also when it would block, and only `read` tells that from the end.
+            data = self._source.read1(READ_SIZE) or self._source.read(1)
+        else:
+            data = self._source.read(READ_SIZE)
+        if data is None:
+            raise BlockingIOError(errno.EAGAIN, "a non-blocking file is not supported")
+        if isinstance(data, str):
+            raise TypeError("the compressed file must be opened in binary mode")
+        return bytes(data)
 
     def _keep(self, decoder: _native.Decoder) -> None:
         self._position, self._decoder = decoder.position, decoder

@@ -41,4 +41,7 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = ctxcomp::VERSION;
+
+    #[pymodule_export]
+    const DEFAULT_MEMORY_LIMIT: u64 = ctxcomp::Options::DEFAULT_MEMORY_LIMIT;
 }

@@ -138,3 +138,9 @@ def test_classify_ranks_the_right_label_first():
         assert ranking[0][0] == seed
     with pytest.raises(TypeError, match="mapping"):
         ctxcomp.classify(b"", [DICTIONARY])
+
+
+def test_a_pickle_keeps_a_dictionary_that_needs_more_than_the_default_memory_limit():
+    trained = ctxcomp.Dictionary.train(SAMPLES, "ppmc:memory=2G")
+    loaded = ctxcomp.Dictionary(trained.to_bytes(), memory_limit="3G")
+    assert pickle.loads(pickle.dumps([trained, loaded])) == [trained, trained]

@@ -58,9 +58,10 @@ def test_the_numcodecs_codec_refuses_pointers_and_an_output_of_the_wrong_size():
 
 
 @pytest.mark.parametrize("codec", [Ctxcomp, CtxcompCodec])
-def test_a_codec_refuses_a_bad_spec_at_once(codec):
+@pytest.mark.parametrize("model", ["zip", "ppmc:memory=2G"])
+def test_a_codec_refuses_at_once_a_spec_that_it_could_not_read_back(codec, model):
     with pytest.raises(ctxcomp.OptionError):
-        codec("zip")
+        codec(model)
 
 
 def test_zarr_finds_both_codecs_by_entry_point(tmp_path):
@@ -98,6 +99,14 @@ def test_fsspec_can_be_given_another_model(tmp_path, request):
     with fsspec.filesystem("file").open(tmp_path / "plain", "wb", compression="ctxcomp") as file:
         file.write(TEXT)
     assert (tmp_path / "plain").read_bytes() == ctxcomp.compress(TEXT, SMALL)
+
+
+@pytest.mark.parametrize("keywords", [{"model": "zip"}, {"level": 9}])
+def test_fsspec_is_not_given_keywords_that_would_fail_on_an_emptied_file(keywords):
+    registered = fsspec.compression.compr["ctxcomp"]
+    with pytest.raises((ctxcomp.OptionError, TypeError)):
+        ctxcomp.fsspec.register(**keywords)
+    assert fsspec.compression.compr["ctxcomp"] is registered
 
 
 def test_two_worker_processes_write_and_read_an_array_and_text_files(tmp_path):

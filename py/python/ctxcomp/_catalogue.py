@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from . import _native
+from ._errors import OptionError
 
 
 class ModelKey(NamedTuple):
@@ -34,3 +35,10 @@ def models() -> list[ModelInfo]:
 def memory_needed(model: str) -> int:
     """Return an upper bound on the bytes that coding with the spec `model` takes on one thread."""
     return _native.memory_needed(model)
+
+
+def check_codec_model(model: str) -> None:
+    """Refuse a spec whose chunks could not be read back, before an array's metadata stores it."""
+    needed, limit = memory_needed(model), _native.DEFAULT_MEMORY_LIMIT
+    if needed > limit:
+        raise OptionError(f"{model} needs {needed} bytes of memory, and a codec may use {limit}")

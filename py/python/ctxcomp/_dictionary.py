@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import ClassVar
 
 from . import _native
@@ -17,13 +18,14 @@ class Dictionary:
     never changes, so threads can share it. It can be pickled.
     """
 
-    __slots__ = ("__weakref__", "_native")
+    __slots__ = ("__weakref__", "_memory_limit", "_native")
 
     DEFAULT_MAX_SIZE: ClassVar[int] = _native.Dictionary.DEFAULT_MAX_SIZE
     DEFAULT_MAX_MESSAGE: ClassVar[int] = _native.Dictionary.DEFAULT_MAX_MESSAGE
 
     def __init__(self, saved: Buffer, *, memory_limit: int | str | None = None) -> None:
         self._native = _native.Dictionary(snapshot(saved), options(memory_limit=memory_limit))
+        self._memory_limit = memory_limit
 
     @classmethod
     def train(
@@ -36,6 +38,7 @@ class Dictionary:
         """Make a dictionary for `model`. Of more than `max_size` bytes it keeps the most useful."""
         trained = cls.__new__(cls)
         trained._native = _native.Dictionary.train(sample_list(samples), max_size, options(model))
+        trained._memory_limit = None
         return trained
 
     def to_bytes(self) -> bytes:
@@ -77,8 +80,14 @@ class Dictionary:
         """Return the bits of each byte of `data` as a message. They add up to `score`."""
         return array("f", self._native.score_bytes(snapshot(data)))
 
-    def __reduce__(self) -> tuple[type[Dictionary], tuple[bytes]]:
-        return type(self), (self.to_bytes(),)
+    def __reduce__(self) -> tuple[Callable[[bytes], Dictionary], tuple[bytes]]:
+        saved, limit = self.to_bytes(), self._memory_limit
+        if limit is None:
+            # Training takes a model that is too large to load under the default limit.
+            limit = max(
+                _native.DEFAULT_MEMORY_LIMIT, _native.memory_needed(self.model) + len(saved)
+            )
+        return partial(type(self), memory_limit=limit), (saved,)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Dictionary):

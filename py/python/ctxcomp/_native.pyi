@@ -2,6 +2,7 @@ from collections.abc import Callable, Sequence
 from typing import ClassVar, Final, TypeAlias, final
 
 __all__ = [
+    "DEFAULT_MEMORY_LIMIT",
     "VERSION",
     "Decoder",
     "Dictionary",
@@ -20,6 +21,7 @@ __all__ = [
 
 _Context: TypeAlias = tuple[list[int], float]
 
+DEFAULT_MEMORY_LIMIT: Final[int]
 VERSION: Final[str]
 
 @final

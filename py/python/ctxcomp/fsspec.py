@@ -5,6 +5,7 @@ that opens such files needs that import: give a Dask cluster ``preload=["ctxcomp
 A file opened this way ignores `flush`, and is readable once it is closed.
 """
 
+import io
 from typing import Any
 
 from fsspec.compression import register_compression
@@ -15,7 +16,9 @@ __all__ = ["register"]
 
 
 def register(**keywords: Any) -> None:
-    """Register the compression anew, with keywords of `ctxcomp.open` such as `model`."""
+    """Register the compression anew, with keywords of `ctxcomp.CtxcompFile` such as `model`."""
+    # Tried now, because fsspec empties a file before it calls `wrap`.
+    CtxcompFile(io.BytesIO(), **keywords).close()
 
     def wrap(file: File, mode: str = "rb", **overrides: Any) -> CtxcompFile:
         wrapped = CtxcompFile(file, mode, **(keywords | overrides))

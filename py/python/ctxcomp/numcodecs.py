@@ -10,7 +10,7 @@ from typing import Any
 from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 
-from ._dictionary import options
+from ._catalogue import check_codec_model
 from ._stream import compress, decompress
 
 __all__ = ["Ctxcomp"]
@@ -22,8 +22,7 @@ class Ctxcomp(Codec):  # type: ignore[misc]
     codec_id = "ctxcomp"
 
     def __init__(self, model: str = "balanced") -> None:
-        # A bad spec is refused here, before it can be stored in an array's metadata.
-        options(model)
+        check_codec_model(model)
         self.model = model
 
     def encode(self, buf: Any) -> bytes:

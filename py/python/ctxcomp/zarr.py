@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from zarr.abc.codec import BytesBytesCodec
 
-from ._dictionary import options
+from ._catalogue import check_codec_model
 from ._errors import OptionError
 from ._stream import compress, decompress
 
@@ -31,8 +31,7 @@ class CtxcompCodec(BytesBytesCodec):
     model: str = "balanced"
 
     def __post_init__(self) -> None:
-        # A bad spec is refused here, before it can be stored in an array's metadata.
-        options(self.model)
+        check_codec_model(self.model)
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> CtxcompCodec:

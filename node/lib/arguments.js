@@ -3,7 +3,7 @@
 
 const { constants } = require('node:buffer');
 const { isAnyArrayBuffer, isUint8Array } = require('node:util/types');
-const { allocated, outOfRange, wrongType } = require('./errors.js');
+const { CtxcompError, allocated, outOfRange, wrongType } = require('./errors.js');
 
 /** @typedef {import('../types/index.js').Options} Options */
 /** @typedef {import('./native.js').Settings} Settings */
@@ -31,6 +31,20 @@ function isInput(data) {
 }
 
 /**
+ * Refuses a view whose memory has been transferred, which would pass for an empty one.
+ * @template {Uint8Array | Uint32Array} T
+ * @param {T} view
+ */
+function attached(view) {
+  try {
+    view.at(0);
+  } catch {
+    throw new CtxcompError('the memory of the input has been detached', 'ERR_CTXCOMP_MISUSE');
+  }
+  return view;
+}
+
+/**
  * Only a string is copied.
  * @param {unknown} data
  * @returns {Uint8Array}
@@ -39,7 +53,7 @@ function bytesOf(data, name = 'data') {
   if (!isInput(data)) {
     throw wrongType(name, 'a string, Buffer, TypedArray, DataView or ArrayBuffer', data);
   }
-  if (isUint8Array(data)) return data;
+  if (isUint8Array(data)) return attached(data);
   if (typeof data === 'string') return allocated(() => Buffer.from(data));
   if (!ArrayBuffer.isView(data)) return new Uint8Array(data);
   return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
@@ -159,6 +173,7 @@ module.exports = {
   FLUSH_BLOCK,
   FLUSH_FRAME,
   NOTHING,
+  attached,
   bytesOf,
   checkFunction,
   handleOf,

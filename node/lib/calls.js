@@ -1,7 +1,7 @@
 // A call is planned once, and then made on this thread or on the pool.
 'use strict';
 
-const { bytesOf, settingsOf } = require('./arguments.js');
+const { attached, bytesOf, settingsOf } = require('./arguments.js');
 const { guarded } = require('./errors.js');
 const { inPool } = require('./pool.js');
 
@@ -23,7 +23,7 @@ const { inPool } = require('./pool.js');
  */
 function planned(call, data, options) {
   const [bytes, settings] = [bytesOf(data), settingsOf(options)];
-  return (stop) => call(bytes, settings, stop);
+  return (stop) => call(attached(bytes), settings, stop);
 }
 
 /**

@@ -49,6 +49,11 @@ function aborted(cause) {
   return Object.assign(error, { name: 'AbortError', code: 'ABORT_ERR' });
 }
 
+/** What Node's file streams give to a write that `destroy` cuts short. */
+function destroyed() {
+  return Object.assign(new Error('The stream was destroyed'), { code: 'ERR_STREAM_DESTROYED' });
+}
+
 /**
  * @param {string} name
  * @param {string} expected
@@ -83,4 +88,13 @@ function allocated(allocate) {
   }
 }
 
-module.exports = { CtxcompError, aborted, adopt, allocated, guarded, outOfRange, wrongType };
+module.exports = {
+  CtxcompError,
+  aborted,
+  adopt,
+  allocated,
+  destroyed,
+  guarded,
+  outOfRange,
+  wrongType,
+};

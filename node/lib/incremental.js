@@ -26,12 +26,27 @@ const { CtxcompError, guarded } = require('./errors.js');
 function exchange(coder, input, room = Infinity) {
   const pieces = [];
   for (let rest = input; ;) {
-    rest = rest.subarray(guarded(() => coder.push(rest)));
-    const [piece, status] = guarded(() => coder.pull(Math.min(room, DEFAULT_CHUNK_SIZE)));
+    rest = rest.subarray(coder.push(rest));
+    const [piece, status] = coder.pull(Math.min(room, DEFAULT_CHUNK_SIZE));
     if (piece.length > 0) pieces.push(piece);
     room -= piece.length;
     const goesOn = status === 'more' ? room > 0 : status === 'input' && rest.length > 0;
     if (!goesOn) return { output: joined(pieces), rest, status };
+  }
+}
+
+/**
+ * Makes a call on a coder. A failed allocation may have lost bytes, so no call can follow it.
+ * @template T
+ * @param {import('./native.js').Coder} coder
+ * @param {() => T} call
+ */
+function withoutGaps(coder, call) {
+  try {
+    return guarded(call);
+  } catch (error) {
+    if (error instanceof CtxcompError && error.code === 'ERR_CTXCOMP_OUT_OF_MEMORY') coder.close();
+    throw error;
   }
 }
 
@@ -45,14 +60,17 @@ class Compressor {
 
   /** @param {Input} data */
   compress(data) {
-    return exchange(this.#coder, bytesOf(data)).output;
+    const bytes = bytesOf(data);
+    return withoutGaps(this.#coder, () => exchange(this.#coder, bytes)).output;
   }
 
   /** @param {number} [mode] */
   flush(mode = FLUSH_FRAME) {
     const ends = wholeNumber(mode, 'mode', FLUSH_BLOCK, FLUSH_FRAME) === FLUSH_FRAME;
-    guarded(() => (ends ? this.#coder.finish() : this.#coder.flush()));
-    const { output } = exchange(this.#coder, NOTHING);
+    const { output } = withoutGaps(this.#coder, () => {
+      this.#coder[ends ? 'finish' : 'flush']();
+      return exchange(this.#coder, NOTHING);
+    });
     if (ends) this.close();
     return output;
   }
@@ -83,21 +101,29 @@ class Decompressor {
     const bytes = bytesOf(data);
     const room = maxLength === -1 ? Infinity : limit(maxLength, 'maxLength');
     if (this.eof) throw new CtxcompError('the frame has already ended', 'ERR_CTXCOMP_MISUSE');
+    return withoutGaps(this.#coder, () => this.#decompress(bytes, room));
+  }
+
+  /**
+   * @param {Uint8Array} bytes
+   * @param {number} [room]
+   */
+  #decompress(bytes, room) {
     const input = bytes.length > 0 && this.#held.length > 0 ? joined([this.#held, bytes]) : bytes;
     const { output, rest, status } = exchange(
       this.#coder,
       input.length > 0 ? input : this.#held,
       room,
     );
-    this.eof = status === 'end';
-    this.needsInput = status === 'input';
-    if (this.eof) {
+    if (status === 'end') {
       this.unusedData = joined([rest]);
       this.close();
     } else {
       // The caller may reuse its buffer.
       this.#held = rest.buffer === bytes.buffer ? joined([rest]) : rest;
     }
+    this.eof = status === 'end';
+    this.needsInput = status === 'input';
     return output;
   }
 

@@ -3,8 +3,8 @@
 'use strict';
 
 const addon = require('./addon.js');
-const { DEFAULT_CHUNK_SIZE, settingsOf, wholeNumber } = require('./arguments.js');
-const { adopt, guarded } = require('./errors.js');
+const { DEFAULT_CHUNK_SIZE, attached, settingsOf, wholeNumber } = require('./arguments.js');
+const { adopt, destroyed, guarded } = require('./errors.js');
 const { inPool } = require('./pool.js');
 
 /** A push runs on the event loop, where it copies and checksums this much at most. */
@@ -18,7 +18,7 @@ class Pump {
   #chunkSize;
   #deliver;
   #full = false;
-  #closed = false;
+  #closing = new AbortController();
   #wake = () => {};
   /** @type {Promise<unknown>} */
   #pulling = Promise.resolve();
@@ -37,19 +37,25 @@ class Pump {
     this.#deliver = deliver;
   }
 
+  get #closed() {
+    return this.#closing.signal.aborted;
+  }
+
   /**
-   * Codes `input`, then flushes or finishes if asked to. One call at a time.
+   * Codes `input`, then flushes or finishes if asked to. One call at a time, which fails if
+   * `close` cuts it short.
    * @param {Uint8Array} input
    * @param {'flush' | 'finish'} [ending]
    */
   async run(input, ending) {
     try {
-      for (let rest = input; rest.length > 0 && !this.#closed;) {
+      for (let rest = attached(input); rest.length > 0 && !this.#closed;) {
         const offered = rest.subarray(0, MOST_PUSHED);
         const taken = this.#coder.push(offered);
         rest = rest.subarray(taken);
         // An encoder that takes all it is offered is still filling a block.
         if (!this.#encodes || taken < offered.length) await this.#drain();
+        attached(input);
       }
       if (ending && !this.#closed) {
         this.#coder[ending]();
@@ -58,12 +64,13 @@ class Pump {
     } catch (error) {
       if (!this.#closed) throw adopt(error);
     }
+    if (this.#closed) throw this.#closing.signal.reason ?? destroyed();
   }
 
   async #drain() {
     const pull = () => this.#coder.pullAsync(this.#chunkSize);
     while (!this.#closed) {
-      const pulling = inPool(pull, undefined, this.#stop);
+      const pulling = inPool(pull, this.#closing.signal, this.#stop);
       this.#pulling = pulling;
       const [chunk, status] = await pulling;
       if (chunk.length > 0) {
@@ -85,10 +92,12 @@ class Pump {
     this.#wake();
   }
 
-  /** Stops any work, and resolves once the model is freed. */
-  async close() {
-    this.#closed = true;
-    this.#stop.request();
+  /**
+   * Stops any work, and resolves once the model is freed.
+   * @param {Error | null} [error] What a call in progress fails with.
+   */
+  async close(error = null) {
+    this.#closing.abort(error);
     this.#coder.close();
     this.resume();
     await Promise.allSettled([this.#pulling]);

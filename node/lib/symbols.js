@@ -3,7 +3,7 @@
 
 const { isUint32Array } = require('node:util/types');
 const addon = require('./addon.js');
-const { listOf, settingsOf, wholeNumber } = require('./arguments.js');
+const { attached, listOf, settingsOf, wholeNumber } = require('./arguments.js');
 const { later, now, planned } = require('./calls.js');
 const { allocated } = require('./errors.js');
 
@@ -36,7 +36,7 @@ function symbolsOf(symbols) {
  */
 function compression(symbols, options) {
   const [array, settings] = [symbolsOf(symbols), settingsOf(options)];
-  return (stop) => addon.compressSymbols(array, settings, stop);
+  return (stop) => addon.compressSymbols(attached(array), settings, stop);
 }
 
 /** @type {Api['compressSymbols']} */

@@ -70,7 +70,7 @@ class CodingStream extends Transform {
    * @param {Done} done
    */
   _destroy(error, done) {
-    whenDone(this.#pump.close(), () => done(error));
+    whenDone(this.#pump.close(error), () => done(error));
   }
 
   /**
@@ -87,7 +87,10 @@ class CodingStream extends Transform {
 
   /** @param {() => void} [callback] */
   close(callback) {
-    if (callback) finished(this, () => callback());
+    if (callback) {
+      checkFunction(callback, 'callback');
+      finished(this, () => callback());
+    }
     this.destroy();
   }
 }

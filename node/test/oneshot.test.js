@@ -99,6 +99,22 @@ test('the input may be detached while its job runs, and the result can be transf
   assert.equal(memory.byteLength, 0);
 });
 
+test('an input that is detached while its job waits is an error, and not empty', async () => {
+  const running = Array.from({ length: 3 }, () => ctxcomp.compress(text, QUICK));
+  const input = new Uint32Array(100);
+  const waiting = [ctxcomp.compress(input), ctxcomp.compressSymbolsAsync(input)];
+  structuredClone(input.buffer, { transfer: [input.buffer] });
+  const misuse = { code: 'ERR_CTXCOMP_MISUSE' };
+  await Promise.all([...running, ...waiting.map((job) => assert.rejects(job, misuse))]);
+});
+
+test("a callback's error may be an abort", (_, done) => {
+  ctxcomp.compress(text, { signal: AbortSignal.abort() }, (error) => {
+    assert.ok(error?.code === 'ABORT_ERR');
+    done();
+  });
+});
+
 test('timers and files go on while jobs run, and a signal stops running and waiting jobs', async () => {
   const controller = new AbortController();
   const options = { ...SLOW, signal: controller.signal };

@@ -113,6 +113,40 @@ describe('Transform streams', () => {
     const closed = ctxcomp.createDecompress().on('error', assert.ifError).end(bomb);
     await new Promise((resolve) => closed.close(() => resolve(undefined)));
     assert.ok(closed.closed && !closed.readableEnded);
+    assert.throws(() => closed.close(/** @type {any} */ (7)), { code: 'ERR_INVALID_ARG_TYPE' });
+  });
+
+  test('a write or an end that destroy() cuts short does not pass for complete', async () => {
+    for (const reason of [undefined, new Error('given up')]) {
+      const stream = ctxcomp.createDecompress().on('error', () => {});
+      const written = new Promise((resolve) => stream.write(bomb, resolve));
+      stream.destroy(reason);
+      if (reason) assert.equal(await written, reason);
+      else assert.equal((await written).code, 'ERR_STREAM_DESTROYED');
+    }
+    const ending = ctxcomp.createCompress(QUICK).resume();
+    const flush = ending._flush.bind(ending);
+    ending._flush = (done) => (flush(done), ending.destroy());
+    await once(ending.end(text), 'close');
+    assert.ok(!ending.readableEnded && !ending.writableFinished);
+  });
+
+  test('a stream that waits for the pool closes without its turn', async () => {
+    const controller = new AbortController();
+    const [endless, signal] = [Buffer.alloc(32 * MIB, text), controller.signal];
+    const jobs = Array.from({ length: 3 }, () => ctxcomp.compress(endless, { signal }));
+    const stream = ctxcomp.createDecompress().end(frame);
+    const first = await Promise.race([once(stream.destroy(), 'close'), ...jobs]);
+    controller.abort();
+    await Promise.allSettled(jobs);
+    assert.deepEqual(first, []);
+  });
+
+  test('a chunk that is detached before it has been taken is an error', async () => {
+    const chunk = new Uint8Array(text);
+    const stream = ctxcomp.createCompress({ model: 'fast:block=4K' }).end(chunk);
+    structuredClone(chunk.buffer, { transfer: [chunk.buffer] });
+    await assert.rejects(buffer(stream), { code: 'ERR_CTXCOMP_MISUSE' });
   });
 });
 
@@ -191,6 +225,19 @@ describe('Compressor and Decompressor', () => {
     assert.equal(decompressor.unusedData.toString(), 'junk!');
   });
 
+  test('no call goes on from output that a failed allocation lost', (context) => {
+    const [compressor, decompressor] = [new ctxcomp.Compressor(QUICK), new ctxcomp.Decompressor()];
+    compressor.compress(text);
+    decompressor.decompress(frame, 0);
+    const flush = () => compressor.flush(ctxcomp.FLUSH_BLOCK);
+    for (const call of [flush, () => decompressor.decompress('', 100)]) {
+      const failing = context.mock.method(Buffer, 'allocUnsafeSlow', () => new ArrayBuffer(-1));
+      assert.throws(call, { code: 'ERR_CTXCOMP_OUT_OF_MEMORY' });
+      failing.mock.restore();
+      assert.throws(call, { code: 'ERR_CTXCOMP_MISUSE' });
+    }
+  });
+
   test('a byte at a time, the frame ends with its last byte', () => {
     const decompressor = new ctxcomp.Decompressor();
     const output = [...frame].map((byte) => {
@@ -209,6 +256,28 @@ describe('open', () => {
     assert.deepEqual(fs.readFileSync(file), ctxcomp.compressSync(text, QUICK));
     await pipeline(Readable.from(['more']), ctxcomp.open(file, 'a', QUICK));
     assert.equal(`${await buffer(ctxcomp.open(file))}`, `${text}more`);
+  });
+
+  test('gives every callback the error of the file', async (context) => {
+    const file = ctxcomp.open(path.join(temporaryFolder(context), 'no', 'folder'), 'w', QUICK);
+    file.on('error', () => {});
+    const errors = await Promise.all([
+      new Promise((resolve) => file.write(Buffer.alloc(32 * MIB, text), resolve)),
+      new Promise((resolve) => file.write(text, resolve)),
+      new Promise((resolve) => file.end(resolve)),
+    ]);
+    for (const error of errors) assert.equal(error?.code, 'ENOENT');
+  });
+
+  test('has closed the file by the time of its own close', async (context) => {
+    const file = path.join(temporaryFolder(context), 'text.ctx');
+    fs.writeFileSync(file, bomb);
+    const reads = context.mock.method(fs, 'createReadStream');
+    const writes = context.mock.method(fs, 'createWriteStream');
+    await once(ctxcomp.open(file).destroy(), 'close');
+    assert.ok(reads.mock.calls[0].result?.closed);
+    await once(ctxcomp.open(file, 'w').destroy(), 'close');
+    assert.ok(writes.mock.calls[0].result?.closed);
   });
 
   test('passes on the errors of the file, and spares it when an option is bad', async (context) => {

@@ -36,7 +36,13 @@ export interface StreamOptions extends CodingOptions {
   writableHighWaterMark?: number;
 }
 
-export type Callback = (error: CtxcompError | null, result: Buffer) => void;
+/** What a `signal` stops a call with. Its `cause` is the signal's reason. */
+export interface AbortError extends Error {
+  name: 'AbortError';
+  code: 'ABORT_ERR';
+}
+
+export type Callback = (error: CtxcompError | AbortError | null, result: Buffer) => void;
 
 export type ErrorCode =
   | 'ERR_CTXCOMP_NOT_CTXCOMP'

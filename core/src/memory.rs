@@ -98,6 +98,47 @@ impl<T> Drop for Table<T> {
     }
 }
 
+/// A table that is never empty, so that an index cut to its length needs no check.
+pub(crate) struct Ring<T>(Table<T>);
+
+impl<T: Zeroable + Copy> Ring<T> {
+    /// `len` is a power of two, or 0 for a ring that is not used.
+    pub fn new(len: usize) -> Result<Self> {
+        Table::new(len.max(1)).map(Self)
+    }
+
+    pub fn scattered(len: usize) -> Result<Self> {
+        Table::scattered(len.max(1)).map(Self)
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        self.0.try_clone().map(Self)
+    }
+
+    /// The item at `index` modulo the length.
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> T {
+        // SAFETY: the length is at least 1, and the masked index is less.
+        *unsafe { self.0.get_unchecked(index & (self.0.len() - 1)) }
+    }
+
+    #[inline(always)]
+    pub fn at_mut(&mut self, index: usize) -> &mut T {
+        let index = index & (self.0.len() - 1);
+        // SAFETY: as in `at`.
+        unsafe { self.0.get_unchecked_mut(index) }
+    }
+}
+
+impl<T> Deref for Ring<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
 /// `Box::new` that reports a failed allocation.
 pub(crate) fn try_box<T>(value: T) -> Result<Box<T>> {
     const { assert!(size_of::<T>() > 0) };

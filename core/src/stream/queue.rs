@@ -1,4 +1,4 @@
-//! A queue between two threads.
+//! A queue between threads.
 //!
 //! Waiting on one of `std`'s channels leaves an allocation on the thread for good, which a C
 //! program's leak checker would report, and its growth cannot fail with an error.

@@ -1,4 +1,7 @@
 //! A thread for each segment in flight.
+//!
+//! Twice as many segments are in flight as may be worked on, so that a core whose segment was quick
+//! does not wait for a slow one before it. The others wait for a turn, or for their result to be taken.
 
 use super::queue::{Popped, Queue};
 use super::segment::{Block, SegmentCoder};
@@ -16,14 +19,15 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 const IDLE_INTERVAL: Duration = Duration::from_secs(3600);
 /// Bounds the bookkeeping when a segment is cut into very small blocks.
 const MAX_BLOCKS_IN_FLIGHT: usize = 1 << 14;
-/// More threads than this are never started, whatever was asked for.
+/// More threads than this never work at once, whatever was asked for.
 const MAX_THREADS: usize = 256;
+const SEGMENTS_PER_THREAD: usize = 2;
 
-/// An upper bound on what one worker holds beyond [`Spec::memory`]: its segment as content and as
-/// code, and the records of its blocks.
+/// An upper bound on what each thread takes beyond [`Spec::memory`]: its segments as content and as
+/// code, and the records of their blocks.
 pub(super) fn worker_memory(spec: &Spec) -> u64 {
     let records = (MAX_BLOCKS_IN_FLIGHT * size_of::<Block>() * 4) as u64;
-    2 * spec.segment_size() + records
+    SEGMENTS_PER_THREAD as u64 * (2 * spec.segment_size() + records)
 }
 
 pub(super) struct Workers {
@@ -31,11 +35,18 @@ pub(super) struct Workers {
     /// Oldest segment first. Only the newest can still be open for blocks.
     running: VecDeque<Worker>,
     in_flight: usize,
+    /// One for each thread that may start working. Made with the first worker.
+    turns: Option<Arc<Queue<()>>>,
 }
 
 impl Workers {
     pub fn new(threads: usize) -> Self {
-        Self { threads: threads.min(MAX_THREADS), running: VecDeque::new(), in_flight: 0 }
+        Self {
+            threads: threads.min(MAX_THREADS),
+            running: VecDeque::new(),
+            in_flight: 0,
+            turns: None,
+        }
     }
 
     pub fn are_idle(&self) -> bool {
@@ -44,14 +55,16 @@ impl Workers {
 
     pub fn have_room(&self) -> bool {
         let open = self.running.back().is_some_and(|worker| worker.open);
-        (open || self.running.len() < self.threads) && self.in_flight < MAX_BLOCKS_IN_FLIGHT
+        (open || self.running.len() < SEGMENTS_PER_THREAD * self.threads)
+            && self.in_flight < MAX_BLOCKS_IN_FLIGHT
     }
 
     /// Gives the block back if its segment is for the calling thread: there is only one thread, or
     /// this one block is all the work left, or the system refused a new thread.
     pub fn offer(&mut self, block: Block, template: &SegmentCoder) -> Result<Option<Block>> {
         if block.horizon.is_some() && self.threads > 1 && !(block.header.last && self.are_idle()) {
-            self.running.extend(Worker::spawn(template.sibling()));
+            let turns = self.turns();
+            self.running.extend(Worker::spawn(template.sibling(), turns));
         }
         let Some(worker) = self.running.back_mut().filter(|worker| worker.open) else {
             return Ok(Some(block));
@@ -69,6 +82,15 @@ impl Workers {
         Ok(None)
     }
 
+    fn turns(&mut self) -> Arc<Queue<()>> {
+        let turns = self.turns.get_or_insert_with(|| {
+            let turns = Queue::new();
+            (0..self.threads).for_each(|_| turns.push(()));
+            Arc::new(turns)
+        });
+        turns.clone()
+    }
+
     pub fn take(&mut self, wait: bool, interrupt: &Interrupt) -> Result<Option<Block>> {
         let Some(worker) = self.running.front_mut() else { return Ok(None) };
         let Some(block) = worker.receive(wait, interrupt)? else { return Ok(None) };
@@ -77,6 +99,13 @@ impl Workers {
             self.running.pop_front();
         }
         Ok(Some(block))
+    }
+}
+
+/// Stops all workers before any is waited for, since one may be waiting for another's turn.
+impl Drop for Workers {
+    fn drop(&mut self) {
+        self.running.iter().for_each(Worker::cancel);
     }
 }
 
@@ -102,14 +131,32 @@ impl Drop for Farewell {
     }
 }
 
+/// The right to work, passed on when it is dropped.
+struct Turn(Arc<Queue<()>>);
+
+impl Turn {
+    fn wait(turns: Arc<Queue<()>>) -> Self {
+        while !matches!(turns.pop(IDLE_INTERVAL), Popped::Item(())) {}
+        Self(turns)
+    }
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        self.0.push(());
+    }
+}
+
 impl Worker {
-    fn spawn(mut coder: SegmentCoder) -> Option<Self> {
+    fn spawn(mut coder: SegmentCoder, turns: Arc<Queue<()>>) -> Option<Self> {
         let (jobs, results) = (Queue::new(), Queue::new());
         let shared = Arc::new(Shared { jobs, results, cancelled: AtomicBool::new(false) });
         let (farewell, watched) = (Farewell(shared.clone()), shared.clone());
         let interrupt = Interrupt::new(move || watched.cancelled.load(Ordering::Relaxed));
         let work = move || {
             let Shared { jobs, results, .. } = &*farewell.0;
+            // The coder frees its model with the last block, and so before the turn ends.
+            let _turn = Turn::wait(turns);
             while !interrupt.requested() {
                 let mut block = match jobs.pop(IDLE_INTERVAL) {
                     Popped::Item(block) => block,
@@ -124,6 +171,11 @@ impl Worker {
         };
         let thread = thread::Builder::new().name("ctxcomp".into()).spawn(work).ok()?;
         Some(Self { shared, open: true, thread: Some(thread) })
+    }
+
+    fn cancel(&self) {
+        self.shared.cancelled.store(true, Ordering::Relaxed);
+        self.shared.jobs.close();
     }
 
     fn receive(&mut self, wait: bool, interrupt: &Interrupt) -> Result<Option<Block>> {
@@ -145,8 +197,7 @@ impl Worker {
 /// Stops the thread and waits for it, so that its model is freed when this returns.
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.shared.cancelled.store(true, Ordering::Relaxed);
-        self.shared.jobs.close();
+        self.cancel();
         let _ = self.thread.take().map(JoinHandle::join);
     }
 }

@@ -47,7 +47,6 @@ impl Simd for Avx2 {
         add(a, b): _mm256_adds_epi16;
         sub(a, b): _mm256_subs_epi16;
         mul(a, b): _mm256_mulhrs_epi16;
-        mul_unsigned(a, b): _mm256_mulhi_epu16;
         and(a, b): _mm256_and_si256;
         or(a, b): _mm256_or_si256;
         xor(a, b): _mm256_xor_si256;
@@ -57,4 +56,29 @@ impl Simd for Avx2 {
         shift_left<BITS>(a): _mm256_slli_epi16;
         shift_right<BITS>(a): _mm256_srai_epi16;
     }
+
+    #[inline(always)]
+    fn mul_unsigned(self, a: Lanes, b: Lanes) -> Lanes {
+        // SAFETY: as in `operations`.
+        unsafe {
+            let [a, b] = [transmute::<Lanes, __m256i>(a), transmute::<Lanes, __m256i>(b)];
+            transmute::<__m256i, Lanes>(high_product(a, b))
+        }
+    }
+}
+
+/// `_mm256_mulhi_epu16`. The compiler widens a chain of that intrinsic to 32-bit lanes, which
+/// takes three times as long.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn high_product(a: __m256i, b: __m256i) -> __m256i {
+    let product;
+    // SAFETY: the instruction is of AVX2, and touches only these registers.
+    unsafe {
+        core::arch::asm!(
+            "vpmulhuw {}, {}, {}", lateout(ymm_reg) product, in(ymm_reg) a, in(ymm_reg) b,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    product
 }

@@ -15,6 +15,9 @@ pub(crate) struct Lanes(pub [i16; LANES]);
 // SAFETY: an array of integers, without padding, for which zero is a value.
 #[allow(unsafe_code)]
 unsafe impl bytemuck::Zeroable for Lanes {}
+// SAFETY: as above, and so is any other pattern of bits.
+#[allow(unsafe_code)]
+unsafe impl bytemuck::Pod for Lanes {}
 
 impl Lanes {
     pub const ZERO: Self = Self::splat(0);
@@ -24,10 +27,11 @@ impl Lanes {
         Self([value; LANES])
     }
 
-    /// Lane 0 in the low half, and lane 1 in the high half.
+    /// Lane `2 * index` in the low half, and the next in the high half.
     #[inline(always)]
-    pub fn first_two(&self) -> u32 {
-        u32::from(self.0[0] as u16) | u32::from(self.0[1] as u16) << 16
+    pub fn pair(&self, index: usize) -> u32 {
+        let pair = bytemuck::cast_ref::<_, [u32; LANES / 2]>(self)[index];
+        if cfg!(target_endian = "big") { pair.rotate_left(16) } else { pair }
     }
 }
 

@@ -27,6 +27,9 @@ pub(super) fn code<C: Coder + ?Sized>(path: Path, run: Run<'_, C>) -> bool {
         if Fixed::<3, 1>::fits(run.recipe) {
             return path.run(Job::<C, Fixed<3, 1>>(run, PhantomData));
         }
+        if Fixed::<7, 2>::fits(run.recipe) {
+            return path.run(Job::<C, Fixed<7, 2>>(run, PhantomData));
+        }
         if Fixed::<6, 2>::fits(run.recipe) {
             return path.run(Job::<C, Fixed<6, 2>>(run, PhantomData));
         }
@@ -90,6 +93,7 @@ impl<Z: Shape> Walk<'_, Z> {
                         coder,
                         self.best,
                         self.needs,
+                        self.learns,
                         &mut run[done..],
                         offset + done,
                     ) else {
@@ -100,7 +104,7 @@ impl<Z: Shape> Walk<'_, Z> {
                         break;
                     }
                     self.expect();
-                } else if coder.bit(best.probability(), run[done] == best.expected) {
+                } else if coder.bit(best.bet.probability(), run[done] == best.expected) {
                     run[done] = best.expected;
                     self.advance(best.expected, false);
                     done += 1;
@@ -123,7 +127,13 @@ impl<Z: Shape> Walk<'_, Z> {
 
     #[inline(always)]
     fn best(&self) -> Match {
-        self.past.matchers[if Z::FIXED { 0 } else { self.best }].state
+        self.past.matchers[self.best_index()].state
+    }
+
+    /// A fixed shape has one match.
+    #[inline(always)]
+    fn best_index(&self) -> usize {
+        if Z::FIXED { 0 } else { self.best }
     }
 
     /// Codes a byte's nibbles through the network, and moves past the byte.
@@ -140,13 +150,12 @@ impl<Z: Shape> Walk<'_, Z> {
         for index in 0..matches {
             let state = &self.past.matchers[index].state;
             expected[index] = self.alphabet.spelling(state.expected);
-            (hints[index].confidence, hints[index].strength) = (state.class, state.strength);
+            (hints[index].confidence, hints[index].strength) = (state.class, state.bet.strength);
             if refuted == Some(state.expected) && state.class != 0 {
                 (hints[index].confidence, hints[index].strength) = (REFUTED, 0);
             }
         }
-        let (mut spelling, mut node, best) =
-            (self.alphabet.spelling(byte), 0, if Z::FIXED { 0 } else { self.best });
+        let (mut spelling, mut node, best) = (self.alphabet.spelling(byte), 0, self.best_index());
         loop {
             for (hint, spelling) in hints.iter_mut().zip(&mut expected).take(matches) {
                 hint.nibble = select(hint.confidence == 0, NO_NIBBLE, *spelling as usize & 15);
@@ -233,8 +242,8 @@ impl<Z: Shape> Walk<'_, Z> {
         let mut surest = i16::MIN;
         self.best = 0;
         for (index, matcher) in matchers.iter().enumerate() {
-            self.best = select(matcher.state.strength > surest, index, self.best);
-            surest = surest.max(matcher.state.strength);
+            self.best = select(matcher.state.bet.strength > surest, index, self.best);
+            surest = surest.max(matcher.state.bet.strength);
         }
         self.flagged = (surest >= self.recipe.flag_strength)
             | (self.best().length >= self.recipe.coasting_length);

@@ -11,7 +11,7 @@ use super::sizes::Sizes;
 use super::{bytes, noise, prior, samples};
 use crate::coder::Coder;
 use crate::error::Result;
-use crate::memory::{Table, try_collect};
+use crate::memory::{Ring, try_collect};
 use crate::model::{Model, machine};
 use crate::vector::{Lanes, Path};
 use alloc::vec::Vec;
@@ -57,7 +57,7 @@ impl Engine {
             sizes,
             path,
             past: Past::new(level.match_orders, &sizes)?,
-            slots: Journaled::new(Table::scattered(2 * sizes.slot_lines)?),
+            slots: Journaled::new(Ring::scattered(2 * sizes.slot_lines)?),
             weights: try_collect(level.recipes.iter().map(Weights::new))?,
             predictor: Predictor::new()?,
             random: 1,

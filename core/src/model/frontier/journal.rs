@@ -2,13 +2,13 @@
 
 use super::shape::Shape;
 use crate::error::Result;
-use crate::memory::Table;
+use crate::memory::Ring;
 use alloc::vec::Vec;
 use bytemuck::Zeroable;
 use core::ops::Deref;
 
 pub(super) struct Journaled<T> {
-    items: Table<T>,
+    items: Ring<T>,
     /// It never grows past the capacity that `begin` gave it.
     journal: Vec<Change<T>>,
     recording: bool,
@@ -27,7 +27,7 @@ impl<T: Zeroable + Copy> Journaled<T> {
         len as u64 * size_of::<T>() as u64 + changes as u64 * size_of::<Change<T>>() as u64
     }
 
-    pub fn new(items: Table<T>) -> Self {
+    pub fn new(items: Ring<T>) -> Self {
         Self { items, journal: Vec::new(), recording: false }
     }
 
@@ -46,20 +46,20 @@ impl<T: Zeroable + Copy> Journaled<T> {
     /// Takes back all changes since `begin`. False if there were too many to record.
     pub fn undo(&mut self) -> bool {
         for &Change { index, old } in self.journal.iter().rev() {
-            self.items[index as usize] = old;
+            *self.items.at_mut(index as usize) = old;
         }
         self.journal.clear();
         core::mem::take(&mut self.recording)
     }
 
-    /// An item that is about to change. No message is coded in a fixed shape.
+    /// The item at `index` modulo the length, which is about to change. No message is coded in a fixed shape.
     #[inline(always)]
     pub fn change<Z: Shape>(&mut self, index: usize) -> &mut T {
         debug_assert!(!(Z::FIXED && self.recording));
         if !Z::FIXED && self.recording {
             self.record(index);
         }
-        &mut self.items[index]
+        self.items.at_mut(index)
     }
 
     #[cold]
@@ -67,16 +67,16 @@ impl<T: Zeroable + Copy> Journaled<T> {
     fn record(&mut self, index: usize) {
         self.recording = self.journal.len() < self.journal.capacity();
         if self.recording {
-            self.journal.push(Change { index: index as u32, old: self.items[index] });
+            self.journal.push(Change { index: index as u32, old: self.items.at(index) });
         }
     }
 }
 
 impl<T> Deref for Journaled<T> {
-    type Target = [T];
+    type Target = Ring<T>;
 
     #[inline(always)]
-    fn deref(&self) -> &[T] {
+    fn deref(&self) -> &Ring<T> {
         &self.items
     }
 }

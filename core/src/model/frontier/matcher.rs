@@ -1,29 +1,27 @@
 //! The match model: it finds where the latest bytes occurred before, and expects what came next.
 
 use super::journal::Journaled;
+use super::odds::{Bet, Odds};
 use super::shape::Shape;
-use super::window::Window;
+use super::sizes::Sizes;
+use super::window::{Cursor, Window};
+use crate::coder::Coder;
 use crate::error::Result;
-use crate::memory::{Table, prefetch};
+use crate::memory::{Ring, prefetch};
 use core::hint::select_unpredictable as select;
 
 /// A match this long is no longer compared with new candidates.
 const SETTLED: u32 = 16;
 /// A match is dropped when more than this many of its last sixteen bytes were wrong.
 const MAX_MISSES: u32 = 8;
-/// Classes of length and recent misses. Class 0 is no match.
-const CLASSES: usize = 32;
-/// One for each class and expected byte.
-pub(super) const HIT_RATES: usize = CLASSES << 8;
 
 pub(super) struct Matcher {
-    /// The bytes of [`Cursor::recent`](super::window::Cursor) that are hashed.
-    key_mask: u128,
+    /// For the last eight bytes and those before. Their low zeros shift out the bytes past the order.
+    multipliers: [u64; 2],
     order: u32,
     /// The position that followed each hash, under some bits of the hash as a check.
     pub positions: Journaled<u32>,
-    /// How often an expectation came true: `2p - 1` as a signed fraction, over a count in the low byte.
-    hit_rates: Table<i32>,
+    odds: Odds,
     pub state: Match,
 }
 
@@ -37,8 +35,7 @@ pub(super) struct Match {
     misses: u16,
     pub class: usize,
     pub expected: u8,
-    /// `2p - 1` for the chance `p` that `expected` is right.
-    pub strength: i16,
+    pub bet: Bet,
     /// A look-up takes two bytes, so that neither of its cache misses is waited for: the hash
     /// whose entry is being loaded, then the position whose content is being loaded.
     hash: u64,
@@ -46,30 +43,30 @@ pub(super) struct Match {
 }
 
 impl Matcher {
-    pub fn new(order: u32, entries: usize) -> Result<Self> {
+    pub fn new(order: u32, sizes: &Sizes) -> Result<Self> {
         Ok(Self {
-            key_mask: u128::MAX >> (128 - 8 * order),
+            multipliers: [
+                1 << (64 - 8 * order.min(8)),
+                0xD6E8_FEB8_6659_FD93u64.unbounded_shl(128 - 8 * order),
+            ],
             order,
-            positions: Journaled::new(Table::scattered(entries)?),
-            hit_rates: Table::new(HIT_RATES)?,
+            positions: Journaled::new(Ring::scattered(sizes.match_entries)?),
+            odds: Odds::new(sizes.places)?,
             state: Match::NONE,
         })
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self {
-            positions: self.positions.try_clone()?,
-            hit_rates: self.hit_rates.try_clone()?,
-            ..*self
-        })
+        Ok(Self { positions: self.positions.try_clone()?, odds: self.odds.try_clone()?, ..*self })
     }
 
     #[inline(always)]
     pub fn hash(&self, window: &Window) -> u64 {
-        let key = window.cursor.recent & self.key_mask;
-        let folded =
-            (key as u64).wrapping_add(((key >> 64) as u64).wrapping_mul(0xD6E8_FEB8_6659_FD93));
-        (folded ^ folded >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        let Cursor { recent, older, .. } = window.cursor;
+        let folded = recent
+            .wrapping_mul(self.multipliers[0])
+            .wrapping_add(older.wrapping_mul(self.multipliers[1]));
+        (folded ^ folded >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15)
     }
 
     #[inline(always)]
@@ -107,11 +104,7 @@ impl Matcher {
     /// Learns how often such an expectation comes true.
     #[inline(always)]
     pub fn learn(&mut self, byte: u8) {
-        let rate = &mut self.hit_rates[..HIT_RATES][self.state.rate_index()];
-        let count = *rate & 255;
-        let target = select(byte == self.state.expected, (1 << 23) - 256, 256 - (1 << 23));
-        let step = (i64::from(target - (*rate >> 8)) * i64::from(STEPS[count as usize])) >> 16;
-        *rate += (step as i32) << 8 | i32::from(count < 255);
+        self.odds.settle(self.state.bet, byte == self.state.expected);
     }
 
     /// Moves past the byte that the window has just taken.
@@ -143,13 +136,37 @@ impl Matcher {
         let class = CLASS[state.misses.count_ones() as usize][state.length.min(LONGEST) as usize];
         state.class = class.into();
         state.expected = window.at(state.pointer);
-        state.strength = (self.hit_rates[..HIT_RATES][state.rate_index()] >> 16) as i16;
+        state.bet = self.odds.bet(
+            window.cursor.recent as u32,
+            state.expected,
+            state.class,
+            state.length >= SETTLED,
+        );
     }
 
     /// Takes over a match that was followed elsewhere.
-    pub fn resume(&mut self, followed: Match) {
-        self.state =
-            Match { pointer: followed.pointer, length: followed.length, ..Match::default() };
+    pub fn resume(&mut self, pointer: u32, length: u32) {
+        self.state = Match { pointer, length, ..Match::default() };
+    }
+
+    /// Codes whether a match that has lasted for `length` bytes is right about `byte`. Only a hit is learned.
+    #[inline(always)]
+    pub fn flag<C: Coder + ?Sized>(
+        &mut self,
+        coder: &mut C,
+        window: &Window,
+        length: u32,
+        expected: u8,
+        byte: u8,
+        learns: bool,
+    ) -> bool {
+        let class = CLASS[0][length.min(LONGEST) as usize].into();
+        let bet = self.odds.bet(window.cursor.recent as u32, expected, class, true);
+        let hit = coder.bit(bet.probability(), byte == expected);
+        if hit && learns {
+            self.odds.settle(bet, true);
+        }
+        hit
     }
 
     pub fn forget(&mut self) {
@@ -164,33 +181,11 @@ impl Match {
         misses: u16::MAX,
         class: 0,
         expected: 0,
-        strength: 0,
+        bet: Bet::NONE,
         hash: 0,
         candidate: 0,
     };
-
-    #[inline(always)]
-    fn rate_index(&self) -> usize {
-        (self.class << 8 | usize::from(self.expected)) % HIT_RATES
-    }
-
-    /// The chance that `expected` is right, in 65536ths.
-    #[inline(always)]
-    pub fn probability(&self) -> u32 {
-        (i32::from(self.strength) + (1 << 15)).max(1) as u32
-    }
 }
-
-/// 1 / (count + 2), in 65536ths.
-static STEPS: [u16; 256] = {
-    let mut table = [0; 256];
-    let mut count = 0;
-    while count < table.len() {
-        table[count] = (65536 / (count + 2)) as u16;
-        count += 1;
-    }
-    table
-};
 
 /// Longer matches are of one class.
 const LONGEST: u32 = 127;

@@ -14,6 +14,7 @@ mod kind;
 mod matcher;
 mod network;
 mod noise;
+mod odds;
 mod past;
 mod predictor;
 mod prior;

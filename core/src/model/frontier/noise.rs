@@ -8,6 +8,8 @@ use crate::coder::Coder;
 
 /// A repeat must be this long to be followed.
 const MIN_REPEAT: u32 = 12;
+/// So many bytes take one step of the coder.
+const GROUP: usize = 3;
 
 /// Codes `run`, which starts at `offset` in its block. False if the coder stopped it.
 pub(super) fn code<C: Coder + ?Sized>(
@@ -21,7 +23,7 @@ pub(super) fn code<C: Coder + ?Sized>(
     while done < run.len() {
         if past.matchers[0].state.length >= MIN_REPEAT {
             let Some(coasted) =
-                past.coast(coder, 0, Needs::default(), &mut run[done..], offset + done)
+                past.coast(coder, 0, Needs::default(), true, &mut run[done..], offset + done)
             else {
                 return false;
             };
@@ -31,14 +33,32 @@ pub(super) fn code<C: Coder + ?Sized>(
             }
             skimmer.forget(past);
         }
-        let byte = coder.uniform(256, run[done].into()) as u8;
-        run[done] = byte;
-        done += 1;
-        if !coder.mark(offset + done - 1..offset + done) {
+        let len = if let Some(bytes) = run[done..].first_chunk_mut() {
+            copy::<C, GROUP>(past, coder, &mut skimmer, bytes)
+        } else {
+            copy::<C, 1>(past, coder, &mut skimmer, core::array::from_mut(&mut run[done]))
+        };
+        done += len;
+        if !coder.mark(offset + done - len..offset + done) {
             return false;
         }
-        skimmer.push::<Open>(past, byte);
     }
     past.forget_matches();
     true
+}
+
+/// Codes `bytes` at eight bits each, and returns how many they are.
+#[inline(always)]
+fn copy<C: Coder + ?Sized, const LEN: usize>(
+    past: &mut Past,
+    coder: &mut C,
+    skimmer: &mut Skimmer,
+    bytes: &mut [u8; LEN],
+) -> usize {
+    let number = bytes.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte));
+    bytes.copy_from_slice(&coder.uniform(1 << (8 * LEN), number).to_le_bytes()[..LEN]);
+    for &byte in &*bytes {
+        skimmer.push::<Open>(past, byte);
+    }
+    LEN
 }

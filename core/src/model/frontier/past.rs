@@ -10,7 +10,7 @@ use super::sizes::Sizes;
 use super::window::{Cursor, Window};
 use crate::coder::Coder;
 use crate::error::Result;
-use crate::memory::{Table, try_collect};
+use crate::memory::{Ring, try_collect};
 use alloc::vec::Vec;
 
 /// After a jump the features are shown this many of the last bytes, to bring them up to date.
@@ -38,10 +38,8 @@ impl Past {
     pub fn new(match_orders: &[u32], sizes: &Sizes) -> Result<Self> {
         Ok(Self {
             window: Window::new(sizes.window)?,
-            matchers: try_collect(
-                match_orders.iter().map(|&order| Matcher::new(order, sizes.match_entries)),
-            )?,
-            successors: Journaled::new(Table::new(sizes.successors)?),
+            matchers: try_collect(match_orders.iter().map(|&order| Matcher::new(order, sizes)))?,
+            successors: Journaled::new(Ring::new(sizes.successors)?),
             features: Features::new(),
             kind: Kind::Noise,
         })
@@ -104,7 +102,7 @@ impl Past {
             + coming[from_past..].iter().zip(coming).take_while(|(new, old)| old == new).count()
     }
 
-    /// Follows a very long match at a few nanoseconds a byte: one flag each, and nothing learned.
+    /// Follows a long match at a few nanoseconds a byte: one flag each, and only its odds are learned.
     /// Returns how many bytes were right before it went wrong or the run ended, or `None` if the
     /// coder stopped it. `run` starts at `offset` in its block.
     #[inline(never)]
@@ -113,29 +111,33 @@ impl Past {
         coder: &mut C,
         best: usize,
         needs: Needs,
+        learns: bool,
         run: &mut [u8],
         offset: usize,
     ) -> Option<usize> {
-        let mut matched = self.matchers[best].state;
-        let mut done = 0;
+        let (matcher, window) = (&mut self.matchers[best], &mut self.window);
+        let (Match { mut pointer, mut length, .. }, mut done) = (matcher.state, 0);
         while let Some(byte) = run.get_mut(done) {
-            let expected = self.window.at(matched.pointer);
-            // The longer a match has lasted, the less likely it is to end.
-            let p_end = (1u32 << 15 >> matched.length.max(2).ilog2().min(15)).max(1);
-            if coder.bit(p_end, *byte != expected) {
+            let expected = window.at(pointer);
+            let hit = if length < LONG_REPEAT {
+                matcher.flag(coder, window, length, expected, *byte, learns)
+            } else {
+                // The longer a match has lasted, the less likely it is to end.
+                !coder.bit((1 << 15 >> length.ilog2().min(15)) as u32, *byte != expected)
+            };
+            if !hit {
                 break;
             }
             *byte = expected;
-            self.window.push::<Open>(expected);
-            matched.pointer = matched.pointer.wrapping_add(1);
-            matched.length = matched.length.saturating_add(1);
+            window.push::<Open>(expected);
+            (pointer, length) = (pointer.wrapping_add(1), length.saturating_add(1));
             done += 1;
             if !coder.mark(offset + done - 1..offset + done) {
                 return None;
             }
         }
         if done > 0 {
-            self.matchers.iter_mut().for_each(|matcher| matcher.resume(matched));
+            self.matchers.iter_mut().for_each(|matcher| matcher.resume(pointer, length));
             self.replay(needs, done as u32);
         }
         Some(done)
@@ -145,10 +147,10 @@ impl Past {
     fn replay(&mut self, needs: Needs, len: u32) {
         let end = self.window.cursor;
         self.features.skip(self.kind, len.saturating_sub(REPLAY));
-        for back in (1..=len.min(REPLAY)).rev() {
-            let byte = self.window.at(end.position.wrapping_sub(back));
-            self.window.cursor.position = end.position.wrapping_sub(back - 1);
-            self.window.cursor.recent = self.window.cursor.recent << 8 | u128::from(byte);
+        self.window.cursor.position = end.position.wrapping_sub(len.min(REPLAY));
+        while self.window.cursor.position != end.position {
+            let byte = self.window.at(self.window.cursor.position);
+            self.window.cursor.pass(byte);
             self.features.follow(self.kind, needs, &self.window, byte);
         }
         self.window.cursor = end;

@@ -33,7 +33,7 @@ pub(super) struct Recipe {
     pub matches: usize,
     /// A byte that a match expects with at least this strength is coded as one flag.
     pub flag_strength: i16,
-    /// A match this long is followed without learning anything.
+    /// A match this long is followed without learning any context.
     pub coasting_length: u32,
     /// One for each row of corrections.
     pub selectors: &'static [Selector],

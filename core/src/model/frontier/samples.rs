@@ -58,13 +58,15 @@ impl<C: Coder + ?Sized, Z: Shape, const TAPS: usize> Kernel for Job<'_, C, Z, TA
         let Run { recipe, past, slots, weights, random, learns, coder, bytes: run, offset, .. } =
             run;
         let network = Network::<Z>::new(recipe, slots, weights, random, learns);
-        let mut walk = Walk { network, features: past.features, bits: 8 * sampling.width };
+        let features = &mut { past.features };
+        let mut walk = Walk { network, features, bits: 8 * sampling.width };
         let (width, mut done) = (sampling.width as usize, 0);
         let mut skimmer = Skimmer::default();
         while done < run.len() {
             if past.matchers[0].state.length >= LONG_REPEAT {
                 let (rest, start) = (&mut run[done..], past.window.cursor.position);
-                let Some(coasted) = past.coast(coder, 0, Needs::default(), rest, offset + done)
+                let Some(coasted) =
+                    past.coast(coder, 0, Needs::default(), learns, rest, offset + done)
                 else {
                     return false;
                 };
@@ -111,7 +113,8 @@ impl<C: Coder + ?Sized, Z: Shape, const TAPS: usize> Kernel for Job<'_, C, Z, TA
 
 struct Walk<'a, Z> {
     network: Network<'a, Z>,
-    features: Features,
+    /// Borrowed, since a table that is indexed would keep the network out of registers.
+    features: &'a mut Features,
     bits: u32,
 }
 
@@ -220,7 +223,7 @@ impl<Z: Shape> Walk<'_, Z> {
         trail: u64,
     ) -> usize {
         self.features.situation = trail << 8 | 5;
-        self.network.aim(&self.features, node);
+        self.network.aim(self.features, node);
         self.network.begin();
         self.network.predict(s, &[Hint::NONE; MAX_MATCHES], 0, false);
         let nibble = self.network.code(coder, nibble);

@@ -1,8 +1,8 @@
 //! How a model's memory is shared among its tables.
 
 use super::journal::Journaled;
-use super::matcher::HIT_RATES;
 use super::network::Weights;
+use super::odds::Odds;
 use super::predictor::Predictor;
 use super::recipe::Level;
 use crate::vector::Lanes;
@@ -13,6 +13,7 @@ pub(super) struct Sizes {
     pub window: usize,
     /// For each match model.
     pub match_entries: usize,
+    pub places: usize,
     pub successors: usize,
     pub slot_lines: usize,
 }
@@ -35,6 +36,7 @@ impl Sizes {
             Self {
                 window: scale(level.sizes.window).min(MAX_WINDOW),
                 match_entries: scale(level.sizes.match_entries).min(MAX_MATCH_ENTRIES),
+                places: scale(level.sizes.places),
                 successors: scale(level.sizes.successors).min(level.sizes.successors),
                 slot_lines: scale(level.sizes.slot_lines).min(MAX_SLOT_LINES),
             }
@@ -51,6 +53,7 @@ impl Sizes {
         Self {
             window: at_most(self.window, input),
             match_entries: at_most(self.match_entries, 2 * input),
+            places: at_most(self.places, 2 * input),
             successors: at_most(self.successors, 4 * input),
             slot_lines: at_most(self.slot_lines, input * level.slot_bytes_per_byte / 64),
         }
@@ -69,7 +72,8 @@ impl Sizes {
     /// An upper bound on the bytes of a model with these tables, while it codes a message.
     pub fn memory(&self, level: &Level) -> u64 {
         let message = self.message_bytes();
-        let matcher = Journaled::<u32>::memory(self.match_entries, message) + 4 * HIT_RATES as u64;
+        let matcher =
+            Journaled::<u32>::memory(self.match_entries, message) + Odds::memory(self.places);
         let weights: usize = level.recipes.iter().map(Weights::len).sum();
         Journaled::<u8>::memory(self.window, message)
             + matcher * level.match_orders.len() as u64

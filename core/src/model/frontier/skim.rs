@@ -4,7 +4,7 @@ use super::past::Past;
 use super::shape::Shape;
 
 /// Only positions whose hash has these bits clear are indexed, which the same content always has.
-const SAMPLED: u64 = 15 << 36;
+const SAMPLED: u64 = 31 << 35;
 
 /// Drives the first match model at a fraction of its usual cost.
 #[derive(Default)]

@@ -80,7 +80,10 @@ fn the_quick_levels_have_fixed_shapes() {
         with_matches(&FAST)
             .all(|recipe| Fixed::<2, 1>::fits(recipe) || Fixed::<3, 1>::fits(recipe))
     );
-    assert!(with_matches(&BALANCED).all(Fixed::<6, 2>::fits));
+    assert!(
+        with_matches(&BALANCED)
+            .all(|recipe| Fixed::<6, 2>::fits(recipe) || Fixed::<7, 2>::fits(recipe))
+    );
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::journal::Journaled;
 use super::shape::Shape;
 use crate::error::Result;
-use crate::memory::{Table, prefetch};
+use crate::memory::{Ring, prefetch};
 
 /// A ring whose size is a power of two. Positions count modulo 2^32, and what was never written is zero.
 pub(super) struct Window {
@@ -15,13 +15,28 @@ pub(super) struct Window {
 pub(super) struct Cursor {
     /// Where the next byte goes.
     pub position: u32,
-    /// The last sixteen bytes, the latest lowest.
-    pub recent: u128,
+    /// The last eight bytes, the latest lowest, and the eight before them.
+    pub recent: u64,
+    pub older: u64,
+}
+
+impl Cursor {
+    #[inline(always)]
+    pub fn pass(&mut self, byte: u8) {
+        self.position = self.position.wrapping_add(1);
+        self.older = self.older << 8 | self.recent >> 56;
+        self.recent = self.recent << 8 | u64::from(byte);
+    }
+
+    #[inline(always)]
+    pub fn sixteen(&self) -> u128 {
+        u128::from(self.older) << 64 | u128::from(self.recent)
+    }
 }
 
 impl Window {
     pub fn new(len: usize) -> Result<Self> {
-        Ok(Self { bytes: Journaled::new(Table::new(len)?), cursor: Cursor::default() })
+        Ok(Self { bytes: Journaled::new(Ring::new(len)?), cursor: Cursor::default() })
     }
 
     pub fn try_clone(&self) -> Result<Self> {
@@ -35,14 +50,13 @@ impl Window {
 
     #[inline(always)]
     pub fn push<Z: Shape>(&mut self, byte: u8) {
-        *self.bytes.change::<Z>((self.cursor.position & self.mask()) as usize) = byte;
-        self.cursor.position = self.cursor.position.wrapping_add(1);
-        self.cursor.recent = self.cursor.recent << 8 | u128::from(byte);
+        *self.bytes.change::<Z>(self.cursor.position as usize) = byte;
+        self.cursor.pass(byte);
     }
 
     #[inline(always)]
     pub fn at(&self, position: u32) -> u8 {
-        self.bytes[(position & self.mask()) as usize]
+        self.bytes.at(position as usize)
     }
 
     /// The byte `distance` before the next one.
@@ -61,7 +75,7 @@ impl Window {
     pub fn agreement(&self, position: u32) -> u32 {
         let before = self.bytes[..(position & self.mask()) as usize].last_chunk();
         before.map_or(0, |&before| {
-            (u128::from_be_bytes(before) ^ self.cursor.recent).trailing_zeros() / 8
+            (u128::from_be_bytes(before) ^ self.cursor.sixteen()).trailing_zeros() / 8
         })
     }
 }

@@ -22,10 +22,9 @@ pub(super) enum Feature {
     Older,
     /// The byte that the best match expects, plus 256, or 0.
     Expected,
-    /// The bytes that followed the last byte on its latest visits: two, and four.
+    /// The bytes that followed the last byte on its latest visits: two of them.
     After1,
-    After1Long,
-    /// The same for the last two bytes, and for the last three.
+    /// The same for the last two bytes, with four in the long form, and for the last three.
     After2,
     After2Long,
     After3,
@@ -35,12 +34,12 @@ pub(super) enum Feature {
     /// The letters of the word so far, in either case. A character of three bytes is a word.
     Word,
     LastWord,
-    /// What came between the last word and this one, with white space collapsed.
-    Gap,
-    SecondLastWord,
     /// The classes of the latest characters, with runs collapsed: the last few, and more.
     Shape,
     LongShape,
+    SecondLastWord,
+    /// What came between the last word and this one, with white space collapsed.
+    Gap,
     /// The letters and digits since the last other character.
     Token,
     /// The last three marks that were not letters, digits or spaces.
@@ -147,7 +146,7 @@ impl Features {
         if kind == before {
             return;
         }
-        self.history = window.cursor.recent as u64;
+        self.history = window.cursor.recent;
         // Alphabets must not share slots, since their nibbles mean different things.
         self.situation = match kind {
             Kind::Text => 1 << 40,
@@ -195,15 +194,17 @@ impl Features {
             _ => {}
         }
         self.values[Feature::Byte1] = self.history as u32 & 0xFF;
-        self.values[Feature::Byte2] = self.history as u32 >> 8 & 0xFF;
-        self.values[Feature::Older] = (window.cursor.recent >> 64) as u32;
+        if needs.extras {
+            self.values[Feature::Byte2] = self.history as u32 >> 8 & 0xFF;
+            self.values[Feature::Older] = window.cursor.older as u32;
+        }
     }
 
     /// Instructions are four bytes, with the operation in the last.
     #[inline(always)]
     fn follow_arm64(&mut self, window: &Window) {
         let part = window.cursor.position % 4;
-        let whole = window.cursor.recent >> (8 * part);
+        let whole = window.cursor.sixteen() >> (8 * part);
         self.values[Feature::Part] = part;
         self.values[Feature::Instruction] =
             (self.history as u32 & !(u32::MAX << (8 * part))) << 2 | part;
@@ -228,7 +229,6 @@ impl Features {
             [recent as usize & 0xFF, spread(recent & 0xFFFF), spread(recent | 0xFF00_0000)];
         let [one, two, three] = self.successors.map(|index| table[index]);
         self.values[Feature::After1] = one & 0xFFFF;
-        self.values[Feature::After1Long] = one;
         self.values[Feature::After2] = two & 0xFFFF;
         self.values[Feature::After2Long] = two;
         self.values[Feature::After3] = three & 0xFFFF;
@@ -252,7 +252,7 @@ impl Features {
 /// Which of the features that are costly to track a recipe uses.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Needs {
-    words: bool,
+    shapes: bool,
     lines: bool,
     structure: bool,
     pub successors: bool,
@@ -270,9 +270,9 @@ impl Needs {
             };
             needs.successors |= within(After1, After3);
             needs.structure |= within(SecondLastWord, Numbers);
-            needs.words |= needs.structure || within(Word, Gap);
+            needs.shapes |= within(Shape, LongShape);
             needs.lines |= within(Column, Above);
-            needs.extras |= needs.structure || within(Older, After3);
+            needs.extras |= needs.structure || within(Byte2, After3);
         }
         needs
     }

@@ -143,13 +143,16 @@ impl Features {
         if needs.lines {
             self.follow_lines(window, byte, width);
         }
-        if needs.words {
-            let word_before = self.values[LastWord];
-            let ends_word = self.follow_words(byte, class, width);
-            if needs.structure {
-                self.follow_spelling(byte, class, ends_word.then_some(word_before));
-                self.follow_structure(window, byte, class, ends_word, width);
-            }
+        if needs.shapes {
+            let shape = self.values[LongShape];
+            let shape = select(shape & 15 == class.into(), shape, shape << 4 | u32::from(class));
+            (self.values[LongShape], self.values[Shape]) = (shape, shape & 0xFFFF);
+        }
+        let word_before = self.values[LastWord];
+        let ends_word = self.follow_words(byte, class, width);
+        if needs.structure {
+            self.follow_spelling(byte, class, ends_word.then_some(word_before));
+            self.follow_structure(window, byte, class, ends_word, width);
         }
     }
 
@@ -172,7 +175,6 @@ impl Features {
     #[inline(always)]
     fn follow_words(&mut self, byte: u8, class: u8, width: u32) -> bool {
         let (values, text) = (&mut self.values, &mut self.text);
-        let space = class == SPACE || class == NEWLINE;
         let ends_word =
             text.in_word & (!is_letter(class) | ((0xE2..0xF0).contains(&byte) && width == 1));
         values[LastWord] = select(ends_word, values[Word], values[LastWord]);
@@ -181,9 +183,7 @@ impl Features {
             fold(select(ends_word, 0, values[Word]), lower(byte, class)),
             0,
         );
-        let gap = fold(select(ends_word, 0, values[Gap]), select(space, 0, byte.into()));
-        values[Gap] = select(is_letter(class) | (space & text.in_space), values[Gap], gap);
-        (text.in_word, text.in_space) = (is_letter(class), space);
+        text.in_word = is_letter(class);
         ends_word
     }
 
@@ -198,10 +198,11 @@ impl Features {
             select(is_letter(class), (text.letters << 8 | lower(byte, class)) & 0xFF_FFFF, 0);
         values[Token] =
             select(is_letter(class) | (class == DIGIT), fold(values[Token], byte.into()), 0);
-        let shape = values[LongShape];
-        values[LongShape] =
-            select(shape & 15 == class.into(), shape, shape << 4 | u32::from(class));
-        values[Shape] = values[LongShape] & 0xFFFF;
+        let space = class == SPACE || class == NEWLINE;
+        let gap =
+            fold(select(word_before.is_some(), 0, values[Gap]), select(space, 0, byte.into()));
+        values[Gap] = select(is_letter(class) | (space & text.in_space), values[Gap], gap);
+        text.in_space = space;
     }
 
     #[inline(never)]

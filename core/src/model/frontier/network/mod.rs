@@ -65,9 +65,22 @@ impl Source {
     }
 
     #[inline(always)]
-    fn weighed<S: Simd>(&self, s: S, trust: &Trust) -> Lanes {
+    fn weigh<S: Simd>(&self, s: S, trust: &Trust, correction: Lanes) -> Lanes {
         let pair = &trust[self.class % TRUST_CLASSES];
-        s.add(s.mul(self.input, pair[0]), s.mul(DIRECTIONS[self.direction % 32], pair[1]))
+        s.add(
+            s.mul(self.input, s.add(pair[0], correction)),
+            s.mul(DIRECTIONS[self.direction % 32], pair[1]),
+        )
+    }
+
+    /// The sum of the rows' weights at `index`.
+    #[inline(always)]
+    fn correction<S: Simd>(s: S, rows: &[&[Lanes]], index: usize) -> Lanes {
+        let mut sum = rows[0][index];
+        for row in &rows[1..] {
+            sum = s.add(sum, row[index]);
+        }
+        sum
     }
 
     #[inline(always)]
@@ -185,7 +198,10 @@ impl<'a, Z: Shape> Network<'a, Z> {
     /// Takes up the latest aim.
     #[inline(always)]
     pub fn begin(&mut self) {
-        self.aim = self.next;
+        each!(Z, index < Z::contexts(self.recipe), {
+            self.aim.probes[index] = self.next.probes[index];
+        });
+        (self.aim.rows, self.aim.node) = (self.next.rows, self.next.node);
     }
 
     /// Works out the probabilities of all decisions. `match_class` is that of the best match.
@@ -200,7 +216,7 @@ impl<'a, Z: Shape> Network<'a, Z> {
     ) {
         let (contexts, matches) = (Z::contexts(self.recipe), Z::matches(self.recipe));
         let (stage, lines) = (usize::from(self.aim.node != 0), self.slots.as_chunks::<2>().0);
-        let (mut sum, mut known) = (Lanes::ZERO, 0);
+        let mut known = 0;
         each!(Z, index < contexts, {
             let (found, slot) = self.aim.probes[index].find(lines);
             self.found[index] = (found, slot);
@@ -209,7 +225,6 @@ impl<'a, Z: Shape> Network<'a, Z> {
             }
             self.contexts[index] =
                 Source::new(stretch(s, slot), stage, found.confidence(), found.last_nibble());
-            sum = s.add(sum, self.contexts[index].weighed(s, &self.trust[index]));
             if index + KNOWN >= contexts {
                 known = 2 * known + usize::from(found.confidence() != 0);
             }
@@ -218,9 +233,9 @@ impl<'a, Z: Shape> Network<'a, Z> {
             let input =
                 stretch(s, s.mul(CERTAINTIES[hint.nibble % 32], Lanes::splat(hint.strength)));
             self.matches[index] = Source::new(input, stage, hint.confidence, hint.nibble);
-            sum = s.add(sum, self.matches[index].weighed(s, &self.trust[contexts + index]));
         }
-        for selector in 0..Z::selectors(self.recipe) {
+        let mut rows: [&[Lanes]; MAX_SELECTORS] = [&[]; _];
+        each!(Z, selector < Z::selectors(self.recipe), {
             let row = match self.recipe.selectors[selector] {
                 Selector::Known => known * 4 + usize::from(MATCH_GRADES[match_class % 32]),
                 Selector::Node => self.aim.node,
@@ -230,17 +245,28 @@ impl<'a, Z: Shape> Network<'a, Z> {
             };
             self.chosen_rows[selector] =
                 (self.first_rows[selector] + 2 * row + stage) * (contexts + matches + 1);
-            let row = &self.rows[self.chosen_rows[selector]..][..contexts + matches + 1];
-            let mut part = s.mul(BIAS, row[contexts + matches]);
-            for index in 0..matches {
-                part = s.add(part, s.mul(self.matches[index].input, row[contexts + index]));
-            }
-            each!(Z, index < contexts, {
-                part = s.add(part, s.mul(self.contexts[index].input, row[index]));
-            });
-            sum = s.add(sum, part);
+            rows[selector] = &self.rows[self.chosen_rows[selector]..][..contexts + matches + 1];
+        });
+        let rows = &rows[..Z::selectors(self.recipe)];
+        // Two sums halve the chain of additions that a decoder waits for.
+        let mut sums = [s.mul(BIAS, Source::correction(s, rows, contexts + matches)), Lanes::ZERO];
+        each!(Z, index < contexts, {
+            let part = self.contexts[index].weigh(
+                s,
+                &self.trust[index],
+                Source::correction(s, rows, index),
+            );
+            sums[index % 2] = s.add(sums[index % 2], part);
+        });
+        for index in contexts..contexts + matches {
+            let part = self.matches[index - contexts].weigh(
+                s,
+                &self.trust[index],
+                Source::correction(s, rows, index),
+            );
+            sums[index % 2] = s.add(sums[index % 2], part);
         }
-        self.probabilities = squash(s, sum);
+        self.probabilities = squash(s, s.add(sums[0], sums[1]));
     }
 
     #[inline(always)]

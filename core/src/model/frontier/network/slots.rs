@@ -68,7 +68,7 @@ impl Probe {
     #[inline(always)]
     pub fn find(self, lines: &[[Lanes; 2]]) -> (Found, Lanes) {
         let line = &lines[self.line as usize];
-        let (first, second) = (line[0].first_two(), line[1].first_two());
+        let (first, second) = (line[0].pair(0), line[1].pair(0));
         // A slot with the right check is the cheapest to take, and then the one with the lower count.
         let price = |word: u32| select(word & CHECK_MASK == self.check, 0, word & ROOT_COUNT | 1);
         let takes_second = price(second) < price(first);

@@ -4,6 +4,7 @@
 
 use crate::coder::Coder;
 use crate::vector::{LANES, Lanes};
+use core::hint::select_unpredictable as select;
 
 /// Stands for a nibble where there is no prediction.
 pub const NO_NIBBLE: usize = 16;
@@ -33,9 +34,12 @@ pub(super) fn code_nibble<C: Coder + ?Sized>(
     probabilities: Lanes,
     nibble: usize,
 ) -> usize {
-    let mut node = 1;
+    let (mut node, mut probability) = (1, probabilities.0[1]);
     for shift in (0..4).rev() {
-        let bit = coder.bit(u32::from(probabilities.0[node] as u16), nibble >> shift & 1 == 1);
+        // Both children are loaded before a decoder knows the bit, so that it waits for neither.
+        let children = probabilities.pair(node % (LANES / 2));
+        let bit = coder.bit(u32::from(probability as u16), nibble >> shift & 1 == 1);
+        probability = (children >> select(bit, 16, 0)) as i16;
         node = node * 2 + usize::from(bit);
     }
     node - LANES

@@ -8,16 +8,22 @@ use super::super::sizes::Sizes;
 pub(in super::super) static BALANCED: Level = Level {
     match_orders: &[6],
     slot_bytes_per_byte: 128,
-    sizes: Sizes { window: 1 << 24, match_entries: 1 << 20, successors: 0, slot_lines: 1 << 19 },
+    sizes: Sizes {
+        window: 1 << 24,
+        match_entries: 1 << 20,
+        places: 1 << 18,
+        successors: 0,
+        slot_lines: 1 << 19,
+    },
     quick_samples: false,
     noise_limit: 150,
-    recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
+    recipes: [TEXT, SCRIPT, TEXT, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
     prior: include_bytes!("balanced.prior"),
 };
 
 const USUAL: Recipe = Recipe {
     contexts: &[],
-    flag_strength: 27232,
+    flag_strength: 30232,
     coasting_length: 128,
     matches: 1,
     selectors: &[Known, By(Byte1, 256)],
@@ -25,23 +31,26 @@ const USUAL: Recipe = Recipe {
     rates: Rates { trust: 120, direction: 1900, rows: 380, boost: 1500, half_life: 20000 },
 };
 
+/// For UTF-16 too.
 const TEXT: Recipe = Recipe {
     contexts: &[
-        order(2).within(14),
+        of(&[LongShape, Byte1]).within(16),
         of(&[Column, Above]).within(15),
-        order(3),
+        order(2).within(14),
         of(&[Word, Byte1]),
+        order(3),
         order(6),
         of(&[Word, LastWord]),
     ],
-    counter_floor: 1300,
-    rates: Rates { trust: 120, direction: 1900, rows: 300, boost: 1500, half_life: 20000 },
+    selectors: &[Known, By(Shape, 256)],
+    counter_floor: 1500,
     ..USUAL
 };
 
 const SCRIPT: Recipe = Recipe {
     contexts: &[
         order(1).within(11),
+        of(&[Column, Above]).within(15),
         order(2).within(14),
         of(&[Word, Byte1]),
         order(4),
@@ -49,21 +58,7 @@ const SCRIPT: Recipe = Recipe {
         of(&[Word, LastWord]),
     ],
     counter_floor: 1300,
-    rates: Rates { trust: 120, direction: 1900, rows: 300, boost: 1500, half_life: 20000 },
-    ..USUAL
-};
-
-const WIDE: Recipe = Recipe {
-    contexts: &[
-        order(2).within(14),
-        of(&[Column, Above]).within(15),
-        order(3),
-        of(&[Word, Byte1]),
-        order(6),
-        of(&[Word, LastWord]),
-    ],
-    counter_floor: 1300,
-    rates: Rates { trust: 120, direction: 1900, rows: 300, boost: 1500, half_life: 20000 },
+    rates: Rates { rows: 300, ..USUAL.rates },
     ..USUAL
 };
 
@@ -116,7 +111,7 @@ const BITMAP: Recipe = Recipe {
         masked(0x0000_0000_FFF0_003F),
     ],
     counter_floor: 1300,
-    rates: Rates { trust: 120, direction: 1900, rows: 300, boost: 1500, half_life: 20000 },
+    rates: Rates { rows: 300, ..USUAL.rates },
     ..USUAL
 };
 
@@ -131,7 +126,7 @@ const SAMPLES: Recipe = Recipe {
     matches: 0,
     selectors: &[Known, By(Activity, 32)],
     counter_floor: 600,
-    rates: Rates { trust: 120, direction: 300, rows: 300, boost: 1500, half_life: 20000 },
+    rates: Rates { direction: 300, rows: 300, ..USUAL.rates },
     ..USUAL
 };
 

@@ -8,16 +8,22 @@ use super::super::sizes::Sizes;
 pub(in super::super) static FAST: Level = Level {
     match_orders: &[6],
     slot_bytes_per_byte: 64,
-    sizes: Sizes { window: 1 << 24, match_entries: 1 << 18, successors: 0, slot_lines: 1 << 16 },
+    sizes: Sizes {
+        window: 1 << 24,
+        match_entries: 1 << 18,
+        places: 1 << 17,
+        successors: 0,
+        slot_lines: 1 << 17,
+    },
     quick_samples: true,
-    noise_limit: 150,
+    noise_limit: 200,
     recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
     prior: include_bytes!("fast.prior"),
 };
 
 const USUAL: Recipe = Recipe {
     contexts: &[],
-    flag_strength: 12232,
+    flag_strength: 19232,
     coasting_length: 48,
     matches: 1,
     selectors: &[Known],
@@ -25,19 +31,19 @@ const USUAL: Recipe = Recipe {
     rates: Rates { trust: 220, direction: 1700, rows: 400, boost: 1500, half_life: 20000 },
 };
 
-const TEXT: Recipe =
-    Recipe { contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)], ..USUAL };
+const TEXT: Recipe = Recipe {
+    contexts: &[of(&[Shape, Byte1]).within(14), of(&[Word, Byte1]), order(4)],
+    selectors: &[By(Shape, 256)],
+    counter_floor: 1700,
+    rates: Rates { rows: 750, ..USUAL.rates },
+    ..USUAL
+};
 
 const SCRIPT: Recipe =
     Recipe { contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)], ..USUAL };
 
 /// A match holds half as many characters here, so it is trusted later.
-const WIDE: Recipe = Recipe {
-    flag_strength: 27232,
-    coasting_length: 200,
-    contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)],
-    ..USUAL
-};
+const WIDE: Recipe = Recipe { flag_strength: 27232, coasting_length: 200, ..SCRIPT };
 
 const X86: Recipe = Recipe {
     contexts: &[
@@ -47,7 +53,6 @@ const X86: Recipe = Recipe {
     ],
     selectors: &[By(Part, 16)],
     counter_floor: 2000,
-    rates: Rates { trust: 220, direction: 1700, rows: 400, boost: 1500, half_life: 20000 },
     ..USUAL
 };
 
@@ -83,13 +88,9 @@ const SAMPLES: Recipe = Recipe {
     contexts: &[of(&[FineActivity, Fraction]).within(12), of(&[Level, Activity]).within(14)],
     matches: 0,
     counter_floor: 600,
-    rates: Rates { trust: 220, direction: 300, rows: 400, boost: 1500, half_life: 20000 },
+    rates: Rates { direction: 300, ..USUAL.rates },
     ..USUAL
 };
 
-const BINARY: Recipe = Recipe {
-    contexts: &[order(1).within(12), order(3)],
-    counter_floor: 2000,
-    rates: Rates { trust: 220, direction: 1700, rows: 400, boost: 1500, half_life: 20000 },
-    ..USUAL
-};
+const BINARY: Recipe =
+    Recipe { contexts: &[order(1).within(12), order(3)], counter_floor: 2000, ..USUAL };

@@ -11,6 +11,7 @@ pub(in super::super) static MAX: Level = Level {
     sizes: Sizes {
         window: 1 << 26,
         match_entries: 1 << 22,
+        places: 1 << 20,
         successors: 1 << 18,
         slot_lines: 1 << 23,
     },

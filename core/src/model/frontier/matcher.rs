@@ -61,15 +61,6 @@ impl Matcher {
     }
 
     #[inline(always)]
-    pub fn hash(&self, window: &Window) -> u64 {
-        let Cursor { recent, older, .. } = window.cursor;
-        let folded = recent
-            .wrapping_mul(self.multipliers[0])
-            .wrapping_add(older.wrapping_mul(self.multipliers[1]));
-        (folded ^ folded >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-    }
-
-    #[inline(always)]
     fn entry(&self) -> usize {
         (self.state.hash >> 40) as usize & (self.positions.len() - 1)
     }
@@ -77,7 +68,10 @@ impl Matcher {
     /// Chooses the entry for the latest bytes.
     #[inline(always)]
     pub fn aim(&mut self, window: &Window) {
-        self.state.hash = self.hash(window);
+        let Cursor { recent, older, .. } = window.cursor;
+        let [low, high] = self.multipliers;
+        let folded = recent.wrapping_mul(low).wrapping_add(older.wrapping_mul(high));
+        self.state.hash = (folded ^ folded >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     }
 
     /// Starts loading the entry that was aimed at, and the candidate's content.
@@ -154,14 +148,14 @@ impl Matcher {
     pub fn flag<C: Coder + ?Sized>(
         &mut self,
         coder: &mut C,
-        window: &Window,
+        recent: u64,
         length: u32,
         expected: u8,
         byte: u8,
         learns: bool,
     ) -> bool {
         let class = CLASS[0][length.min(LONGEST) as usize].into();
-        let bet = self.odds.bet(window.cursor.recent as u32, expected, class, true);
+        let bet = self.odds.bet(recent as u32, expected, class, true);
         let hit = coder.bit(bet.probability(), byte == expected);
         if hit && learns {
             self.odds.settle(bet, true);

@@ -10,6 +10,8 @@ use crate::coder::Coder;
 const MIN_REPEAT: u32 = 12;
 /// So many bytes take one step of the coder.
 const GROUP: usize = 3;
+/// A repeat is taken up only after a multiple of so many bytes.
+const STRETCH: usize = 8 * GROUP;
 
 /// Codes `run`, which starts at `offset` in its block. False if the coder stopped it.
 pub(super) fn code<C: Coder + ?Sized>(
@@ -33,11 +35,14 @@ pub(super) fn code<C: Coder + ?Sized>(
             }
             skimmer.forget(past);
         }
-        let len = if let Some(bytes) = run[done..].first_chunk_mut() {
-            copy::<C, GROUP>(past, coder, &mut skimmer, bytes)
-        } else {
-            copy::<C, 1>(past, coder, &mut skimmer, core::array::from_mut(&mut run[done]))
-        };
+        let len = STRETCH.min(run.len() - done);
+        let bytes = &mut run[done..done + len];
+        let (groups, rest) = bytes.as_chunks_mut::<GROUP>();
+        for group in groups {
+            copy(coder, group);
+        }
+        copy(coder, rest);
+        skimmer.push::<Open>(past, bytes);
         done += len;
         if !coder.mark(offset + done - len..offset + done) {
             return false;
@@ -47,18 +52,12 @@ pub(super) fn code<C: Coder + ?Sized>(
     true
 }
 
-/// Codes `bytes` at eight bits each, and returns how many they are.
+/// Codes up to a group of bytes, at eight bits each.
 #[inline(always)]
-fn copy<C: Coder + ?Sized, const LEN: usize>(
-    past: &mut Past,
-    coder: &mut C,
-    skimmer: &mut Skimmer,
-    bytes: &mut [u8; LEN],
-) -> usize {
-    let number = bytes.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte));
-    bytes.copy_from_slice(&coder.uniform(1 << (8 * LEN), number).to_le_bytes()[..LEN]);
-    for &byte in &*bytes {
-        skimmer.push::<Open>(past, byte);
+fn copy<C: Coder + ?Sized>(coder: &mut C, bytes: &mut [u8]) {
+    if !bytes.is_empty() {
+        let number = bytes.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte));
+        let number = coder.uniform(1 << (8 * bytes.len()), number);
+        bytes.copy_from_slice(&number.to_le_bytes()[..bytes.len()]);
     }
-    LEN
 }

@@ -107,3 +107,26 @@ static STEPS: [u16; 256] = {
     }
     table
 };
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inputs::Random;
+
+    #[test]
+    fn places_of_one_class_get_their_own_chances() {
+        let (mut odds, mut random) = (Odds::new(1 << 12).unwrap(), Random(1));
+        // Each place hits so many times in eight.
+        let places = [(*b"same", 8), (*b"coin", 4), (*b"time", 0)];
+        let mut sums = [0; 3];
+        for round in 0..3000 {
+            for (&(place, eighths), sum) in places.iter().zip(&mut sums) {
+                let bet = odds.bet(u32::from_be_bytes(place), b'0', 9, true);
+                *sum += if round < 2000 { 0 } else { bet.probability() };
+                odds.settle(bet, random.below(8) < eighths);
+            }
+        }
+        let [same, coin, time] = sums.map(|sum| f64::from(sum) / 1000.0 / 65536.0);
+        assert!(same > 0.99 && (0.35..0.55).contains(&coin) && time < 0.25, "{same} {coin} {time}");
+    }
+}

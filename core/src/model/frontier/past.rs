@@ -117,10 +117,11 @@ impl Past {
     ) -> Option<usize> {
         let (matcher, window) = (&mut self.matchers[best], &mut self.window);
         let (Match { mut pointer, mut length, .. }, mut done) = (matcher.state, 0);
+        let mut cursor = window.cursor;
         while let Some(byte) = run.get_mut(done) {
             let expected = window.at(pointer);
             let hit = if length < LONG_REPEAT {
-                matcher.flag(coder, window, length, expected, *byte, learns)
+                matcher.flag(coder, cursor.recent, length, expected, *byte, learns)
             } else {
                 // The longer a match has lasted, the less likely it is to end.
                 !coder.bit((1 << 15 >> length.ilog2().min(15)) as u32, *byte != expected)
@@ -129,13 +130,14 @@ impl Past {
                 break;
             }
             *byte = expected;
-            window.push::<Open>(expected);
+            cursor = window.pushed::<Open>(cursor, expected);
             (pointer, length) = (pointer.wrapping_add(1), length.saturating_add(1));
             done += 1;
             if !coder.mark(offset + done - 1..offset + done) {
                 return None;
             }
         }
+        window.cursor = cursor;
         if done > 0 {
             self.matchers.iter_mut().for_each(|matcher| matcher.resume(pointer, length));
             self.replay(needs, done as u32);

@@ -96,9 +96,7 @@ impl<C: Coder + ?Sized, Z: Shape, const TAPS: usize> Kernel for Job<'_, C, Z, TA
                 bytes[high] = (sample >> 8) as u8;
                 bytes[low] = sample as u8;
             }
-            for &byte in &*bytes {
-                skimmer.push::<Z>(past, byte);
-            }
+            skimmer.push::<Z>(past, bytes);
             if !coder.mark(offset + done..offset + done + len) {
                 return false;
             }

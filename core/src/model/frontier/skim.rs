@@ -3,8 +3,10 @@
 use super::past::Past;
 use super::shape::Shape;
 
-/// Only positions whose hash has these bits clear are indexed, which the same content always has.
-const SAMPLED: u64 = 31 << 35;
+/// Hashes the last six bytes.
+const MULTIPLIER: u64 = 0x9E37_79B9_7F4B << 16;
+/// Only positions whose hash is below this are indexed: one in 32, and the same for the same content.
+const SAMPLED: u64 = 1 << 59;
 
 /// Drives the first match model at a fraction of its usual cost.
 #[derive(Default)]
@@ -14,25 +16,30 @@ pub(super) struct Skimmer {
 }
 
 impl Skimmer {
-    /// Takes a byte into the window.
+    /// Takes bytes into the window.
     #[inline(always)]
-    pub fn push<Z: Shape>(&mut self, past: &mut Past, byte: u8) {
+    pub fn push<Z: Shape>(&mut self, past: &mut Past, bytes: &[u8]) {
         let (window, matcher) = (&mut past.window, &mut past.matchers[0]);
-        let state = &mut matcher.state;
-        if state.length > 0 {
-            state.length = if window.at(state.pointer) == byte { state.length + 1 } else { 0 };
-            state.pointer = state.pointer.wrapping_add(1);
-        }
-        window.push::<Z>(byte);
-        if matcher.hash(window) & SAMPLED == 0 {
-            // The entry of the sample before has had time to arrive.
-            if let Some(position) = self.indexed.replace(window.cursor.position) {
-                matcher.exchange::<Z>(window, position);
-                matcher.consider(window, window.cursor.position.wrapping_sub(position));
+        let mut cursor = window.cursor;
+        for &byte in bytes {
+            let state = &mut matcher.state;
+            if state.length > 0 {
+                state.length = if window.at(state.pointer) == byte { state.length + 1 } else { 0 };
+                state.pointer = state.pointer.wrapping_add(1);
             }
-            matcher.aim(window);
-            matcher.prefetch(window);
+            cursor = window.pushed::<Z>(cursor, byte);
+            if cursor.recent.wrapping_mul(MULTIPLIER) < SAMPLED {
+                window.cursor = cursor;
+                // The entry of the sample before has had time to arrive.
+                if let Some(position) = self.indexed.replace(cursor.position) {
+                    matcher.exchange::<Z>(window, position);
+                    matcher.consider(window, cursor.position.wrapping_sub(position));
+                }
+                matcher.aim(window);
+                matcher.prefetch(window);
+            }
         }
+        window.cursor = cursor;
     }
 
     /// Gives up a repeat that has ended.

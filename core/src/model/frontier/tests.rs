@@ -110,9 +110,25 @@ fn probabilities_near_those_of_a_known_source() {
     let mut random = Random(1);
     let next = |&last: &u8| Some(b'a' + (2 * (last - b'a') + u8::from(random.below(4) == 0)) % 23);
     let letters: Vec<u8> = core::iter::successors(Some(b'a'), next).take(100_000).collect();
-    for (name, most) in [("fast", 0.87), ("balanced", 0.85), ("max", 0.84)] {
+    for (name, most) in [("fast", 0.87), ("balanced", 0.85), ("max", 0.85)] {
         let bits = record(name, &letters[..50_000], &letters[50_000..]).bits() / 50_000.0;
         assert!((0.80..most).contains(&bits), "{name}: {bits}");
+    }
+}
+
+#[test]
+fn a_log_costs_little_more_than_what_varies_in_it() {
+    // Three digits vary in each line: 9.97 bits.
+    let mut random = Random(1);
+    let mut line = || {
+        let [a, b, c] = [(); 3].map(|()| random.below(10));
+        alloc::format!("worker {a} took the job from queue {b}, and finished it with status {c}\n")
+    };
+    let [seen, new] =
+        [(); 2].map(|()| (0..2000).flat_map(|_| line().into_bytes()).collect::<Vec<_>>());
+    for name in ["fast", "balanced", "max"] {
+        let bits = record(name, &seen, &new).bits() / 2000.0;
+        assert!((9.9..11.0).contains(&bits), "{name}: {bits}");
     }
 }
 

@@ -11,13 +11,16 @@ pub(super) struct Window {
     pub cursor: Cursor,
 }
 
+/// In any other order of `older` and `recent`, the compiler reads across both, and stalls.
 #[derive(Clone, Copy, Default)]
+#[repr(C)]
 pub(super) struct Cursor {
+    /// The eight bytes before `recent`.
+    pub older: u64,
+    /// The last eight bytes, the latest lowest.
+    pub recent: u64,
     /// Where the next byte goes.
     pub position: u32,
-    /// The last eight bytes, the latest lowest, and the eight before them.
-    pub recent: u64,
-    pub older: u64,
 }
 
 impl Cursor {
@@ -50,8 +53,16 @@ impl Window {
 
     #[inline(always)]
     pub fn push<Z: Shape>(&mut self, byte: u8) {
-        *self.bytes.change::<Z>(self.cursor.position as usize) = byte;
-        self.cursor.pass(byte);
+        self.cursor = self.pushed::<Z>(self.cursor, byte);
+    }
+
+    /// [`push`](Self::push) for a tight loop, which keeps the cursor in registers and stores it at its end.
+    #[inline(always)]
+    #[must_use]
+    pub fn pushed<Z: Shape>(&mut self, mut cursor: Cursor, byte: u8) -> Cursor {
+        *self.bytes.change::<Z>(cursor.position as usize) = byte;
+        cursor.pass(byte);
+        cursor
     }
 
     #[inline(always)]

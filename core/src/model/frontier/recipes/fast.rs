@@ -72,6 +72,7 @@ const RECORDS: Recipe = Recipe {
         of(&[Trend, Column]).within(15),
         of(&[Unchanged, Above]).within(15),
     ],
+    selectors: &[By(Column, 256)],
     ..USUAL
 };
 

@@ -18,7 +18,7 @@ MAX_SECOND_COPY = 0.01
 MAX_START_MS = 1
 MAX_GROWTH = {"CRLF": 0.02, "UTF-16": 0.15}
 MIN_THREAD_SPEEDUP = 1.7
-THREAD_ROUNDS = 3
+THREAD_ROUNDS = 7
 
 
 def size(spec: str, content: bytes) -> int:

@@ -1,5 +1,6 @@
 """Measure how time and memory grow with the input: on large, huge and hard inputs."""
 
+import base64
 import contextlib
 import subprocess
 from collections.abc import Callable, Iterable, Iterator
@@ -25,6 +26,8 @@ HARD_INPUTS: dict[str, Callable[[int], bytes]] = {
     "period 3": partial(repeated, b"abc"),
     "period 61": partial(repeated, noise(61)),
     "random bytes": noise,
+    # It looks like text, so no model takes a short cut.
+    "random letters": lambda size: base64.b64encode(noise(size))[:size],
 }
 
 
@@ -100,7 +103,7 @@ def worst_case(setup: Setup) -> str:
         result = round_trip(model(spec), content)
         return result.compress.cpu + result.decompress.cpu
 
-    small = setup.size(100_000)
+    small = setup.size(MB)
     sizes = small, small * STEP
     rows = []
     for spec in setup.models(*catalogue()):
@@ -109,7 +112,7 @@ def worst_case(setup: Setup) -> str:
         }
         slowest = max(times, key=lambda kind: times[kind][1])
         growth, steepest = max((more / less, kind) for kind, (less, more) in times.items())
-        figures = *(f"{time:.3f}" for time in times[slowest]), f"{growth:.1f} ({steepest})"
+        figures = *(f"{time:.2f}" for time in times[slowest]), f"{growth:.1f} ({steepest})"
         goal = verdict(f"at most {MAX_LINEAR_GROWTH}", growth <= MAX_LINEAR_GROWTH)
         rows.append([f"`{spec}`", slowest, *figures, goal])
     titles = ["Model", "Slowest input", *(f"{amount(n)}, s" for n in sizes), "Steepest growth"]

@@ -5,7 +5,6 @@ import hashlib
 import json
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 
 from peers import PEERS, PPMD
@@ -35,6 +34,20 @@ def select(words: list[str]) -> list[Compressor]:
         groups["models"] = catalogue()
     names = [name for word in words for name in groups.get(word, [word])]
     return [PEERS.get(name) or model(name) for name in dict.fromkeys(names)]
+
+
+def measure(compressors: list[Compressor], files: dict[str, bytes], jobs: int) -> Results:
+    """The compressors take turns on each file, so that a change in load falls on them all."""
+
+    def all_on(file: str) -> dict[str, Result]:
+        print(f"Running {len(compressors)} compressors on {file}", file=sys.stderr)
+        return {each.name: round_trip(each, files[file]) for each in compressors}
+
+    if not compressors:
+        return {}
+    with ThreadPoolExecutor(jobs) as pool:
+        by_file = dict(zip(files, pool.map(all_on, files), strict=True))
+    return {each.name: {file: by_file[file][each.name] for file in files} for each in compressors}
 
 
 def fingerprint(files: dict[str, bytes]) -> dict[str, str]:
@@ -128,13 +141,9 @@ def main() -> None:
     compressors = [] if options.no_run else select(options.only)
     for compressor in compressors:
         require(compressor.compress[0])
-    with ThreadPoolExecutor(options.jobs) as pool:
-        for compressor in compressors:
-            print(f"Running {compressor.name}", file=sys.stderr)
-            measured = pool.map(partial(round_trip, compressor), files.values())
-            results[compressor.name] = dict(zip(files, measured, strict=True))
-            if options.results:
-                save(options.results, files, results)
+    results |= measure(compressors, files, options.jobs)
+    if options.results:
+        save(options.results, files, results)
 
     totals = {name: total(by_file.values()) for name, by_file in results.items()}
     results = dict(sorted(results.items(), key=lambda item: totals[item[0]].size))

@@ -18,7 +18,7 @@ MAX_SECOND_COPY = 0.01
 MAX_START_MS = 1
 MAX_GROWTH = {"CRLF": 0.02, "UTF-16": 0.15}
 MIN_THREAD_SPEEDUP = 1.7
-THREAD_ROUNDS = 7
+ROUNDS = 7
 
 
 def size(spec: str, content: bytes) -> int:
@@ -33,6 +33,12 @@ def growth(before: int, after: int, limit: float) -> list[str]:
 
 def speeds(result: Result) -> list[float]:
     return [result.original / MB / usage.cpu for usage in (result.compress, result.decompress)]
+
+
+def best_speeds(spec: str, contents: list[bytes]) -> list[list[float]]:
+    """Each content's best speed in each direction, over rounds in which they take turns."""
+    rounds = [[speeds(round_trip(model(spec), each)) for each in contents] for _ in range(ROUNDS)]
+    return [[max(way) for way in zip(*runs, strict=True)] for runs in zip(*rounds, strict=True)]
 
 
 def tar(setup: Setup) -> str:
@@ -58,10 +64,9 @@ def easy_data(setup: Setup) -> str:
     }
     rows = []
     for spec in setup.models(*MODELS):
-        base = speeds(round_trip(model(spec), text))
+        base, *others = best_speeds(spec, [text, *inputs.values()])
         rows.append([f"`{spec}`, text", amount(len(text)), *(f"{s:.1f}" for s in base), "", ""])
-        for name, content in inputs.items():
-            speed = speeds(round_trip(model(spec), content))
+        for (name, content), speed in zip(inputs.items(), others, strict=True):
             gain = min(easy / plain for easy, plain in zip(speed, base, strict=True))
             figures = [amount(len(content)), *(f"{s:.1f}" for s in speed), f"{gain:.1f}"]
             goal = verdict(f"at least {MIN_EASY_SPEEDUP}", gain >= MIN_EASY_SPEEDUP)
@@ -129,10 +134,12 @@ def threads(setup: Setup) -> str:
     rows = []
     for name in setup.models(*MODELS):
         spec = f"{name}{',' if ':' in name else ':'}segment=2M"
-        runs = [round_trip(model(spec, count), content) for count in (1, 2) * THREAD_ROUNDS]
+        runs = [round_trip(model(spec, count), content) for count in (1, 2) * ROUNDS]
         for direction in ("compress", "decompress"):
             walls = [getattr(result, direction).wall for result in runs]
-            alone, shared = min(walls[::2]), min(walls[1::2])
+            # Runs that follow each other meet the same load, and the best of each kind need not.
+            pairs = sorted(zip(walls[::2], walls[1::2], strict=True), key=lambda p: p[0] / p[1])
+            alone, shared = pairs[len(pairs) // 2]
             met = alone / shared >= MIN_THREAD_SPEEDUP and len({run.digest for run in runs}) == 1
             figures = f"{alone:.2f}", f"{shared:.2f}", f"{alone / shared:.2f}"
             goal = verdict(f"at least {MIN_THREAD_SPEEDUP}, same bytes", met)

@@ -9,7 +9,7 @@ import goals
 from data import tar_of
 from goals import Setup, noise, repeated
 from report import amount, megabytes, table, verdict
-from runner import MB, Result, model, round_trip
+from runner import MB, Result, model, round_trip, with_key
 
 MODELS = "fast", "balanced"
 MAX_TAR_GROWTH = 0.02
@@ -133,7 +133,7 @@ def threads(setup: Setup) -> str:
     content = setup.mixed(setup.size(24 * MB))
     rows = []
     for name in setup.models(*MODELS):
-        spec = f"{name}{',' if ':' in name else ':'}segment=2M"
+        spec = with_key(name, "segment=2M")
         runs = [round_trip(model(spec, count), content) for count in (1, 2) * ROUNDS]
         for direction in ("compress", "decompress"):
             walls = [getattr(result, direction).wall for result in runs]

@@ -59,6 +59,10 @@ class Compressor(NamedTuple):
     archive: str | None = None
 
 
+def with_key(spec: str, setting: str) -> str:
+    return f"{spec}{',' if ':' in spec else ':'}{setting}"
+
+
 def model(spec: str, threads: int = 1, simd: str | None = None) -> Compressor:
     command = [str(CTXCOMP), "-c", f"-T{threads}"]
     if simd:

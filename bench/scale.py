@@ -11,7 +11,7 @@ from typing import IO
 import goals
 from goals import Setup, noise, repeated
 from report import amount, megabytes, table, verdict
-from runner import MB, Compressor, Failure, Process, Usage, catalogue, model, round_trip
+from runner import MB, Compressor, Failure, Process, Usage, catalogue, model, round_trip, with_key
 
 STEP = 10
 # "About tenfold" and "flat", with room for the machine's noise.
@@ -100,10 +100,11 @@ def pipe(setup: Setup) -> str:
 
 def worst_case(setup: Setup) -> str:
     def seconds(spec: str, content: bytes) -> float:
-        result = round_trip(model(spec), content)
+        # A decoder need not model a stored last block, so that must be a small part of both sizes.
+        result = round_trip(model(with_key(spec, "block=16K")), content)
         return result.compress.cpu + result.decompress.cpu
 
-    small = setup.size(MB)
+    small = setup.size(300_000)
     sizes = small, small * STEP
     rows = []
     for spec in setup.models(*catalogue()):

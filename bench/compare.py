@@ -43,8 +43,6 @@ def measure(compressors: list[Compressor], files: dict[str, bytes], jobs: int) -
         print(f"Running {len(compressors)} compressors on {file}", file=sys.stderr)
         return {each.name: round_trip(each, files[file]) for each in compressors}
 
-    if not compressors:
-        return {}
     with ThreadPoolExecutor(jobs) as pool:
         by_file = dict(zip(files, pool.map(all_on, files), strict=True))
     return {each.name: {file: by_file[file][each.name] for file in files} for each in compressors}
@@ -141,9 +139,10 @@ def main() -> None:
     compressors = [] if options.no_run else select(options.only)
     for compressor in compressors:
         require(compressor.compress[0])
-    results |= measure(compressors, files, options.jobs)
-    if options.results:
-        save(options.results, files, results)
+    if compressors:
+        results |= measure(compressors, files, options.jobs)
+        if options.results:
+            save(options.results, files, results)
 
     totals = {name: total(by_file.values()) for name, by_file in results.items()}
     results = dict(sorted(results.items(), key=lambda item: totals[item[0]].size))

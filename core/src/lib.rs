@@ -29,6 +29,7 @@ mod inputs;
 mod interrupt;
 mod memory;
 mod model;
+mod options;
 mod size;
 mod stream;
 mod tune;
@@ -39,8 +40,9 @@ pub use dictionary::Dictionary;
 pub use error::{Error, ErrorKind, Result};
 pub use frame::FrameInfo;
 pub use model::{Key, ModelInfo, Spec, Values, models};
+pub use options::Options;
 pub use size::{format_size, parse_size};
-pub use stream::{Decoder, Encoder, Options, Status, compress, compress_bound, decompress};
+pub use stream::{Decoder, Encoder, Status, compress, compress_bound, decompress};
 #[cfg(feature = "std")]
 pub use stream::{Reader, Writer};
 pub use stream::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};

@@ -10,7 +10,7 @@ pub use scorer::Scorer;
 
 use crate::dictionary::Dictionary;
 use crate::error::Result;
-use crate::stream::Options;
+use crate::options::Options;
 use alloc::vec::Vec;
 use core::borrow::Borrow;
 

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::frame::{BlockHeader, Layout};
 use crate::memory::append;
 use crate::model::{BoxedModel, Spec};
-use crate::stream::Options;
+use crate::options::Options;
 use alloc::vec::Vec;
 
 /// Scores content as an [`Encoder`](crate::Encoder) with the same options would code it: in the

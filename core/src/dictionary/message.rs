@@ -7,7 +7,7 @@ use crate::analysis::Meter;
 use crate::error::{Error, Result, error};
 use crate::interrupt::Interrupt;
 use crate::memory::{append, resize};
-use crate::stream::Options;
+use crate::options::Options;
 use alloc::vec::Vec;
 
 impl Dictionary {

@@ -23,14 +23,17 @@ pub fn models() -> impl Iterator<Item = &'static ModelInfo> + Clone {
 pub struct ModelInfo {
     pub(crate) name: &'static str,
     pub(crate) id: u8,
+    /// The version of the format that it writes, unless a key or a reference needs a later one.
+    pub(crate) format: u8,
     pub(crate) summary: &'static str,
     /// Starts with [`Key::block`] and [`Key::segment`]. A frame names a key by its index and leaves
     /// out defaults, so both the order and the defaults belong to the format.
     pub(crate) keys: &'static [Key],
     /// Refuses values that are each in range but do not go together.
     pub(crate) check: fn(&Spec) -> Result<()>,
-    /// An upper bound on the bytes that `build` allocates, the model's own box included.
-    pub(crate) memory: fn(&Spec) -> u64,
+    /// An upper bound on the bytes that a model with this horizon ever allocates, its own box
+    /// included. A horizon of `u64::MAX` gives the bound for any input.
+    pub(crate) memory: fn(&Spec, u64) -> u64,
     /// Builds a fresh model. The number is its horizon: it will never see more bytes than that, so
     /// tables may be sized by it. Encoder and decoder give the same number.
     pub(crate) build: fn(&Spec, u64) -> Result<BoxedModel>,

@@ -96,6 +96,14 @@ impl Key {
         )
     }
 
+    /// Every byte model has this key and [`unpack`](Self::unpack), after those of its own.
+    pub(crate) const WINDOW: Self =
+        Self::size("window", 0, 1 << 40, 0, "how far back repeats are found; 0 is off");
+
+    pub(crate) const fn unpack(default: bool) -> Self {
+        Self::flag("unpack", default, "look inside deflate and Base64")
+    }
+
     /// The name in a spec.
     pub fn name(&self) -> &'static str {
         self.name

@@ -29,7 +29,7 @@ use crate::interrupt::Interrupt;
 use crate::memory::try_box;
 use alloc::boxed::Box;
 
-/// An adaptive model. It allocates when it is built, and cannot fail afterwards.
+/// An adaptive model. It allocates when it is built or asked to reserve, and never while it codes.
 pub(crate) trait Model: Send + Sync + Sized + 'static {
     /// Codes and learns a block, carrying on from the one before. Afterwards `block` holds the
     /// content: a decoder has filled it, and any other coder finds it as it was.
@@ -38,6 +38,11 @@ pub(crate) trait Model: Send + Sync + Sized + 'static {
     /// panic or an endless loop. After [`Coder::mark`] has stopped it, the model is only dropped
     /// or asked to [`undo_message`](Self::undo_message).
     fn code<C: Coder + ?Sized>(&mut self, coder: &mut C, block: &mut [u8]);
+
+    /// Comes before each block with the block's length, so that tables can grow with the content.
+    fn reserve(&mut self, _len: usize) -> Result<()> {
+        Ok(())
+    }
 
     fn try_clone(&self) -> Result<Self>;
 
@@ -76,11 +81,16 @@ pub(crate) trait AnyModel: Send + Sync {
     fn decode(&mut self, coder: &mut RangeDecoder<'_>, block: &mut [u8]);
     /// Codes with any other coder.
     fn run(&mut self, coder: &mut dyn Coder, block: &mut [u8]);
+    /// See [`Model::reserve`]. [`learn`](Self::learn) calls it by itself.
+    fn make_room(&mut self, _len: usize) -> Result<()> {
+        Ok(())
+    }
     fn duplicate(&self) -> Result<BoxedModel>;
     fn begin(&mut self) -> Result<()>;
     fn undo(&mut self) -> bool;
 
     fn learn(&mut self, block: &mut [u8], interrupt: &Interrupt) -> Result<()> {
+        self.make_room(block.len())?;
         let mut learner = Learner(Poll::new(interrupt));
         self.run(&mut learner, block);
         learner.0.result()
@@ -104,6 +114,10 @@ impl<M: Model> AnyModel for M {
 
     fn run(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
         self.code(coder, block);
+    }
+
+    fn make_room(&mut self, len: usize) -> Result<()> {
+        self.reserve(len)
     }
 
     fn duplicate(&self) -> Result<BoxedModel> {

@@ -76,7 +76,7 @@ impl Spec {
 
     /// An upper bound on the bytes that the model allocates.
     pub fn model_memory(&self) -> u64 {
-        (self.model.memory)(self)
+        (self.model.memory)(self, u64::MAX)
     }
 
     /// An upper bound on the bytes that an encoder or decoder allocates on one thread, without a
@@ -84,6 +84,29 @@ impl Spec {
     pub fn memory(&self) -> u64 {
         const BOOKKEEPING: u64 = 4 << 10;
         self.model_memory() + 3 * self.block_size() as u64 + BOOKKEEPING
+    }
+
+    /// How far back repeats are found, or 0.
+    pub fn window(&self) -> u64 {
+        self.optional("window")
+    }
+
+    /// The same spec with another window. A model over symbols has none.
+    pub fn with_window(&self, bytes: u64) -> Result<Self> {
+        let name = self.model.name;
+        let index =
+            self.index("window").ok_or_else(|| error!(BadOption, "{name} has no window"))?;
+        let key = &self.model.keys[index];
+        if !key.allows(&[bytes]) {
+            return Err(error!(BadOption, "a window is from {}, not {bytes}", key.range_text()));
+        }
+        let others = self.changes.iter().filter(|(changed, _)| *changed != index).cloned();
+        Self::new(self.model, others.chain([(index, [bytes].into())]).collect())
+    }
+
+    /// The version of the format that this spec needs.
+    pub fn format(&self) -> u8 {
+        if self.window() > 0 || self.optional("unpack") > 0 { 2 } else { self.model.format }
     }
 
     /// The most content in one block.
@@ -110,14 +133,22 @@ impl Spec {
         self.list(key)[0]
     }
 
+    /// The value of a key that only some models have. It is 0 for the others.
+    pub(crate) fn optional(&self, key: &str) -> u64 {
+        self.index(key).map_or(0, |_| self.number(key))
+    }
+
+    fn index(&self, key: &str) -> Option<usize> {
+        self.model.keys.iter().position(|known| known.name() == key)
+    }
+
     pub(crate) fn flag(&self, key: &str) -> bool {
         self.number(key) == 1
     }
 
     /// The masks of a key that takes contexts.
     pub(crate) fn list(&self, key: &str) -> &[u64] {
-        let index = self.model.keys.iter().position(|known| known.name() == key);
-        let index = index.expect("a model reads only the keys in its row");
+        let index = self.index(key).expect("a model reads only the keys in its row");
         let change = self.changes.iter().find(|&&(changed, _)| changed == index);
         change.map_or(self.model.keys[index].default_value(), |(_, value)| value)
     }

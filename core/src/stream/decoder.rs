@@ -3,10 +3,11 @@
 use super::parser::{Event, Parser};
 use super::pipeline::Pipeline;
 use super::segment::{Block, Direction, SegmentCoder};
-use super::{Options, Status, deliver};
+use super::{Status, deliver};
 use crate::dictionary::Dictionary;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::frame::FrameInfo;
+use crate::options::Options;
 use crate::size::format_size;
 
 /// Decompresses a stream, in bounded memory. No byte comes out before its block has passed its

@@ -2,11 +2,12 @@
 
 use super::pipeline::Pipeline;
 use super::segment::{Block, Direction, SegmentCoder};
-use super::{Options, Status, deliver};
+use super::{Status, deliver};
 use crate::dictionary::Dictionary;
 use crate::error::{Error, ErrorKind, Result};
 use crate::frame::{BlockHeader, FrameInfo, Layout};
 use crate::memory::append;
+use crate::options::Options;
 use alloc::vec::Vec;
 use core::mem;
 

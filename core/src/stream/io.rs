@@ -1,6 +1,7 @@
 //! `std::io` adapters.
 
-use super::{Decoder, Encoder, Options, Status};
+use super::{Decoder, Encoder, Status};
+use crate::options::Options;
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 
 /// Compresses what is written to it into one frame.

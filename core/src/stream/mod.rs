@@ -5,7 +5,6 @@ mod encoder;
 #[cfg(feature = "std")]
 mod io;
 mod oneshot;
-mod options;
 mod parser;
 mod pipeline;
 #[cfg(feature = "std")]
@@ -20,7 +19,6 @@ pub use encoder::Encoder;
 #[cfg(feature = "std")]
 pub use io::{Reader, Writer};
 pub use oneshot::{compress, compress_bound, decompress};
-pub use options::Options;
 pub use symbols::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
 
 /// What to do after a pull.

@@ -1,9 +1,10 @@
 //! Whole buffers in one call.
 
-use super::{Decoder, Encoder, Options, Status};
+use super::{Decoder, Encoder, Status};
 use crate::error::Result;
 use crate::frame::{BlockHeader, FrameInfo};
 use crate::model::Spec;
+use crate::options::Options;
 use alloc::vec::Vec;
 
 /// Compresses `content` into one frame: the same bytes as an [`Encoder`] that is never flushed.

@@ -95,6 +95,7 @@ impl SegmentCoder {
         // Code that is not shorter than the content does not fit, and the block is stored.
         resize(&mut block.code, block.content.len() - 1)?;
         let mut coder = RangeEncoder::new(&mut block.code, interrupt);
+        self.model(interrupt)?.make_room(block.content.len())?;
         self.model(interrupt)?.encode(&mut coder, &mut block.content);
         block.header.code_len = coder.finish()?;
         block.code.truncate(block.header.code_len.unwrap_or(0));
@@ -106,6 +107,7 @@ impl SegmentCoder {
         if !stored {
             resize(&mut block.content, block.header.content_len)?;
             let mut coder = RangeDecoder::new(&block.code, interrupt);
+            self.model(interrupt)?.make_room(block.content.len())?;
             self.model(interrupt)?.decode(&mut coder, &mut block.content);
             coder.finish()?;
         }

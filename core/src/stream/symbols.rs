@@ -1,11 +1,12 @@
 //! Streams of 32-bit symbols, such as word or token numbers. They are ordinary frames whose content
 //! is the symbols in little-endian order, coded by one of the `symbols-*` models.
 
-use super::{Decoder, Encoder, Options, Status};
+use super::{Decoder, Encoder, Status};
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::frame::FrameInfo;
 use crate::model::Spec;
 use crate::model::ppm::{SYMBOL_BYTES, is_over_symbols, over_symbols};
+use crate::options::Options;
 use alloc::vec::Vec;
 
 /// Compresses symbols into one frame: the same bytes as a [`SymbolEncoder`] that is never flushed.

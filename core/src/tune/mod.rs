@@ -13,7 +13,7 @@ pub use trees::{MapModel, WeightedTree, map_model, weigh_trees};
 
 use crate::error::{Result, error};
 use crate::model::{Spec, exe};
-use crate::stream::Options;
+use crate::options::Options;
 use alloc::vec::Vec;
 use sample::Sample;
 

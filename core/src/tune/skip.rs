@@ -2,7 +2,7 @@
 
 use super::trees::{first_offsets, for_each_decision, kt_bits};
 use crate::error::{Error, Result, error};
-use crate::stream::Options;
+use crate::options::Options;
 use core::f64::consts::PI;
 
 /// The test at one context of a binary source, which the symbol in question splits in two.

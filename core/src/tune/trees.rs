@@ -7,7 +7,7 @@ use super::offsets_of;
 use crate::error::{Error, Result, error};
 use crate::interrupt::Interrupt;
 use crate::model::weighting::{MAX_TREE_DEPTH, tree_prior};
-use crate::stream::Options;
+use crate::options::Options;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::f64::consts::{LN_2, PI};

@@ -30,6 +30,7 @@ pub(crate) const PAPER_CONTEXTS: &[u64] = &[
 pub(crate) const MODELS: &[ModelInfo] = &[ModelInfo {
     name: "exe",
     id: 66,
+    format: 1,
     summary: "sequential and skipping contexts weighted by normalized LMS, for machine code",
     keys: &[
         Key::block(1 << 20),
@@ -49,9 +50,11 @@ pub(crate) const MODELS: &[ModelInfo] = &[ModelInfo {
         ),
         Key::choice("inputs", &["logits", "probabilities"], 0, "what LMS weights"),
         Key::number("step", 1, 2000, 1000, "the step of normalized LMS, in thousandths"),
+        Key::WINDOW,
+        Key::unpack(false),
     ],
     check: |_| Ok(()),
-    memory: |spec| spec.number("memory") + Predictor::FIXED_MEMORY + size_of::<Exe>() as u64,
+    memory: |spec, horizon| Predictor::memory(spec, horizon) + size_of::<Exe>() as u64,
     build: |spec, horizon| boxed(Exe::new(spec, horizon)?),
 }];
 

@@ -77,6 +77,12 @@ impl Predictor {
     pub const FIXED_MEMORY: u64 =
         (MAX_INPUTS * (size_of::<Calibration>() + SETS * size_of::<f32>()) + 3 * 64) as u64;
 
+    /// An upper bound on what a predictor with the contexts of `spec` allocates.
+    pub fn memory(spec: &Spec, horizon: u64) -> u64 {
+        let inputs = (spec.list("contexts").len() + Structure::CONTEXTS) as u64;
+        Slots::memory(horizon.saturating_mul(inputs), spec.number("memory")) + Self::FIXED_MEMORY
+    }
+
     /// A predictor with these contexts, and with the other options of `spec`.
     pub fn new(spec: &Spec, contexts: &[u64], horizon: u64) -> Result<Self> {
         let machine = spec.flag("machine");

@@ -43,6 +43,7 @@ macro_rules! row {
         ModelInfo {
             name: $name,
             id: $id,
+            format: 1,
             summary: $summary,
             keys: &[
                 Key::block(1 << 20),
@@ -54,9 +55,13 @@ macro_rules! row {
                     $default,
                     "the most that the model allocates",
                 ),
+                Key::WINDOW,
+                Key::unpack(false),
             ],
             check: |_| Ok(()),
-            memory: |spec| sizes(&$level, spec).memory(&$level),
+            memory: |spec, horizon| {
+                sizes(&$level, spec).for_input(&$level, horizon).memory(&$level)
+            },
             build: |spec, horizon| build(&$level, spec, horizon),
         }
     };

@@ -49,11 +49,23 @@ const fn shared(name: &'static str, default: u64) -> Key {
 }
 
 /// The keys of a model with an order-1 stage under a hashed one.
-const fn three_stages(high: [Key; 3], s1: u64) -> [Key; 9] {
+const fn three_stages(high: [Key; 3], s1: u64) -> [Key; 11] {
     let [size, slots, distributions] = high;
     let s1 = Key::number("s1", 1, 255, s1, "successors on a list of order 1");
     let f1 = Key::number("f1", 1, 256, 256, "distributions that the lists of order 1 share");
-    [BLOCK, SEGMENT, size, slots, distributions, PROBES, LIMIT, s1, f1]
+    [
+        BLOCK,
+        SEGMENT,
+        size,
+        slots,
+        distributions,
+        PROBES,
+        LIMIT,
+        s1,
+        f1,
+        Key::WINDOW,
+        Key::unpack(false),
+    ]
 }
 
 const fn row<const ORDER: u32>(
@@ -65,10 +77,11 @@ const fn row<const ORDER: u32>(
     ModelInfo {
         name,
         id,
+        format: 1,
         summary,
         keys,
         check: |_| Ok(()),
-        memory: |spec| Lists::memory(spec, ORDER),
+        memory: |spec, _| Lists::memory(spec, ORDER),
         build: |spec, _| Lists::build(spec, ORDER),
     }
 }
@@ -78,7 +91,17 @@ pub(super) const MODELS: &[ModelInfo] = &[
         "order-2-0",
         32,
         "self-organizing lists of order 2, then order 0, in 45 KB",
-        &[BLOCK, SEGMENT, list_size("s", 7), pair_slots("h", 4800), shared("m", 70), PROBES, LIMIT],
+        &[
+            BLOCK,
+            SEGMENT,
+            list_size("s", 7),
+            pair_slots("h", 4800),
+            shared("m", 70),
+            PROBES,
+            LIMIT,
+            Key::WINDOW,
+            Key::unpack(false),
+        ],
     ),
     row::<3>(
         "order-3-1-0",

@@ -14,10 +14,10 @@ pub(super) struct Arena<T> {
 }
 
 impl<T: Copy + Default> Arena<T> {
-    /// An arena of at most `bytes`, of which no more than `needed` cells will be asked.
+    /// An arena of at most `bytes`, of which no more than `needed` bytes will be asked.
     pub fn new(bytes: u64, needed: u64) -> Result<Self> {
         let allowed = bytes / size_of::<T>() as u64;
-        Self::reserve(allowed as usize, allowed.min(needed) as usize)
+        Self::reserve(allowed as usize, allowed.min(needed / size_of::<T>() as u64) as usize)
     }
 
     fn reserve(allowed: usize, reserved: usize) -> Result<Self> {

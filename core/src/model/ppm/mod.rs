@@ -24,19 +24,19 @@ use crate::error::{Result, error};
 use settings::{METHOD_A, METHOD_B, METHOD_C, METHOD_CNX};
 pub(crate) use symbols::SYMBOL_BYTES;
 
-type Build = fn(&Spec, u64) -> Result<BoxedModel>;
-const BYTES: Build = |spec, horizon| boxed(bytes::build(spec, horizon)?);
-const SYMBOLS: Build = |spec, horizon| boxed(symbols::build(spec, horizon)?);
+/// A row's `memory` and `build`.
+type Alphabet = (fn(&Spec, u64) -> u64, fn(&Spec, u64) -> Result<BoxedModel>);
+const BYTES: Alphabet = (bytes::memory, |spec, horizon| boxed(bytes::build(spec, horizon)?));
+const SYMBOLS: Alphabet = (symbols::memory, |spec, horizon| boxed(symbols::build(spec, horizon)?));
 
 const fn row(
     name: &'static str,
     id: u8,
-    build: Build,
+    (memory, build): Alphabet,
     keys: &'static [Key],
     summary: &'static str,
 ) -> ModelInfo {
-    let memory = |spec: &Spec| spec.number("memory");
-    ModelInfo { name, id, summary, keys, check: |_| Ok(()), memory, build }
+    ModelInfo { name, id, format: 1, summary, keys, check: |_| Ok(()), memory, build }
 }
 
 /// The four methods over bytes, then the same four over symbols.
@@ -71,7 +71,7 @@ pub(crate) fn over_symbols(spec: &Spec) -> Result<Spec> {
     let model = &MODELS[METHODS + index % METHODS];
     for &(index, _) in spec.changes() {
         let key = spec.model().keys[index].name();
-        if key != model.keys[index].name() {
+        if model.keys.get(index).is_none_or(|other| other.name() != key) {
             return Err(error!(BadOption, "{key} of {name} does not apply to symbols"));
         }
     }

@@ -3,7 +3,7 @@
 //! Each byte keeps all its successors in order of frequency. A byte is coded by its rank on the
 //! list of the byte before, with one distribution of ranks for all lists.
 
-use super::{BLOCK, OVERHEAD, SEGMENT};
+use super::{BLOCK, OVERHEAD, SEGMENT, UNPACK, WINDOW};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::memory::Table;
@@ -15,10 +15,11 @@ const RANK_ADAPTATION: Adaptation = Adaptation { increment: 1, limit: 32000 };
 pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "adsm",
     id: 48,
+    format: 1,
     summary: "ranks of order-1 successors, with one shared distribution",
-    keys: &[BLOCK, SEGMENT],
+    keys: &[BLOCK, SEGMENT, WINDOW, UNPACK],
     check: |_| Ok(()),
-    memory: |_| 256 * 256 * (1 + 2) + Distributions::bytes(1, 256) + OVERHEAD,
+    memory: |_, _| 256 * 256 * (1 + 2) + Distributions::bytes(1, 256) + OVERHEAD,
     build: |_, _| boxed(Adsm::new()?),
 };
 

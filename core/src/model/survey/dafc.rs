@@ -5,7 +5,7 @@
 //! into its bits. After two equal bytes the model is in run mode: it codes whether the run goes on,
 //! which gives a run's length without looking ahead.
 
-use super::{BLOCK, OVERHEAD, SEGMENT, decide};
+use super::{BLOCK, OVERHEAD, SEGMENT, UNPACK, WINDOW, decide};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::memory::Table;
@@ -18,6 +18,7 @@ const ORDER_0: u16 = 0;
 pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "dafc",
     id: 49,
+    format: 1,
     summary: "order 0, order 1 after the first frequent bytes, and runs",
     keys: &[
         BLOCK,
@@ -25,9 +26,11 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
         Key::number("z", 0, 256, 31, "bytes that get an order-1 model"),
         Key::number("n", 1, 65535, 50, "occurrences that earn a byte its model"),
         Key::flag("runs", true, "run mode after two equal bytes"),
+        WINDOW,
+        UNPACK,
     ],
     check: |_| Ok(()),
-    memory: |spec| (spec.number("z") + 1) * size_of::<Decomposition>() as u64 + OVERHEAD,
+    memory: |spec, _| (spec.number("z") + 1) * size_of::<Decomposition>() as u64 + OVERHEAD,
     build: |spec, _| boxed(Dafc::new(spec)?),
 };
 

@@ -5,7 +5,7 @@
 //! enough, and a full tree is frozen instead of rebuilt.
 
 use super::tree::{Tree, order_key};
-use super::{BLOCK, SEGMENT, choose, memory_key};
+use super::{BLOCK, SEGMENT, UNPACK, WINDOW, choose, memory_key};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::model::{Key, Model, ModelInfo, boxed, code_bytes};
@@ -13,6 +13,7 @@ use crate::model::{Key, Model, ModelInfo, boxed, code_bytes};
 pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "dhpc",
     id: 50,
+    format: 1,
     summary: "a backward context tree that grows past a count threshold and freezes when full",
     keys: &[
         BLOCK,
@@ -20,9 +21,11 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
         memory_key(16 << 10, 8 << 20, "size at which the tree freezes"),
         order_key(3),
         Key::number("threshold", 1, 4096, 8, "occurrences of a context before it gets children"),
+        WINDOW,
+        UNPACK,
     ],
     check: |_| Ok(()),
-    memory: |spec| spec.number("memory"),
+    memory: Tree::memory,
     build: |spec, horizon| {
         boxed(Dhpc { tree: Tree::new(spec, horizon)?, threshold: spec.number("threshold") as u16 })
     },

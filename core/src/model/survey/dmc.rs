@@ -5,7 +5,7 @@
 //! cloned for the transition, and the two split its counts. The machine starts as an order-1 model,
 //! and returns to that when memory is full.
 
-use super::{BLOCK, OVERHEAD, SEGMENT, decide, memory_key};
+use super::{BLOCK, OVERHEAD, SEGMENT, UNPACK, WINDOW, decide, memory_key};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::memory::Table;
@@ -25,6 +25,7 @@ const INITIAL_STATES: usize = 256 * 256;
 pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "dmc",
     id: 53,
+    format: 1,
     summary: "dynamic Markov coding: a bitwise state machine that clones states",
     keys: &[
         BLOCK,
@@ -32,9 +33,11 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
         memory_key(2 << 20, 64 << 20, "size at which the machine starts again"),
         Key::number("threshold", 1, 255, 2, "uses of a transition before it may clone its target"),
         Key::number("others", 1, 255, 2, "uses of that target by other transitions"),
+        WINDOW,
+        UNPACK,
     ],
     check: |_| Ok(()),
-    memory: |spec| spec.number("memory"),
+    memory: Dmc::memory,
     build: |spec, horizon| boxed(Dmc::new(spec, horizon)?),
 };
 
@@ -53,12 +56,17 @@ struct Dmc {
 }
 
 impl Dmc {
-    fn new(spec: &Spec, horizon: u64) -> Result<Self> {
-        let affordable = (spec.number("memory") - OVERHEAD) / size_of::<State>() as u64;
+    fn memory(spec: &Spec, horizon: u64) -> u64 {
         let reachable =
             horizon.saturating_add(1).saturating_mul(8).saturating_add(INITIAL_STATES as u64);
+        let states = reachable.saturating_mul(size_of::<State>() as u64);
+        states.saturating_add(OVERHEAD).min(spec.number("memory"))
+    }
+
+    fn new(spec: &Spec, horizon: u64) -> Result<Self> {
+        let states = (Self::memory(spec, horizon) - OVERHEAD) / size_of::<State>() as u64;
         let mut model = Self {
-            states: Table::scattered(affordable.min(reachable) as usize)?,
+            states: Table::scattered(states as usize)?,
             used: 0,
             current: 0,
             threshold: spec.number("threshold") as u32 * ONE,

@@ -5,7 +5,7 @@
 //! its confidence: n / (n + doubt × d) after n bytes of d kinds. Order -1 gets what is left.
 
 use super::tree::{Tree, order_key};
-use super::{BLOCK, SEGMENT, choose, memory_key};
+use super::{BLOCK, SEGMENT, UNPACK, WINDOW, choose, memory_key};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::model::{Key, Model, ModelInfo, boxed, code_bytes};
@@ -16,6 +16,7 @@ const WHOLE: u32 = 1 << 26;
 pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "loema",
     id: 52,
+    format: 1,
     summary: "all orders blended by confidence weights, without escapes",
     keys: &[
         BLOCK,
@@ -23,9 +24,11 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
         memory_key(16 << 10, 32 << 20, "size at which the tree starts again"),
         order_key(4),
         Key::number("doubt", 1, 64, 2, "weight of a distinct successor against confidence"),
+        WINDOW,
+        UNPACK,
     ],
     check: |_| Ok(()),
-    memory: |spec| spec.number("memory"),
+    memory: Tree::memory,
     build: |spec, horizon| {
         boxed(Loema { tree: Tree::new(spec, horizon)?, doubt: spec.number("doubt") as u32 })
     },

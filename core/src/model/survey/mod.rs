@@ -19,6 +19,8 @@ pub(super) const MODELS: &[ModelInfo] =
 
 const BLOCK: Key = Key::block(1 << 20);
 const SEGMENT: Key = Key::segment(16 << 20);
+const WINDOW: Key = Key::WINDOW;
+const UNPACK: Key = Key::unpack(false);
 
 /// The most that any of these models allocates beside the items of its tables: its box, and a cache
 /// line for each table.

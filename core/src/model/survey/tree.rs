@@ -53,14 +53,25 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    /// Splits the spec's `memory` between nodes and successors.
-    pub fn new(spec: &Spec, horizon: u64) -> Result<Self> {
+    /// Enough successors that `horizon` bytes never fill either table: a byte adds one node and one
+    /// successor to an order.
+    fn reachable(spec: &Spec, horizon: u64) -> u64 {
         /// A list that doubles has left behind, and has spare, less than three times its length.
         const ROOM_PER_SUCCESSOR: u64 = 4;
+        horizon.saturating_add(2).saturating_mul((spec.number("order") + 1) * ROOM_PER_SUCCESSOR)
+    }
+
+    pub fn memory(spec: &Spec, horizon: u64) -> u64 {
+        let each = (size_of::<Node>() + size_of::<Successor>()) as u64;
+        let tables = Self::reachable(spec, horizon).saturating_mul(each);
+        tables.saturating_add(OVERHEAD).min(spec.number("memory"))
+    }
+
+    /// Splits the spec's `memory` between nodes and successors.
+    pub fn new(spec: &Spec, horizon: u64) -> Result<Self> {
         let order = spec.number("order");
         let half = (spec.number("memory") - OVERHEAD) / 2;
-        // Enough that a short input never fills either table: it adds one of each to an order.
-        let reachable = horizon.saturating_add(2).saturating_mul((order + 1) * ROOM_PER_SUCCESSOR);
+        let reachable = Self::reachable(spec, horizon);
         Ok(Self {
             nodes: Table::scattered((half / size_of::<Node>() as u64).min(reachable / 2) as usize)?,
             nodes_used: 1,

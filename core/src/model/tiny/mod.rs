@@ -18,10 +18,11 @@ use predictor::Predictor;
 pub(super) const MODELS: &[ModelInfo] = &[ModelInfo {
     name: "tiny",
     id: 4,
+    format: 1,
     summary: "context mixing in 100 KB, for small devices",
-    keys: &[Key::block(64 << 10), Key::segment(4 << 20)],
+    keys: &[Key::block(64 << 10), Key::segment(4 << 20), Key::WINDOW, Key::unpack(false)],
     check: |_| Ok(()),
-    memory: |_| size_of::<Predictor>() as u64,
+    memory: |_, _| size_of::<Predictor>() as u64,
     build: |_, _| {
         let mut predictor = zeroed_box::<Predictor>()?;
         predictor.start();

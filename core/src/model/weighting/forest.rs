@@ -33,11 +33,13 @@ fn levels(tree: u32) -> usize {
 }
 
 impl Forest {
-    pub fn memory(spec: &Spec, trees: &Trees) -> u64 {
+    pub fn memory(spec: &Spec, trees: &Trees, horizon: u64) -> u64 {
         const TABLES: usize = 6;
         let nodes: usize = trees.clone().map(levels).sum();
         let words = trees.len() * (DECISIONS + 1) + nodes * 4;
-        spec.number("memory") + (size_of::<Self>() + TABLES * 64 + words * 8) as u64
+        let slots = horizon.saturating_mul((nodes * 8 / BITS_PER_SLOT) as u64);
+        Slots::memory(slots, spec.number("memory"))
+            + (size_of::<Self>() + TABLES * 64 + words * 8) as u64
     }
 
     pub fn new(spec: &Spec, trees: Trees, horizon: u64) -> Result<Self> {

@@ -17,7 +17,7 @@ use forest::Forest;
 /// The deepest model tree. It has 128 context trees, and each level more would double them.
 pub(crate) const MAX_TREE_DEPTH: u32 = 8;
 
-const fn keys(depth: Key) -> [Key; 7] {
+const fn keys(depth: Key) -> [Key; 9] {
     [
         Key::block(1 << 20),
         Key::segment(16 << 20),
@@ -32,6 +32,8 @@ const fn keys(depth: Key) -> [Key; 7] {
             8,
             "log2 of the most that one weight may exceed its rival",
         ),
+        Key::WINDOW,
+        Key::unpack(false),
     ]
 }
 
@@ -39,15 +41,17 @@ pub(super) const MODELS: &[ModelInfo] = &[
     ModelInfo {
         name: "ctw",
         id: 64,
+        format: 1,
         summary: "context-tree weighting",
         keys: &keys(Key::number("depth", 0, 24, 6, "the longest context, in bytes")),
         check: |_| Ok(()),
-        memory: |spec| Forest::memory(spec, &sequential_tree(spec)),
+        memory: |spec, horizon| Forest::memory(spec, &sequential_tree(spec), horizon),
         build: |spec, horizon| boxed(Forest::new(spec, sequential_tree(spec), horizon)?),
     },
     ModelInfo {
         name: "nsctw",
         id: 65,
+        format: 1,
         summary: "context-tree weighting over all trees that skip offsets",
         keys: &keys(Key::number(
             "depth",
@@ -57,7 +61,7 @@ pub(super) const MODELS: &[ModelInfo] = &[
             "the furthest offset: there are 2^(depth-1) trees",
         )),
         check: |_| Ok(()),
-        memory: |spec| Forest::memory(spec, &model_tree(spec)),
+        memory: |spec, horizon| Forest::memory(spec, &model_tree(spec), horizon),
         build: |spec, horizon| boxed(Forest::new(spec, model_tree(spec), horizon)?),
     },
 ];

@@ -22,9 +22,14 @@ pub(crate) struct Slots(Table<Bucket>);
 impl Slots {
     /// A table with room to spare for `contexts` slots, but of at most `memory` bytes.
     pub fn new(contexts: u64, memory: u64) -> Result<Self> {
-        const FEWEST_BUCKETS: u64 = 1 << 10;
-        let buckets = contexts.max(FEWEST_BUCKETS).min(memory / size_of::<Bucket>() as u64);
+        let buckets = Self::memory(contexts, memory) / size_of::<Bucket>() as u64;
         Table::scattered(buckets as usize).map(Self)
+    }
+
+    /// The bytes of the buckets that [`new`](Self::new) makes.
+    pub fn memory(contexts: u64, memory: u64) -> u64 {
+        const FEWEST_BUCKETS: u64 = 1 << 10;
+        contexts.max(FEWEST_BUCKETS).saturating_mul(size_of::<Bucket>() as u64).min(memory)
     }
 
     pub fn try_clone(&self) -> Result<Self> {

@@ -16,6 +16,11 @@ pub(super) use trie::ByteTrie;
 const OVERHEAD: u64 = HISTORY as u64 + 512;
 const _: () = assert!(size_of::<Bounded<ByteTrie>>() as u64 <= OVERHEAD);
 
+pub(super) fn memory(spec: &Spec, horizon: u64) -> u64 {
+    let settings = Settings::new(spec);
+    ByteTrie::most_bytes(&settings, horizon).saturating_add(OVERHEAD).min(settings.memory)
+}
+
 pub(super) fn build(spec: &Spec, horizon: u64) -> Result<Bounded<ByteTrie>> {
     let settings = Settings::new(spec);
     let alphabet = spec.number("alphabet") as usize;

@@ -47,9 +47,14 @@ pub(in crate::model::ppm) struct ByteTrie {
 }
 
 impl ByteTrie {
-    pub fn new(settings: &Settings, alphabet: usize, bytes: u64, horizon: u64) -> Result<Self> {
+    /// The most that `horizon` bytes can make the trie use.
+    pub fn most_bytes(settings: &Settings, horizon: u64) -> u64 {
         let cells_per_byte = (settings.order as u64 + 1) * MAX_CELLS_PER_ENTRY;
-        let cells = Arena::new(bytes, horizon.saturating_add(1).saturating_mul(cells_per_byte))?;
+        horizon.saturating_add(1).saturating_mul(cells_per_byte * size_of::<Cell>() as u64)
+    }
+
+    pub fn new(settings: &Settings, alphabet: usize, bytes: u64, horizon: u64) -> Result<Self> {
+        let cells = Arena::new(bytes, Self::most_bytes(settings, horizon))?;
         let Settings { escape, scale, .. } = *settings;
         let mut trie = Self { cells, free: Default::default(), escape, scale, alphabet };
         trie.clear();

@@ -30,10 +30,21 @@ pub(super) struct SymbolModel {
     in_message: bool,
 }
 
+/// The part of `memory=` that is not the trie's nodes.
+fn overhead(spec: &Spec) -> u64 {
+    OVERHEAD as u64 + spec.number("exclusion_limit") * size_of::<Gap>() as u64
+}
+
+pub(super) fn memory(spec: &Spec, horizon: u64) -> u64 {
+    let settings = Settings::new(spec);
+    let nodes = SymbolTrie::most_bytes(&settings, horizon / SYMBOL_BYTES as u64);
+    nodes.saturating_add(overhead(spec)).min(settings.memory)
+}
+
 pub(super) fn build(spec: &Spec, horizon: u64) -> Result<SymbolModel> {
     let settings = Settings::new(spec);
     let exclusion_limit = spec.number("exclusion_limit") as usize;
-    let bytes = settings.memory - (OVERHEAD + exclusion_limit * size_of::<Gap>()) as u64;
+    let bytes = settings.memory - overhead(spec);
     let (speller, symbols) = (Speller::new(spec.flag("guess_next")), horizon / SYMBOL_BYTES as u64);
     let trie = SymbolTrie::new(&settings, speller, exclusion_limit, bytes, symbols)?;
     let ppm = Bounded::new(Engine::new(trie, settings));

@@ -71,6 +71,12 @@ fn room_for_gaps(limit: usize) -> Result<Vec<Gap>> {
 }
 
 impl SymbolTrie {
+    /// The most that `horizon` symbols can make the trie use. At each order a symbol adds itself
+    /// and its successor.
+    pub fn most_bytes(settings: &Settings, horizon: u64) -> u64 {
+        (horizon + 1).saturating_mul((2 * (settings.order + 1) * size_of::<Node>()) as u64)
+    }
+
     /// A trie of at most `bytes` for at most `horizon` symbols.
     pub fn new(
         settings: &Settings,
@@ -79,9 +85,8 @@ impl SymbolTrie {
         bytes: u64,
         horizon: u64,
     ) -> Result<Self> {
-        let Settings { order, escape, scale, .. } = *settings;
-        // At each order a symbol adds itself and its successor.
-        let nodes = Arena::new(bytes, (horizon + 1).saturating_mul(2 * (order as u64 + 1)))?;
+        let Settings { escape, scale, .. } = *settings;
+        let nodes = Arena::new(bytes, Self::most_bytes(settings, horizon))?;
         let gaps = room_for_gaps(exclusion_limit)?;
         let mut trie = Self { nodes, gaps, exclusion_limit, escape, scale, speller };
         trie.clear();

@@ -9,7 +9,7 @@ mod lexicon;
 mod message;
 mod tallies;
 
-use super::{BLOCK, OVERHEAD, SEGMENT, choose, memory_key};
+use super::{BLOCK, OVERHEAD, SEGMENT, UNPACK, WINDOW, choose, memory_key};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::model::{Model, ModelInfo, Spec, boxed, code_bytes};
@@ -19,10 +19,17 @@ use tallies::Tallies;
 pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "word",
     id: 51,
+    format: 1,
     summary: "words and non-words at orders 1 and 0; new ones are spelled",
-    keys: &[BLOCK, SEGMENT, memory_key(32 << 10, 32 << 20, "size at which the model starts again")],
+    keys: &[
+        BLOCK,
+        SEGMENT,
+        memory_key(32 << 10, 32 << 20, "size at which the model starts again"),
+        WINDOW,
+        UNPACK,
+    ],
     check: |_| Ok(()),
-    memory: |spec| spec.number("memory"),
+    memory: Word::memory,
     build: |spec, horizon| boxed(Word::new(spec, horizon)?),
 };
 
@@ -49,14 +56,19 @@ struct Word {
 }
 
 impl Word {
-    fn new(spec: &Spec, horizon: u64) -> Result<Self> {
-        const FIXED: u64 = OVERHEAD + AFTER_TOKEN as u64 * Tallies::BYTES_PER_CONTEXT as u64;
-        const PER_TOKEN: usize = Lexicon::BYTES_PER_TOKEN
-            + Tallies::BYTES_PER_CONTEXT
-            + PAIRS_PER_TOKEN * Tallies::BYTES_PER_PAIR;
+    const FIXED: u64 = OVERHEAD + AFTER_TOKEN as u64 * Tallies::BYTES_PER_CONTEXT as u64;
+    const PER_TOKEN: u64 = (Lexicon::BYTES_PER_TOKEN
+        + Tallies::BYTES_PER_CONTEXT
+        + PAIRS_PER_TOKEN * Tallies::BYTES_PER_PAIR) as u64;
+
+    fn memory(spec: &Spec, horizon: u64) -> u64 {
         // A byte adds at most one token and four pairs, so a short input cannot fill this many.
-        let reachable = horizon.saturating_add(4);
-        let tokens = ((spec.number("memory") - FIXED) / PER_TOKEN as u64).min(reachable) as usize;
+        let reachable = horizon.saturating_add(4).saturating_mul(Self::PER_TOKEN);
+        reachable.saturating_add(Self::FIXED).min(spec.number("memory"))
+    }
+
+    fn new(spec: &Spec, horizon: u64) -> Result<Self> {
+        let tokens = ((Self::memory(spec, horizon) - Self::FIXED) / Self::PER_TOKEN) as usize;
         Ok(Self {
             lexicon: Lexicon::new(tokens)?,
             tallies: Tallies::new(AFTER_TOKEN as usize + tokens, tokens * PAIRS_PER_TOKEN)?,

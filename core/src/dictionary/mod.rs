@@ -7,6 +7,7 @@
 mod file;
 mod interval;
 mod message;
+mod originals;
 mod pool;
 mod select;
 #[cfg(test)]
@@ -21,6 +22,7 @@ use crate::size::format_size;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
+use originals::Originals;
 use pool::Pool;
 
 /// Sample content, and the model that it primes. Clones are cheap and share their primed models,
@@ -47,6 +49,7 @@ struct Shared {
     content: Vec<u8>,
     id: u32,
     pool: Pool,
+    originals: Originals,
 }
 
 impl Dictionary {
@@ -100,7 +103,8 @@ impl Dictionary {
     fn new(spec: Spec, content: Vec<u8>, memory_limit: u64) -> Self {
         let models = memory_limit.saturating_sub(content.len() as u64) / spec.memory();
         let id = file::checksum(&spec, &content);
-        Self(Arc::new(Shared { spec, content, id, pool: Pool::new(models.max(1)) }))
+        let (pool, originals) = (Pool::new(models.max(1)), Originals::default());
+        Self(Arc::new(Shared { spec, content, id, pool, originals }))
     }
 
     /// The dictionary as a file.
@@ -123,6 +127,14 @@ impl Dictionary {
         &self.0.content
     }
 
+    /// Lets this dictionary and its clones keep up to `bytes` of primed models for streams, each
+    /// counted as its [`Spec::model_memory`]. A stream then starts from a copy, where it would learn
+    /// the content anew. The output stays the same. The default is 0, and the memory comes on top
+    /// of any limit in [`Options`].
+    pub fn keep_primed(&self, bytes: u64) {
+        self.0.originals.set_budget(bytes);
+    }
+
     /// An upper bound on what a stream with this dictionary allocates beyond [`Spec::memory`].
     pub(crate) fn stream_memory(&self, spec: &Spec) -> u64 {
         self.content().len().min(spec.block_size()) as u64
@@ -135,7 +147,18 @@ impl Dictionary {
         horizon: u64,
         interrupt: &Interrupt,
     ) -> Result<BoxedModel> {
-        let mut model = spec.build(horizon + self.content().len() as u64)?;
+        let horizon = horizon + self.content().len() as u64;
+        self.0
+            .originals
+            .primed(spec, horizon, interrupt, |model| self.teach(model, spec, interrupt))
+    }
+
+    fn teach(
+        &self,
+        mut model: BoxedModel,
+        spec: &Spec,
+        interrupt: &Interrupt,
+    ) -> Result<BoxedModel> {
         let mut block = Vec::new();
         for piece in self.content().chunks(spec.block_size()) {
             interrupt.check()?;

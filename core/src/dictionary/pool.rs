@@ -49,15 +49,7 @@ impl Pool {
     }
 
     fn shelf(&self) -> spin::mutex::SpinMutexGuard<'_, Shelf> {
-        loop {
-            match self.shelf.try_lock() {
-                Some(shelf) => return shelf,
-                #[cfg(feature = "std")]
-                None => std::thread::yield_now(),
-                #[cfg(not(feature = "std"))]
-                None => core::hint::spin_loop(),
-            }
-        }
+        lock(&self.shelf)
     }
 
     /// `None` if the caller must wait for another thread.
@@ -122,8 +114,20 @@ impl Pool {
     }
 }
 
+pub(super) fn lock<T>(mutex: &spin::mutex::SpinMutex<T>) -> spin::mutex::SpinMutexGuard<'_, T> {
+    loop {
+        match mutex.try_lock() {
+            Some(guard) => return guard,
+            #[cfg(feature = "std")]
+            None => std::thread::yield_now(),
+            #[cfg(not(feature = "std"))]
+            None => core::hint::spin_loop(),
+        }
+    }
+}
+
 /// Sleeping, unlike a condition variable, lets a waiting thread keep asking its interrupt.
-fn pause() {
+pub(super) fn pause() {
     #[cfg(feature = "std")]
     std::thread::sleep(core::time::Duration::from_micros(200));
     #[cfg(not(feature = "std"))]

@@ -46,6 +46,12 @@ pub(crate) trait Model: Send + Sync + Sized + 'static {
 
     fn try_clone(&self) -> Result<Self>;
 
+    /// Whether this model, built from `spec` for the horizon `own`, predicts exactly as one built
+    /// for `other` would. If so, a dictionary need not prime that one.
+    fn serves(&self, _spec: &Spec, own: u64, other: u64) -> bool {
+        own == other
+    }
+
     /// Starts a message, whose length the decoder does not know: it is given blocks that may be
     /// too long, and is stopped at a mark. So from here on the model marks bytes in order, and what
     /// it codes up to a mark depends on no later byte and not on the length of the block.
@@ -89,6 +95,11 @@ pub(crate) trait AnyModel: Send + Sync {
     fn begin(&mut self) -> Result<()>;
     fn undo(&mut self) -> bool;
 
+    /// See [`Model::serves`].
+    fn stands_in(&self, _spec: &Spec, own: u64, other: u64) -> bool {
+        own == other
+    }
+
     fn learn(&mut self, block: &mut [u8], interrupt: &Interrupt) -> Result<()> {
         self.make_room(block.len())?;
         let mut learner = Learner(Poll::new(interrupt));
@@ -122,6 +133,10 @@ impl<M: Model> AnyModel for M {
 
     fn duplicate(&self) -> Result<BoxedModel> {
         boxed(self.try_clone()?)
+    }
+
+    fn stands_in(&self, spec: &Spec, own: u64, other: u64) -> bool {
+        self.serves(spec, own, other)
     }
 
     fn begin(&mut self) -> Result<()> {

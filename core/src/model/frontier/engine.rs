@@ -12,7 +12,7 @@ use super::{bytes, noise, prior, samples};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::memory::{Ring, try_collect};
-use crate::model::{Model, machine};
+use crate::model::{Model, Spec, machine};
 use crate::vector::{Lanes, Path};
 use alloc::vec::Vec;
 
@@ -176,6 +176,10 @@ impl Model for Engine {
             }
             offset += len;
         }
+    }
+
+    fn serves(&self, spec: &Spec, _: u64, other: u64) -> bool {
+        Sizes::within(self.level, spec.number("memory")).for_input(self.level, other) == self.sizes
     }
 
     fn try_clone(&self) -> Result<Self> {

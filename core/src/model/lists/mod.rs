@@ -194,6 +194,10 @@ impl Model for Lists {
         });
     }
 
+    fn serves(&self, _: &Spec, _: u64, _: u64) -> bool {
+        true
+    }
+
     fn try_clone(&self) -> Result<Self> {
         Ok(Self {
             high: self.high.try_clone()?,

@@ -73,6 +73,10 @@ impl Model for Adsm {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
+    fn serves(&self, _: &crate::model::Spec, _: u64, _: u64) -> bool {
+        true
+    }
+
     fn try_clone(&self) -> Result<Self> {
         Ok(Self {
             successors: self.successors.try_clone()?,

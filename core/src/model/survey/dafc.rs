@@ -116,6 +116,10 @@ impl Model for Dafc {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
+    fn serves(&self, _: &Spec, _: u64, _: u64) -> bool {
+        true
+    }
+
     fn try_clone(&self) -> Result<Self> {
         Ok(Self { models: self.models.try_clone()?, ..*self })
     }

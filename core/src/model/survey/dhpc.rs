@@ -61,6 +61,10 @@ impl Model for Dhpc {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
+    fn serves(&self, _: &crate::model::Spec, own: u64, other: u64) -> bool {
+        other <= own
+    }
+
     fn try_clone(&self) -> Result<Self> {
         Ok(Self { tree: self.tree.try_clone()?, ..*self })
     }

@@ -134,6 +134,10 @@ impl Model for Dmc {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
+    fn serves(&self, _: &Spec, own: u64, other: u64) -> bool {
+        other <= own
+    }
+
     fn try_clone(&self) -> Result<Self> {
         let mut states = Table::new(self.states.len())?;
         states[..self.used].copy_from_slice(&self.states[..self.used]);

@@ -79,6 +79,10 @@ impl Model for Loema {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
+    fn serves(&self, _: &crate::model::Spec, own: u64, other: u64) -> bool {
+        other <= own
+    }
+
     fn try_clone(&self) -> Result<Self> {
         Ok(Self { tree: self.tree.try_clone()?, ..*self })
     }

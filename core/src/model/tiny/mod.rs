@@ -44,6 +44,10 @@ impl AnyModel for Predictor {
         code_bytes(coder, block, |coder, byte| self.code(coder, byte));
     }
 
+    fn stands_in(&self, _: &super::Spec, _: u64, _: u64) -> bool {
+        true
+    }
+
     fn duplicate(&self) -> Result<BoxedModel> {
         let mut copy = zeroed_box::<Self>()?;
         *copy = *self;

@@ -41,6 +41,10 @@ impl Model for Bounded<ByteTrie> {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
+    fn serves(&self, _: &Spec, own: u64, other: u64) -> bool {
+        other <= own
+    }
+
     fn try_clone(&self) -> Result<Self> {
         Bounded::try_clone(self)
     }

@@ -5,12 +5,11 @@ use clap::{Arg, ArgAction, ArgGroup, Command, CommandFactory, FromArgMatches, Pa
 use clap_complete::Shell;
 use ctxcomp::{Spec, parse_size};
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-/// The name that stands for standard input or output.
-pub const STANDARD_STREAM: &str = "-";
 /// The heading in the help of every flag in the group `job`.
-pub const OTHER_JOBS: &str = "Other jobs";
+const OTHER_JOBS: &str = "Other jobs";
+const DETAILS: &str = "Options of --train, --score, --classify and --explain";
 
 const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 /// Each serves three levels.
@@ -36,6 +35,7 @@ fn epilogue() -> String {
 #[command(name = "ctxcomp", bin_name = "ctxcomp", version, after_help = epilogue())]
 #[command(args_override_self = true)]
 #[command(group = ArgGroup::new("job").conflicts_with_all(["decompress", "test", "list"]))]
+#[command(group = ArgGroup::new("by_line").multiple(true), group = ArgGroup::new("report").multiple(true))]
 pub struct Arguments {
     /// The files to work on; none, or -, means standard input and output
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -108,8 +108,37 @@ pub struct Arguments {
     #[arg(long, group = "job", help_heading = OTHER_JOBS)]
     pub man: bool,
 
-    #[command(flatten)]
-    pub priming: crate::priming::Flags,
+    /// Make a dictionary from the FILEs, and write it to -o (default: dictionary)
+    #[arg(long, groups = ["job", "by_line"], help_heading = OTHER_JOBS, conflicts_with_all = ["dictionary", "remove"])]
+    pub train: bool,
+    /// Print the bits that each FILE costs under the model or dictionary
+    #[arg(long, groups = ["job", "by_line", "report"], help_heading = OTHER_JOBS, conflicts_with = "remove")]
+    pub score: bool,
+    /// Rank the dictionaries given with -D by how well they predict each FILE
+    #[arg(long, groups = ["job", "by_line", "report"], help_heading = OTHER_JOBS, requires = "dictionary", conflicts_with_all = ["model", "remove"])]
+    pub classify: bool,
+    /// Show where the bits of FILE go: as an HTML page, or in colour on a terminal
+    #[arg(long, group = "job", help_heading = OTHER_JOBS, conflicts_with = "remove")]
+    pub explain: bool,
+
+    /// Train on, score or classify each line
+    #[arg(long, requires = "by_line", help_heading = DETAILS)]
+    pub lines: bool,
+    /// Print only the N most surprising lines, or the N best labels
+    #[arg(long, value_name = "N", requires = "report", help_heading = DETAILS)]
+    pub top: Option<usize>,
+    /// Print scores or labels as JSON, one object for each FILE
+    #[arg(long, requires = "report", help_heading = DETAILS)]
+    pub json: bool,
+    /// Keep at most SIZE of the samples in the dictionary (default: 256K)
+    #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = parse_size, help_heading = DETAILS)]
+    pub max_size: Option<u64>,
+    /// Start the detail of --explain at byte OFFSET
+    #[arg(long, value_name = "OFFSET", value_parser = parse_size, help_heading = DETAILS)]
+    pub from: Option<u64>,
+    /// Make --explain write coloured text to a pipe or file too
+    #[arg(long, help_heading = DETAILS)]
+    pub color: bool,
 }
 
 impl Arguments {
@@ -137,21 +166,5 @@ impl Arguments {
             arguments.model = Some(spec.map_err(|e| definition.error(ErrorKind::InvalidValue, e))?);
         }
         Ok(arguments)
-    }
-
-    /// The files, or standard input if none was named.
-    pub fn inputs(&self) -> Vec<&Path> {
-        match self.files.as_slice() {
-            [] => vec![Path::new(STANDARD_STREAM)],
-            files => files.iter().map(PathBuf::as_path).collect(),
-        }
-    }
-
-    pub fn is_verbose(&self) -> bool {
-        self.verbose > self.quiet
-    }
-
-    pub fn is_quiet(&self) -> bool {
-        self.quiet > self.verbose
     }
 }

@@ -1,17 +1,10 @@
 //! Progress bars. They go to standard error, and only if that is a terminal.
 
-use crate::arguments::Arguments;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::io::{IsTerminal, stderr};
 use std::time::Duration;
 
 const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 const MAX_NAME_WIDTH: usize = 24;
-
-/// Whether someone is watching, and has not asked for quiet.
-pub fn is_watched(arguments: &Arguments) -> bool {
-    !arguments.is_quiet() && stderr().is_terminal()
-}
 
 /// A bar that counts bytes, with speed and, if the total is known, time left.
 pub fn bytes(name: &str, total: Option<u64>) -> ProgressBar {

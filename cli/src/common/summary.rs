@@ -1,58 +1,21 @@
-//! `-l`: what the headers of a compressed file say. No block is decoded.
+//! What the headers of a compressed file say. No block is decoded.
 
-use crate::arguments::Arguments;
-use crate::failure::{Result, for_each_input};
-use crate::input::Input;
-use crate::output::print;
-use crate::text::{quotient, rounded_size};
-use crate::transfer::BUFFER_LEN;
+use super::transfer::BUFFER_LEN;
+use crate::system::failure::Result;
+use crate::system::input::Input;
 use ctxcomp::{Decoder, ErrorKind, FrameInfo, Options, Status};
 
 /// A file of many different frames names no more models or dictionaries than this.
 const MAX_NAMES: usize = 8;
 
 #[derive(Default)]
-struct Summary {
-    frames: u64,
-    compressed: u64,
-    content: u64,
-    memory: u64,
-    models: Vec<String>,
-    dictionaries: Vec<String>,
-}
-
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let titles =
-        ["Frames", "Compressed", "Original", "Ratio", "Memory", "Dictionary", "Model", "File"];
-    let mut heading = row(titles.map(String::from));
-    for_each_input(arguments, |path| {
-        let mut input = Input::open(path)?;
-        if input.is_terminal() {
-            return Err(input.failure("is a terminal; name a file to list"));
-        }
-        let summary = summarize(&mut input)?;
-        let names = |names: &[String]| if names.is_empty() { "-".into() } else { names.join(" ") };
-        print(&std::mem::take(&mut heading))?;
-        print(&row([
-            summary.frames.to_string(),
-            summary.compressed.to_string(),
-            summary.content.to_string(),
-            quotient(summary.content, summary.compressed),
-            rounded_size(summary.memory),
-            names(&summary.dictionaries),
-            names(&summary.models),
-            input.name,
-        ]))
-    })
-}
-
-fn row(
-    [frames, compressed, content, ratio, memory, dictionary, model, file]: [String; 8],
-) -> String {
-    format!(
-        "{frames:>6} {compressed:>12} {content:>12} {ratio:>8} {memory:>9}  {dictionary:<10}  \
-         {model:<10}  {file}\n"
-    )
+pub struct Summary {
+    pub frames: u64,
+    pub compressed: u64,
+    pub content: u64,
+    pub memory: u64,
+    pub models: Vec<String>,
+    pub dictionaries: Vec<String>,
 }
 
 /// A decoder for one frame that reads only its headers.
@@ -67,7 +30,7 @@ pub fn content_size(input: &mut Input) -> Option<u64> {
     summarize(input).ok().map(|summary| summary.content)
 }
 
-fn summarize(input: &mut Input) -> Result<Summary> {
+pub fn summarize(input: &mut Input) -> Result<Summary> {
     let (mut buffer, mut summary) = (vec![0; BUFFER_LEN], Summary::default());
     let mut unread = input.read(&mut buffer)?;
     loop {

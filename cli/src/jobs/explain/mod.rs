@@ -5,11 +5,12 @@ mod graph;
 mod page;
 mod terminal;
 
-use super::escape::{Glyph, visible};
-use super::{model_options, per_byte, report_output, score_input, sum};
-use crate::arguments::Arguments;
-use crate::failure::{Failure, Result};
-use crate::input::Input;
+use crate::common::batch::{Batch, Destination};
+use crate::common::scoring::{per_byte, score_input, sum};
+use crate::common::settings::Settings;
+use crate::system::escape::{Glyph, visible};
+use crate::system::failure::{Failure, Result};
+use crate::system::input::Input;
 use graph::Graph;
 
 /// The most content that is shown in detail. A browser is slow with many more elements.
@@ -62,15 +63,20 @@ struct Explanation {
     costs: Vec<f32>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let [path] = arguments.inputs()[..] else {
+pub fn run(
+    batch: &Batch,
+    settings: &Settings,
+    destination: &Destination,
+    from: u64,
+    color: bool,
+) -> Result<()> {
+    let [path] = &batch.paths[..] else {
         return Err(Failure::Usage("--explain takes one file".into()));
     };
-    let (options, mut input) = (model_options(arguments)?, Input::open(path)?);
-    let mut output = report_output(arguments)?;
-    let from = arguments.priming.from.unwrap_or(0);
+    let (options, mut input) = (settings.fitted_options()?, Input::open(path)?);
+    let mut output = destination.for_report(batch)?;
     let (mut graph, mut content, mut costs) = (Graph::default(), Vec::new(), Vec::new());
-    let bits = score_input(arguments, &mut input, &options, |block, bits| {
+    let bits = score_input(&mut input, &options, batch.console.is_watched(), |block, bits| {
         let start = from.saturating_sub(graph.bytes()).min(block.len() as u64) as usize;
         let wanted = start..block.len().min(start + MAX_DETAIL - content.len());
         content.extend_from_slice(&block[wanted.clone()]);
@@ -83,12 +89,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
 
     let mut model = options.spec().to_string();
-    if let Some(dictionary) = arguments.dictionaries.first() {
+    if let Some(dictionary) = &settings.dictionary {
         model += &format!(", primed with {}", visible(dictionary.as_os_str().as_encoded_bytes()));
     }
     let name = visible(input.name.as_bytes());
     let explanation = Explanation { name, model, bits, graph, from, content, costs };
-    let in_colour = arguments.priming.color || output.is_terminal();
+    let in_colour = color || output.is_terminal();
     let render = if in_colour { terminal::render } else { page::render };
     output.write(render(&explanation).as_bytes())?;
     output.commit(false)

@@ -1,11 +1,12 @@
 //! `--score`: the bits of each file, of each line, or of the lines that cost most.
 
-use super::escape::without_ending;
-use super::report::{Field, Report, file, file_if_several};
-use super::{lines, model_options, score_input, sum};
-use crate::arguments::Arguments;
-use crate::failure::Result;
-use crate::input::Input;
+use crate::common::batch::{Batch, Destination};
+use crate::common::report::{Field, Report, Rows, file, file_if_several};
+use crate::common::scoring::{lines, score_input, sum};
+use crate::common::settings::Settings;
+use crate::system::escape::without_ending;
+use crate::system::failure::Result;
+use crate::system::input::Input;
 use ctxcomp::Options;
 
 /// Only so much of a line is kept to be shown, so that a file without newlines fits in memory.
@@ -19,14 +20,19 @@ struct Line {
     start: Vec<u8>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let options = model_options(arguments)?;
-    Report::on_each_input(arguments, |report, input| {
-        if arguments.priming.lines || arguments.priming.top.is_some() {
-            return by_line(arguments, report, input, &options);
+pub fn run(
+    batch: &Batch,
+    settings: &Settings,
+    destination: &Destination,
+    rows: Rows,
+) -> Result<()> {
+    let options = settings.fitted_options()?;
+    Report::on_each_input(batch, destination, rows.json, |report, input| {
+        if rows.by_line || rows.top.is_some() {
+            return by_line(batch, rows, report, input, &options);
         }
         let mut bytes = 0;
-        let bits = score_input(arguments, input, &options, |content, _| {
+        let bits = score_input(input, &options, batch.console.is_watched(), |content, _| {
             bytes += content.len() as u64;
             Ok(())
         })?;
@@ -39,13 +45,14 @@ fn summary(bits: f64, bytes: u64, name: &str) -> Vec<Field<'_>> {
 }
 
 fn by_line(
-    arguments: &Arguments,
+    batch: &Batch,
+    rows: Rows,
     report: &mut Report,
     input: &mut Input,
     options: &Options,
 ) -> Result<()> {
-    let (name, top) = (input.name.clone(), arguments.priming.top);
-    let named = file_if_several(arguments, &name);
+    let (name, top) = (input.name.clone(), rows.top);
+    let named = file_if_several(batch, rows.json, &name);
     report.begin("lines");
     let mut print = |line: &Line| {
         let place =
@@ -65,7 +72,9 @@ fn by_line(
         Ok(())
     };
     let mut line = Line::default();
-    let bits = score_input(arguments, input, options, |content, mut costs| {
+    // Rows that are printed on the way would run into a bar.
+    let watched = batch.console.is_watched() && top.is_some();
+    let bits = score_input(input, options, watched, |content, mut costs| {
         for part in lines(content) {
             line.bits += sum(costs.split_off(..part.len()).unwrap_or_default());
             line.bytes += part.len() as u64;

@@ -2,7 +2,7 @@
 
 use super::graph::{Bar, ceiling};
 use super::{Explanation, SHADES, legend, shade};
-use crate::priming::escape::Glyph;
+use crate::system::escape::Glyph;
 
 const BARS: usize = 72;
 const BLOCKS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];

@@ -1,7 +1,7 @@
 //! Moves one input through an encoder or a decoder.
 
-use crate::failure::Result;
-use crate::input::Input;
+use crate::system::failure::Result;
+use crate::system::input::Input;
 use ctxcomp::{Decoder, Encoder, ErrorKind, Options, Status};
 
 /// Large enough that system calls cost nothing beside a model, small enough to stay in the cache.

@@ -1,23 +1,24 @@
 //! `--tune`: the search for contexts that fit the user's samples, and its report.
 
-use crate::arguments::Arguments;
-use crate::failure::Result;
-use crate::input::Input;
-use crate::output::print;
-use crate::{progress, settings};
+use crate::common::batch::Batch;
+use crate::common::settings::Settings;
+use crate::system::failure::Result;
+use crate::system::input::Input;
+use crate::system::output::print;
+use crate::system::progress;
 use ctxcomp::{TunedContext, Tuning};
 use indicatif::ProgressBar;
 
 const BAR_STEPS: u64 = 100;
 
 /// The spec is the last line, and with `-q` the only one.
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let options = settings::options(arguments)?;
-    let contents = arguments.inputs().into_iter().map(|path| Input::open(path)?.read_all());
+pub fn run(batch: &Batch, settings: &Settings) -> Result<()> {
+    let options = settings.options()?;
+    let contents = batch.paths.iter().map(|path| Input::open(path)?.read_all());
     let contents = contents.collect::<Result<Vec<_>>>()?;
     let samples: Vec<&[u8]> = contents.iter().map(Vec::as_slice).collect();
 
-    let bar = if progress::is_watched(arguments) {
+    let bar = if batch.console.is_watched() {
         progress::steps("tuning", BAR_STEPS)
     } else {
         ProgressBar::hidden()
@@ -25,13 +26,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut heading = format!("{:>12}  Context\n", "Bytes saved");
     let tuning = ctxcomp::tune(&samples, &options, &mut |progress| {
         bar.set_position((progress.fraction * BAR_STEPS as f64) as u64);
-        if let Some(context) = progress.chosen.as_ref().filter(|_| !arguments.is_quiet()) {
+        if let Some(context) = progress.chosen.as_ref().filter(|_| !batch.console.is_quiet()) {
             // An output that fails here fails again below, where that can be reported.
             let _ = bar.suspend(|| print(&(std::mem::take(&mut heading) + &row(context))));
         }
     })?;
     drop(bar);
-    if !arguments.is_quiet() {
+    if !batch.console.is_quiet() {
         print(&summary(&tuning))?;
     }
     print(&format!("{}\n", tuning.spec))

@@ -1,16 +1,23 @@
 //! `--classify`: which of several labelled dictionaries predicts a text best.
 
-use super::escape::without_ending;
-use super::report::{Field, Report, file, file_if_several};
-use super::{lines, load};
-use crate::arguments::Arguments;
-use crate::failure::{Failure, Result};
+use crate::common::batch::{Batch, Destination};
+use crate::common::report::{Field, Report, Rows, file, file_if_several};
+use crate::common::scoring::lines;
+use crate::common::settings::Settings;
+use crate::system::escape::without_ending;
+use crate::system::failure::{Failure, Result};
 use ctxcomp::{Dictionary, Options};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub fn run(arguments: &Arguments) -> Result<()> {
+pub fn run(
+    batch: &Batch,
+    settings: &Settings,
+    destination: &Destination,
+    rows: Rows,
+    labelled: &[PathBuf],
+) -> Result<()> {
     let (mut labels, mut dictionaries) = (Vec::new(), Vec::<Dictionary>::new());
-    for word in &arguments.dictionaries {
+    for word in labelled {
         let (label, path) = split_label(word);
         if labels.contains(&label) {
             let label = label.escape_ascii();
@@ -19,14 +26,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             )));
         }
         labels.push(label);
-        dictionaries.push(load(arguments, path)?);
+        dictionaries.push(settings.load(path)?);
     }
-    let by_line = arguments.priming.lines;
-    let top = arguments.priming.top.unwrap_or(if by_line { 1 } else { labels.len() });
+    let by_line = rows.by_line;
+    let top = rows.top.unwrap_or(if by_line { 1 } else { labels.len() });
 
-    Report::on_each_input(arguments, |report, input| {
+    Report::on_each_input(batch, destination, rows.json, |report, input| {
         let content = input.read_all()?;
-        let named = file_if_several(arguments, &input.name);
+        let named = file_if_several(batch, rows.json, &input.name);
         let texts: Vec<_> = if by_line { lines(&content).collect() } else { vec![&content[..]] };
         report.begin(if by_line { "lines" } else { "ranking" });
         for (number, text) in (1..).zip(texts) {

@@ -3,7 +3,7 @@
 
 use super::graph::ceiling;
 use super::{Explanation, SHADES, legend, shade};
-use crate::priming::escape::{Glyph, html};
+use crate::system::escape::{Glyph, html};
 
 const STYLE: &str = include_str!("page.css");
 const BARS: usize = 256;

@@ -1,12 +1,14 @@
 //! Compresses, decompresses or tests each file: where the output goes, and what becomes of the source.
 
-use crate::arguments::{Arguments, STANDARD_STREAM};
-use crate::failure::{Failure, Result, for_each_input};
-use crate::input::{Input, is_guarded};
-use crate::output::{Output, is_same_file};
-use crate::text::{note, printable, quotient, rounded_size};
-use crate::transfer::{self, Sizes};
-use crate::{list, progress, settings};
+use crate::common::batch::{Batch, Destination};
+use crate::common::settings::Settings;
+use crate::common::summary;
+use crate::common::transfer::{self, Sizes};
+use crate::system::display::{note, printable, quotient, rounded_size};
+use crate::system::failure::{Failure, Result};
+use crate::system::input::{Input, STANDARD_STREAM, is_guarded};
+use crate::system::output::{Output, is_same_file};
+use crate::system::progress;
 use ctxcomp::{Decoder, Options};
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
@@ -21,32 +23,38 @@ pub enum Operation {
 }
 
 struct Job<'a> {
-    arguments: &'a Arguments,
+    batch: &'a Batch,
+    destination: &'a Destination,
+    remove: bool,
     operation: Operation,
     options: Options,
 }
 
-pub fn run(arguments: &Arguments, operation: Operation) -> Result<()> {
-    let mut options = settings::options(arguments)?;
-    if operation == Operation::Compress {
-        options = settings::fit_threads(arguments, options)?;
-    }
-    let job = Job { arguments, operation, options };
-    match (operation, arguments.output.as_deref()) {
-        (Operation::Test, _) => for_each_input(arguments, |path| job.test(path)),
-        (_, Some(target)) if arguments.files.len() > 1 && target != STANDARD_STREAM => {
-            job.join(target)
-        }
-        _ => for_each_input(arguments, |path| job.convert(path)),
+pub fn run(
+    batch: &Batch,
+    settings: &Settings,
+    destination: &Destination,
+    operation: Operation,
+    remove: bool,
+) -> Result<()> {
+    let options = match operation {
+        Operation::Compress => settings.fitted_options()?,
+        _ => settings.options()?,
+    };
+    let job = Job { batch, destination, operation, remove, options };
+    match (operation, destination.path.as_deref()) {
+        (Operation::Test, _) => batch.for_each(|path| job.test(path)),
+        (_, Some(target)) if batch.paths.len() > 1 && target != STANDARD_STREAM => job.join(target),
+        _ => batch.for_each(|path| job.convert(path)),
     }
 }
 
 impl Job<'_> {
     fn test(&self, path: &Path) -> Result<()> {
         let mut input = self.open(path)?;
-        let watched = progress::is_watched(self.arguments);
+        let watched = self.batch.console.is_watched();
         let sizes = self.transfer(&mut input, None, watched)?;
-        if watched || self.arguments.is_verbose() {
+        if watched || self.batch.console.is_verbose() {
             note(&format!("{}: OK, {} bytes", input.name, sizes.written));
         }
         Ok(())
@@ -55,13 +63,13 @@ impl Job<'_> {
     fn convert(&self, path: &Path) -> Result<()> {
         let mut input = self.open(path)?;
         let target = self.target(path, &input)?;
-        let mut output = Output::create(&target, self.arguments.force, input.guarded.as_slice())?;
-        let remove = self.arguments.remove && path != STANDARD_STREAM && output.is_new_file();
+        let mut output = Output::create(&target, self.destination.force, input.guarded.as_slice())?;
+        let remove = self.remove && path != STANDARD_STREAM && output.is_new_file();
         let watched = self.is_watched(&output);
         let sizes = self.transfer(&mut input, Some(&mut output), watched)?;
         let result = self.result(&input.name, &output.name, sizes);
         output.commit(remove)?;
-        if watched || self.arguments.is_verbose() {
+        if watched || self.batch.console.is_verbose() {
             note(&result);
         }
         if remove { remove_source(path, &input) } else { Ok(()) }
@@ -69,14 +77,14 @@ impl Job<'_> {
 
     /// Several inputs into one file, which exists only if all of them succeed.
     fn join(&self, target: &Path) -> Result<()> {
-        let paths = self.arguments.inputs();
-        let guarded = |&path: &&Path| match path == STANDARD_STREAM {
+        let paths = &self.batch.paths;
+        let guarded = |path: &PathBuf| match path == STANDARD_STREAM {
             true => Input::open(path).ok()?.guarded,
             false => fs::metadata(path).ok().filter(|source| is_guarded(path, source)),
         };
         let sources: Vec<_> = paths.iter().filter_map(guarded).collect();
-        let mut output = Output::create(target, self.arguments.force, &sources)?;
-        if output.is_new_file() && (!self.arguments.force || self.arguments.remove) {
+        let mut output = Output::create(target, self.destination.force, &sources)?;
+        if output.is_new_file() && (!self.destination.force || self.remove) {
             return Err(Failure::Usage(
                 "-o joins several files into one and loses their names, so it needs -f and refuses \
                  --rm; tar -I ctxcomp keeps the names"
@@ -84,14 +92,14 @@ impl Job<'_> {
             ));
         }
         let (watched, mut total) = (self.is_watched(&output), Sizes::default());
-        for_each_input(self.arguments, |path| {
+        self.batch.for_each(|path| {
             let sizes = self.transfer(&mut self.open(path)?, Some(&mut output), watched)?;
             total = Sizes { read: total.read + sizes.read, written: total.written + sizes.written };
             Ok(())
         })?;
         let result = self.result(&format!("{} files", paths.len()), &output.name, total);
         output.commit(false)?;
-        if watched || self.arguments.is_verbose() {
+        if watched || self.batch.console.is_verbose() {
             note(&result);
         }
         Ok(())
@@ -99,13 +107,13 @@ impl Job<'_> {
 
     /// A filter in a pipe stays silent unless asked, since the terminal belongs to its neighbours.
     fn is_watched(&self, output: &Output) -> bool {
-        let asked = self.arguments.is_verbose() && !output.is_terminal();
-        (output.is_new_file() || asked) && progress::is_watched(self.arguments)
+        let asked = self.batch.console.is_verbose() && !output.is_terminal();
+        (output.is_new_file() || asked) && self.batch.console.is_watched()
     }
 
     fn open(&self, path: &Path) -> Result<Input> {
         let input = Input::open(path)?;
-        if input.is_terminal() && !self.arguments.force {
+        if input.is_terminal() && !self.destination.force {
             return Err(
                 input.failure("is a terminal; name a file, use -f to read it, or see --help")
             );
@@ -114,9 +122,9 @@ impl Job<'_> {
     }
 
     fn target(&self, source: &Path, input: &Input) -> Result<PathBuf> {
-        if let Some(named) = &self.arguments.output {
+        if let Some(named) = &self.destination.path {
             Ok(named.clone())
-        } else if self.arguments.stdout || source == STANDARD_STREAM {
+        } else if source == STANDARD_STREAM {
             Ok(STANDARD_STREAM.into())
         } else if self.operation == Operation::Compress {
             let mut name = source.as_os_str().to_owned();
@@ -137,14 +145,19 @@ impl Job<'_> {
         mut output: Option<&mut Output>,
         watched: bool,
     ) -> Result<Sizes> {
-        let (compressing, force) = (self.operation == Operation::Compress, self.arguments.force);
+        let (compressing, force) = (self.operation == Operation::Compress, self.destination.force);
         let convert = match &output {
             Some(output) if compressing && output.is_terminal() && !force => {
                 let advice = "is a terminal; use -f to write compressed data to it";
                 return Err(Failure::about(&output.name, advice));
             }
             _ if compressing => transfer::compress,
-            Some(_) if force && self.arguments.stdout => transfer::decompress_or_copy,
+            Some(_)
+                if force
+                    && self.destination.path.as_deref() == Some(Path::new(STANDARD_STREAM)) =>
+            {
+                transfer::decompress_or_copy
+            }
             _ => transfer::decompress,
         };
         let mut meter = watched.then(|| Meter::new(input, compressing)).transpose()?;
@@ -155,7 +168,7 @@ impl Job<'_> {
     }
 
     fn result(&self, source: &str, target: &str, Sizes { read, written }: Sizes) -> String {
-        let sizes = match self.arguments.is_verbose() {
+        let sizes = match self.batch.console.is_verbose() {
             true => format!("{read} -> {written} bytes"),
             false => format!("{} -> {}", rounded_size(read), rounded_size(written)),
         };
@@ -194,10 +207,10 @@ struct Meter {
 impl Meter {
     fn new(input: &mut Input, compressing: bool) -> Result<Self> {
         let total = match input.size() {
-            Some(_) if !compressing => input.look_ahead(list::content_size)?,
+            Some(_) if !compressing => input.look_ahead(summary::content_size)?,
             size => size,
         };
-        let walker = compressing.then(list::header_walker);
+        let walker = compressing.then(summary::header_walker);
         Ok(Self { bar: progress::bytes(&input.name, total), walker })
     }
 

@@ -1,12 +1,13 @@
 //! A named file or standard input.
 
-use crate::arguments::STANDARD_STREAM;
-use crate::failure::{Failure, Result};
-use crate::text::printable;
-use ctxcomp::ErrorKind;
+use super::display::printable;
+use super::failure::{Failure, Result};
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
+
+/// The name that stands for standard input or output.
+pub const STANDARD_STREAM: &str = "-";
 
 pub struct Input {
     /// Safe to print.
@@ -81,11 +82,7 @@ impl Input {
 
     /// The library's error about this input, in the command's terms.
     pub fn refusal(&self, cause: ctxcomp::Error) -> Failure {
-        match cause.kind() {
-            ErrorKind::OutputLimit => self.failure(format!("{cause}; --max-output sets it")),
-            ErrorKind::Dictionary => self.failure(format!("{cause}; name it with -D")),
-            _ => self.failure(cause),
-        }
+        Failure::refusal(&self.name, &cause)
     }
 }
 

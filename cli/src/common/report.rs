@@ -1,10 +1,11 @@
 //! Rows as plain columns or JSON, written as they come.
 
-use super::{escape, per_byte, report_output};
-use crate::arguments::Arguments;
-use crate::failure::{Failure, Result, for_each_input};
-use crate::input::Input;
-use crate::output::Output;
+use super::batch::{Batch, Destination};
+use super::scoring::per_byte;
+use crate::system::escape;
+use crate::system::failure::{Failure, Result};
+use crate::system::input::Input;
+use crate::system::output::Output;
 
 /// How much text is gathered for one write.
 const WRITE_SIZE: usize = 16 << 10;
@@ -50,6 +51,14 @@ impl Field<'_> {
     }
 }
 
+/// Which rows a report has, and in what form.
+#[derive(Clone, Copy)]
+pub struct Rows {
+    pub by_line: bool,
+    pub top: Option<usize>,
+    pub json: bool,
+}
+
 pub struct Report {
     output: Output,
     pending: String,
@@ -62,13 +71,15 @@ pub struct Report {
 impl Report {
     /// Has `job` report on each input.
     pub fn on_each_input(
-        arguments: &Arguments,
+        batch: &Batch,
+        destination: &Destination,
+        json: bool,
         mut job: impl FnMut(&mut Self, &mut Input) -> Result<()>,
     ) -> Result<()> {
-        let (output, json) = (report_output(arguments)?, arguments.priming.json);
-        let wants_titles = !arguments.is_quiet();
+        let output = destination.for_report(batch)?;
+        let wants_titles = !batch.console.is_quiet();
         let mut report = Self { output, pending: String::new(), json, wants_titles, list: None };
-        let outcome = for_each_input(arguments, |path| {
+        let outcome = batch.for_each(|path| {
             let outcome = job(&mut report, &mut Input::open(path)?);
             // A failure in the middle of an object must not spoil the next file's.
             if report.list.take().is_some() {
@@ -132,8 +143,8 @@ pub fn file(name: &str) -> Field<'_> {
 }
 
 /// The same for each of its rows, where plain rows of several inputs would run together.
-pub fn file_if_several<'a>(arguments: &Arguments, name: &'a str) -> Vec<Field<'a>> {
-    (arguments.files.len() > 1 && !arguments.priming.json).then(|| file(name)).into_iter().collect()
+pub fn file_if_several<'a>(batch: &Batch, json: bool, name: &'a str) -> Vec<Field<'a>> {
+    (batch.paths.len() > 1 && !json).then(|| file(name)).into_iter().collect()
 }
 
 fn members(fields: &[Field<'_>]) -> String {

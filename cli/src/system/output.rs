@@ -1,16 +1,13 @@
 //! Standard output, or a file that gets its name only once it is complete.
 
-use crate::arguments::STANDARD_STREAM;
-use crate::failure::{Failure, Result};
-use crate::input::unbuffered;
-use crate::signals;
-use crate::text::printable;
+use super::display::printable;
+use super::failure::{Failure, Remedy, Result};
+use super::input::{STANDARD_STREAM, unbuffered};
+use super::signals;
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
-
-const EXISTS: &str = "already exists; use -f to overwrite it";
 
 /// Dropping it without [`commit`](Self::commit) leaves no file behind and any old file as it was.
 pub struct Output {
@@ -51,14 +48,14 @@ impl Output {
             // `/dev/stdout` may lead to a regular file, and must not be replaced all the same.
             if !existing.is_file() || is_descriptor_link(path) {
                 if is_disk(&existing) && !overwrite {
-                    return Err(Failure::about(&name, EXISTS));
+                    return Err(exists(&name));
                 }
                 let file = File::options().append(existing.is_file()).write(true).open(path);
                 return Ok(Self { file: file.map_err(failed)?, name, pending: None });
             }
         }
         if !overwrite && fs::symlink_metadata(path).is_ok() {
-            return Err(Failure::about(&name, EXISTS));
+            return Err(exists(&name));
         }
         let create = |temporary: &Path| create_new(temporary, !sources.is_empty());
         let (file, temporary) = signals::remove_on_signal(|| {
@@ -97,7 +94,7 @@ impl Output {
         let Self { name, file, pending } = self;
         let Some(pending) = pending else { return Ok(()) };
         pending.commit(file, durable).map_err(|cause| match cause.kind() {
-            io::ErrorKind::AlreadyExists => Failure::about(&name, EXISTS),
+            io::ErrorKind::AlreadyExists => exists(&name),
             _ => Failure::io(&name, &cause),
         })
     }
@@ -131,6 +128,10 @@ impl Pending {
         }
         Ok(())
     }
+}
+
+fn exists(name: &str) -> Failure {
+    Failure::about(name, "already exists").with(Remedy::Overwrite)
 }
 
 fn sync_folder(folder: &Path) -> io::Result<()> {

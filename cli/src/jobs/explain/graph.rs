@@ -1,6 +1,6 @@
 //! Cost along a file whose length is not known beforehand, in a bounded number of bars.
 
-use crate::priming::{per_byte, sum};
+use crate::common::scoring::{per_byte, sum};
 use std::ops::Range;
 
 /// When there would be more bars than this, neighbours merge and each covers twice the bytes.

@@ -1,9 +1,9 @@
 //! What the command says about itself: `--models`, `--completions` and `--man`.
 
-use crate::arguments::{Arguments, EXAMPLES, EXIT_STATUS};
-use crate::failure::{Failure, Result};
-use crate::output::{Output, print};
-use crate::text::rounded_size;
+use crate::system::display::rounded_size;
+use crate::system::failure::{Failure, Result};
+use crate::system::output::{Output, print};
+use clap::Command;
 use clap::builder::PossibleValuesParser;
 use clap_complete::Shell;
 use clap_mangen::Man;
@@ -18,14 +18,14 @@ An output file gets its name only once it is complete, and takes the mode and ti
 The source is kept unless --rm is given. A SIZE is a number of bytes, or ends in K, M or G for \
 powers of 1024.";
 
-pub fn models(arguments: &Arguments) -> Result<()> {
-    let specs = match &arguments.model {
+pub fn models(model: Option<&Spec>, verbose: bool) -> Result<()> {
+    let specs = match model {
         Some(spec) => vec![spec.clone()],
         None => {
             ctxcomp::models().map(|model| model.name().parse()).collect::<ctxcomp::Result<_>>()?
         }
     };
-    let with_keys = arguments.is_verbose() || arguments.model.is_some();
+    let with_keys = verbose || model.is_some();
     print(&specs.iter().map(|spec| describe(spec, with_keys)).collect::<String>())
 }
 
@@ -39,17 +39,17 @@ fn describe(spec: &Spec, with_keys: bool) -> String {
     text
 }
 
-pub fn completions(shell: Shell) -> Result<()> {
+pub fn completions(definition: Command, shell: Shell) -> Result<()> {
     let names = PossibleValuesParser::new(ctxcomp::models().map(ModelInfo::name));
-    let mut definition = Arguments::definition().mut_arg("model", |arg| arg.value_parser(names));
+    let mut definition = definition.mut_arg("model", |arg| arg.value_parser(names));
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut definition, "ctxcomp", &mut script);
     Output::standard()?.write(&script)
 }
 
-pub fn man_page() -> Result<()> {
+pub fn man_page(definition: Command, examples: &[(&str, &str)], exit_status: &str) -> Result<()> {
     let mut flags = Vec::new();
-    let man = Man::new(Arguments::definition().after_help(None).long_about(DESCRIPTION));
+    let man = Man::new(definition.after_help(None).long_about(DESCRIPTION));
     man.render(&mut flags).map_err(|cause| Failure::io("the man page", &cause))?;
 
     let mut rest = Roff::new();
@@ -58,10 +58,10 @@ pub fn man_page() -> Result<()> {
         rest.control("TP", []).text([bold(model.name())]).text([roman(model.summary())]);
     }
     rest.control("SH", ["EXAMPLES"]);
-    for (line, effect) in EXAMPLES {
+    for &(line, effect) in examples {
         rest.control("TP", []).text([bold(line)]).text([roman(effect)]);
     }
-    rest.control("SH", ["EXIT STATUS"]).text([roman(EXIT_STATUS)]);
+    rest.control("SH", ["EXIT STATUS"]).text([roman(exit_status)]);
     rest.control("SH", ["SEE ALSO"]).text([roman("tar(1), xz(1), zstd(1)")]);
     Output::standard()?.write(&[flags, rest.to_roff().into_bytes()].concat())
 }

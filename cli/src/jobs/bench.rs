@@ -1,30 +1,22 @@
 //! `--bench`: the general-purpose models side by side on the user's own file.
 
-use crate::arguments::{Arguments, LEVEL_MODELS};
-use crate::failure::{Result, for_each_input};
-use crate::input::Input;
-use crate::output::print;
-use crate::settings;
-use crate::text::{quotient, rounded_size};
+use crate::common::batch::Batch;
+use crate::common::settings::Settings;
+use crate::system::display::{quotient, rounded_size};
+use crate::system::failure::Result;
+use crate::system::input::Input;
+use crate::system::output::print;
 use ctxcomp::{Options, Spec};
 use std::time::{Duration, Instant};
 
 /// A call is repeated until this much time has gone, and its best time counts.
 const MIN_DURATION: Duration = Duration::from_millis(100);
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let specs = match &arguments.model {
-        Some(spec) => vec![spec.clone()],
-        None => LEVEL_MODELS
-            .into_iter()
-            .chain(["tiny"])
-            .map(Spec::parse)
-            .collect::<ctxcomp::Result<_>>()?,
-    };
+pub fn run(batch: &Batch, settings: &Settings, specs: &[Spec]) -> Result<()> {
     // Times on one thread compare models; times on all cores would compare segment sizes.
-    let threads = arguments.threads.unwrap_or(1);
-    let options = settings::options(arguments)?.threads(threads);
-    for_each_input(arguments, |path| {
+    let threads = settings.threads.unwrap_or(1);
+    let options = settings.options()?.threads(threads);
+    batch.for_each(|path| {
         let mut input = Input::open(path)?;
         let content = input.read_all()?;
         print(&format!("{}: {} bytes, in memory, -T{threads}\n", input.name, content.len()))?;

@@ -1,0 +1,9 @@
+//! What several jobs share.
+
+pub mod batch;
+pub mod console;
+pub mod report;
+pub mod scoring;
+pub mod settings;
+pub mod summary;
+pub mod transfer;

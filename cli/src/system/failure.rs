@@ -1,0 +1,71 @@
+//! Why a job failed.
+
+use ctxcomp::ErrorKind;
+use std::fmt::Display;
+use std::io;
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+#[derive(Debug)]
+pub enum Failure {
+    Error(String, Option<Remedy>),
+    /// The arguments do not go together.
+    Usage(String),
+    /// Whoever was reading the output has stopped, which needs no message.
+    PipeClosed,
+    /// What went wrong has had its message.
+    Reported,
+}
+
+/// What the user can do about an error. The console turns it into the name of a flag.
+#[derive(Clone, Copy, Debug)]
+pub enum Remedy {
+    Overwrite,
+    RaiseMemoryLimit,
+    RaiseOutputLimit,
+    NameDictionary,
+}
+
+impl Failure {
+    /// An error that concerns the file with this printable name.
+    pub fn about(name: &str, cause: impl Display) -> Self {
+        Self::Error(format!("{name}: {cause}"), None)
+    }
+
+    pub fn io(name: &str, cause: &io::Error) -> Self {
+        if cause.kind() == io::ErrorKind::BrokenPipe {
+            return Self::PipeClosed;
+        }
+        let text = cause.to_string();
+        Self::about(name, text.split(" (os error").next().unwrap_or(&text))
+    }
+
+    /// The library's error about the file with this printable name.
+    pub fn refusal(name: &str, cause: &ctxcomp::Error) -> Self {
+        Self::Error(format!("{name}: {cause}"), Remedy::of(cause))
+    }
+
+    pub fn with(self, remedy: Remedy) -> Self {
+        match self {
+            Self::Error(message, _) => Self::Error(message, Some(remedy)),
+            other => other,
+        }
+    }
+}
+
+impl Remedy {
+    fn of(cause: &ctxcomp::Error) -> Option<Self> {
+        match cause.kind() {
+            ErrorKind::MemoryLimit => Some(Self::RaiseMemoryLimit),
+            ErrorKind::OutputLimit => Some(Self::RaiseOutputLimit),
+            ErrorKind::Dictionary => Some(Self::NameDictionary),
+            _ => None,
+        }
+    }
+}
+
+impl From<ctxcomp::Error> for Failure {
+    fn from(cause: ctxcomp::Error) -> Self {
+        Self::Error(cause.to_string(), Remedy::of(&cause))
+    }
+}

@@ -3,8 +3,10 @@
 //! A model's step is written once against [`Coder`]. It passes the outcome that it has at hand,
 //! which is meaningless while decoding, and carries on with the outcome that the coder returns.
 
+mod any;
 mod range;
 
+pub(crate) use any::AnyCoder;
 pub(crate) use range::{RangeDecoder, RangeEncoder};
 
 use crate::interrupt::Interrupt;

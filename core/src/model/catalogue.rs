@@ -1,16 +1,17 @@
 //! The one list of models, from which every binding and the command read.
 
-use super::{BoxedModel, Key, Spec, exe, frontier, lists, ppm, survey, tiny, weighting};
+use super::{BoxedModel, Key, Spec, exe, lists, mixing, ppm, survey, tiny, weighting};
 use crate::error::Result;
 
 const FAMILIES: &[&[ModelInfo]] = &[
-    frontier::MODELS,
+    mixing::MODELS,
     tiny::MODELS,
     ppm::MODELS,
     lists::MODELS,
     survey::MODELS,
     weighting::MODELS,
     exe::MODELS,
+    mixing::FIRST_GENERATION,
 ];
 
 /// Every model, the default first.

@@ -10,10 +10,10 @@ mod spec;
 pub(crate) mod testing;
 
 pub(crate) mod exe;
-pub(crate) mod frontier;
 pub(crate) mod lists;
 pub(crate) mod logistic;
 pub(crate) mod machine;
+pub(crate) mod mixing;
 pub(crate) mod ppm;
 pub(crate) mod survey;
 pub(crate) mod tiny;

@@ -81,8 +81,14 @@ impl Path {
     pub fn best() -> Self {
         #[cfg(feature = "std")]
         {
-            static CAPPED: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
-            if *CAPPED.get_or_init(is_capped) {
+            use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+            // Not a lock, which a fork could leave held. Threads that race store the same answer.
+            const UNKNOWN: u8 = 2;
+            static CAPPED: AtomicU8 = AtomicU8::new(UNKNOWN);
+            if CAPPED.load(Relaxed) == UNKNOWN {
+                CAPPED.store(is_capped().into(), Relaxed);
+            }
+            if CAPPED.load(Relaxed) == 1 {
                 return Self::Portable;
             }
         }
@@ -94,8 +100,34 @@ impl Path {
     }
 
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.vectors() {
+            Some(vectors) => vectors.run(kernel),
+            None => kernel.run(Portable),
+        }
+    }
+
+    /// The path, unless it is the portable one. Kernels that only make things quicker run on this,
+    /// and so are not compiled for the portable path.
+    pub fn vectors(self) -> Option<Vectors> {
         match self {
-            Self::Portable => kernel.run(Portable),
+            Self::Portable => None,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => Some(Vectors::Avx2(avx2)),
+        }
+    }
+}
+
+/// A [`Path`] with instructions of its own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Vectors {
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+}
+
+impl Vectors {
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(avx2) => avx2.run(kernel),
         }

@@ -4,7 +4,7 @@
 
 use crate::inputs::{Random, kinds, mixture, noise, record, text};
 use crate::streams::encode;
-use crate::{format, frame, names, options};
+use crate::{format, frame, options};
 use ctxcomp::{Dictionary, Options, compress, compress_symbols, decompress, decompress_symbols};
 use std::fs;
 use std::path::Path;
@@ -21,6 +21,22 @@ fn golden(name: &str, made: &[u8]) -> Vec<u8> {
     committed
 }
 
+/// A spec as the names of golden files have it. A file keeps the name that it got when it was made,
+/// so the first generation of a model has no suffix, and the second has one.
+fn label(spec: &str) -> String {
+    let (name, keys) = spec.split_at(spec.find(':').unwrap_or(spec.len()));
+    match name {
+        "fast" | "balanced" | "max" => format!("{name}-2{keys}"),
+        "fast-1" | "balanced-1" | "max-1" => format!("{}{keys}", name.trim_end_matches("-1")),
+        _ => spec.into(),
+    }
+}
+
+/// The models whose bytes are frozen.
+fn names() -> impl Iterator<Item = &'static str> {
+    crate::names().skip(3)
+}
+
 fn check(name: &str, made: &[u8], content: &[u8], options: &Options) {
     let committed = golden(&format!("{name}.ctx"), made);
     assert!(decompress(&committed, options).unwrap() == content, "{name}");
@@ -31,7 +47,12 @@ fn check(name: &str, made: &[u8], content: &[u8], options: &Options) {
 fn models() {
     let content = [text(2000), mixture(2000)].concat();
     for name in names() {
-        check(&format!("models/{name}"), &frame(name, &content), &content, &Options::new());
+        check(
+            &format!("models/{}", label(name)),
+            &frame(name, &content),
+            &content,
+            &Options::new(),
+        );
     }
 }
 
@@ -39,9 +60,9 @@ fn models() {
 fn kinds_of_data() {
     for (kind, content) in kinds(12_000) {
         let is_code = kind.starts_with("x86") || kind == "arm64";
-        for name in ["fast", "balanced", "max"].into_iter().chain(is_code.then_some("exe")) {
+        for name in ["fast-1", "balanced-1", "max-1"].into_iter().chain(is_code.then_some("exe")) {
             check(
-                &format!("kinds/{name}-{kind}"),
+                &format!("kinds/{}-{kind}", label(name)),
                 &frame(name, &content),
                 &content,
                 &Options::new(),
@@ -60,14 +81,14 @@ fn framing() {
         frame("tiny", &content[900..]),
     ];
     for (name, made) in [
-        ("flushed", encode(&options("balanced"), &parts, 999, 999)),
-        ("segments", frame("fast:block=300,segment=1K", &content)),
+        ("flushed", encode(&options("balanced-1"), &parts, 999, 999)),
+        ("segments", frame("fast-1:block=300,segment=1K", &content)),
         ("contexts", frame("exe:contexts=0+1.2+3.64", &content)),
         ("joined", joined.concat()),
     ] {
         check(&format!("framing/{name}"), &made, &content, &Options::new());
     }
-    check("framing/empty", &frame("balanced", b""), b"", &Options::new());
+    check("framing/empty", &frame("balanced-1", b""), b"", &Options::new());
 }
 
 #[test]
@@ -90,18 +111,18 @@ fn dictionaries_and_messages() {
     let content = [record(731), record(732)].concat().into_bytes();
     for name in names() {
         let trained = Dictionary::train(&samples, 2000, &options(name)).unwrap();
-        let saved = golden(&format!("primed/{name}.dict"), &trained.to_bytes().unwrap());
+        let saved = golden(&format!("primed/{}.dict", label(name)), &trained.to_bytes().unwrap());
         let dictionary = Dictionary::from_bytes(&saved).unwrap();
         let primed = Options::new().dictionary(dictionary.clone());
         let made = compress(&content, &primed).unwrap();
-        check(&format!("primed/{name}"), &made, &content, &primed);
+        check(&format!("primed/{}", label(name)), &made, &content, &primed);
         assert_eq!(
             format::parse(&made)[0].dictionary,
             Some(format::crc32(0, &saved[..saved.len() - 4]))
         );
 
         let message = dictionary.compress_message(&content).unwrap();
-        let message = golden(&format!("primed/{name}.message"), &message);
+        let message = golden(&format!("primed/{}.message", label(name)), &message);
         assert_eq!(dictionary.decompress_message(&message, 999).unwrap(), content);
     }
 }
@@ -116,25 +137,26 @@ fn pin(name: &str, made: &[u8]) {
 fn pin_frames(specs: &[&str], content: &[u8]) {
     for spec in specs {
         let made = frame(spec, content);
-        pin(spec, &made);
+        pin(&label(spec), &made);
         assert!(decompress(&made, &Options::new()).unwrap() == content, "{spec}");
     }
 }
 
 #[test]
 fn long_outputs_with_default_options() {
-    pin_frames(&["fast", "balanced", "max"], &mixture(1_500_000));
-    pin_frames(&names().skip(3).collect::<Vec<_>>(), &[mixture(100_000), vec![7; 70_000]].concat());
+    pin_frames(&["fast-1", "balanced-1", "max-1"], &mixture(1_500_000));
+    let others: Vec<_> = names().filter(|name| label(name) == *name).collect();
+    pin_frames(&others, &[mixture(100_000), vec![7; 70_000]].concat());
 }
 
 #[test]
 fn long_outputs_that_fill_tables_and_cross_segments() {
     pin_frames(
-        &["fast:memory=4M,block=100K,segment=2500K", "balanced:memory=4M,segment=2500K"],
+        &["fast-1:memory=4M,block=100K,segment=2500K", "balanced-1:memory=4M,segment=2500K"],
         &mixture(3_000_000),
     );
     let specs = [
-        "max:memory=32M,block=100K,segment=500K",
+        "max-1:memory=32M,block=100K,segment=500K",
         "tiny:segment=500K",
         "ppma:order=5,memory=100K,on_full=restart",
         "ppmb:memory=100K,on_full=freeze,segment=200K",
@@ -156,12 +178,12 @@ fn long_outputs_that_fill_tables_and_cross_segments() {
 #[test]
 fn long_messages_and_primed_frames() {
     let content = text(300_000);
-    for name in ["fast", "balanced", "ppmc"] {
+    for name in ["fast-1", "balanced-1", "ppmc"] {
         let dictionary =
             Dictionary::train(&[mixture(90_000), text(20_000)], 1 << 20, &options(name)).unwrap();
-        pin(&format!("message-{name}"), &dictionary.compress_message(&content).unwrap());
+        pin(&format!("message-{}", label(name)), &dictionary.compress_message(&content).unwrap());
         pin(
-            &format!("primed-{name}"),
+            &format!("primed-{}", label(name)),
             &compress(&content, &Options::new().dictionary(dictionary)).unwrap(),
         );
     }

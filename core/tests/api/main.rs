@@ -5,11 +5,11 @@ extern crate alloc;
 mod catalogue;
 mod damage;
 mod format;
-mod frontier;
 mod golden;
 mod inputs;
 mod limits;
 mod memory;
+mod mixing;
 mod streams;
 mod symbols;
 

@@ -1,0 +1,148 @@
+//! What is known of the place of the next byte, as numbers that contexts are made from.
+
+use core::ops::{Index, IndexMut};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Feature {
+    Nothing,
+    /// The last byte, and the one before it.
+    Byte1,
+    Byte2,
+    /// Bytes 9 to 12 back.
+    Older,
+    /// The byte that the best match expects, plus 256, or 0.
+    Expected,
+    /// The bytes that followed the last byte on its latest visits: two of them.
+    After1,
+    /// The same for the last two bytes, with four in the long form, and for the last three.
+    After2,
+    After2Long,
+    After3,
+    /// The position modulo 4.
+    Alignment,
+
+    /// The letters of the word so far, in either case. A character of three bytes is a word.
+    Word,
+    LastWord,
+    /// The classes of the latest characters, with runs collapsed: the last few, and more.
+    Shape,
+    LongShape,
+    SecondLastWord,
+    /// What came between the last word and this one, with white space collapsed.
+    Gap,
+    /// The letters and digits since the last other character.
+    Token,
+    /// The last three marks that were not letters, digits or spaces.
+    Marks,
+    /// The innermost open bracket or quote, and with it the word before it.
+    Bracket,
+    Enclosure,
+    /// The first visible character of this line, and its first word.
+    LineStart,
+    FirstWord,
+    /// The indentation of the line before, and whether this one is still in its own.
+    Indent,
+    /// How many separators this line has had, and the byte at this place of that field a line earlier.
+    Field,
+    FieldAbove,
+    /// The last three letters of the last word.
+    Ending,
+    /// The latest number, and the digits of the one being read.
+    Numbers,
+
+    /// The place in the line, record or row.
+    Column,
+    /// The byte one line or row up, and its neighbours.
+    Above,
+    AboveRight,
+    AboveLeft,
+    TwoAbove,
+    ThreeAbove,
+    /// Where `TwoAbove` and `Above` are heading.
+    Trend,
+    /// Which of the last eight bytes equalled those above them.
+    Unchanged,
+
+    /// What part of an instruction the next byte is.
+    Part,
+    /// The instruction so far, and the three before it, without their operands' values.
+    Instruction,
+    LastInstruction,
+    SecondLastInstruction,
+    ThirdLastInstruction,
+
+    /// For samples: how large the errors nearby were, coarsely and finely.
+    Activity,
+    FineActivity,
+    /// The latest errors to the left and above, in steps.
+    ErrorLeft,
+    ErrorAbove,
+    /// Where in its step the prediction falls.
+    Fraction,
+    /// The prediction, and neighbours, in steps from the prediction's own.
+    Level,
+    Sides,
+    Plane,
+    Slope,
+    Diagonals,
+    Energy,
+}
+
+#[derive(Clone, Copy)]
+pub struct Values([u32; 64]);
+
+impl Values {
+    pub const ZERO: Self = Self([0; _]);
+}
+
+impl Index<Feature> for Values {
+    type Output = u32;
+
+    #[inline(always)]
+    fn index(&self, feature: Feature) -> &u32 {
+        &self.0[feature as usize]
+    }
+}
+
+impl IndexMut<Feature> for Values {
+    #[inline(always)]
+    fn index_mut(&mut self, feature: Feature) -> &mut u32 {
+        &mut self.0[feature as usize]
+    }
+}
+
+/// Which of the features that are costly to track a recipe uses.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    pub shapes: bool,
+    pub lines: bool,
+    pub structure: bool,
+    pub successors: bool,
+    /// Anything that only the open shape provides.
+    pub extras: bool,
+}
+
+impl Needs {
+    pub fn of(features: impl Iterator<Item = Feature>) -> Self {
+        use Feature::*;
+        let mut needs = Self::default();
+        for feature in features {
+            let within = |first: Feature, last: Feature| {
+                (first as u8..=last as u8).contains(&(feature as u8))
+            };
+            needs.successors |= within(After1, After3);
+            needs.structure |= within(SecondLastWord, Numbers);
+            needs.shapes |= within(Shape, LongShape);
+            needs.lines |= within(Column, Above);
+            needs.extras |= needs.structure || within(Byte2, After3);
+        }
+        needs
+    }
+}
+
+/// Folds a value into a running hash.
+#[inline(always)]
+pub fn fold(hash: u32, value: u32) -> u32 {
+    (hash.rotate_left(5) ^ value).wrapping_add(1).wrapping_mul(0x2F0B_4C47)
+}

@@ -1,0 +1,9 @@
+//! The mixer: from contexts and matches to the probabilities of a nibble.
+
+mod curves;
+pub mod network;
+pub mod recipe;
+pub mod shape;
+mod slots;
+pub mod tree;
+pub mod weights;

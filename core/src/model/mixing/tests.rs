@@ -1,0 +1,157 @@
+use super::MODELS;
+use super::data::detect::runs::next_run;
+use super::data::kind::{Kind, RECIPES, Sampling};
+use super::engine::Engine;
+use super::history::sizes::Sizes;
+use super::mixer::shape::Fixed;
+use super::recipes::level::Level;
+use super::recipes::{BALANCED, FAST, MAX, prior};
+use crate::coder::Recorder;
+use crate::inputs::{Random, kinds, mixture, noise, text};
+use crate::model::machine::Isa;
+use crate::model::testing::record;
+use crate::model::{AnyModel, Values};
+use crate::vector::Path;
+use alloc::vec::Vec;
+
+const LEVELS: [&Level; 3] = [&BALANCED, &FAST, &MAX];
+
+fn engine(level: &'static Level, path: Path) -> Engine {
+    Engine::new(level, level.sizes.for_input(level, 1 << 18), path).unwrap()
+}
+
+#[test]
+fn each_kind_is_told_from_its_content() {
+    let samples = |width, big_endian, channels, stride| {
+        Kind::Samples(Sampling { width, big_endian, phase: 0, channels, stride })
+    };
+    let expected = [
+        Kind::Text,
+        Kind::Script,
+        Kind::Wide { high: 1 },
+        Kind::Wide { high: 0 },
+        Kind::Text,
+        Kind::Code(Isa::X86),
+        Kind::Code(Isa::X86_64),
+        Kind::Code(Isa::Arm64),
+        Kind::Records { stride: 12 },
+        Kind::Bitmap { stride: 40 },
+        samples(1, false, 1, 100),
+        samples(1, false, 3, 300),
+        samples(2, false, 2, 0),
+        samples(2, true, 2, 0),
+        Kind::Binary,
+        Kind::Noise,
+        Kind::Binary,
+    ];
+    // This is the length of the golden streams' inputs.
+    let found =
+        kinds(12_000).into_iter().map(|(_, bytes)| next_run(&bytes, 0, None, FAST.noise_limit).0);
+    assert_eq!(found.collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_run_ends_where_the_kind_changes() {
+    let run = |parts: [&[u8]; 2]| next_run(&parts.concat(), 0, None, FAST.noise_limit);
+    let (text, noise, zeros) = (text(16_384), noise(16_384, 256), [0; 16_384]);
+    assert_eq!(run([&text, &noise]), (Kind::Text, 16_384));
+    assert_eq!(run([&text, &zeros]), (Kind::Text, 32_768));
+    assert_eq!(run([&noise, &zeros]), (Kind::Noise, 16_384));
+    assert_eq!(run([&zeros, &noise]), (Kind::Binary, 16_384));
+}
+
+#[test]
+fn every_path_and_shape_gives_the_same_probabilities() {
+    let content = mixture(130_000);
+    for level in LEVELS {
+        let [mut fixed, mut portable] = [(); 2].map(|()| Recorder::default());
+        engine(level, Path::best()).run(&mut fixed, &mut content.clone());
+        engine(level, Path::Portable).run(&mut portable, &mut content.clone());
+        assert!(fixed.steps == portable.steps);
+    }
+}
+
+#[test]
+fn the_quick_levels_have_fixed_shapes() {
+    let with_matches =
+        |level: &'static Level| level.recipes.iter().filter(|recipe| recipe.matches > 0);
+    assert!(
+        with_matches(&FAST)
+            .all(|recipe| Fixed::<2, 1>::fits(recipe) || Fixed::<3, 1>::fits(recipe))
+    );
+    assert!(
+        with_matches(&BALANCED)
+            .all(|recipe| Fixed::<6, 2>::fits(recipe) || Fixed::<7, 2>::fits(recipe))
+    );
+}
+
+#[test]
+fn an_undone_message_leaves_no_trace() {
+    for level in LEVELS {
+        let mut model = engine(level, Path::best());
+        model.run(&mut Recorder::default(), &mut text(5000));
+        let mut message = |mut content: Vec<u8>| {
+            let mut recorder = Recorder::default();
+            model.begin().unwrap();
+            model.run(&mut recorder, &mut content);
+            assert!(model.undo());
+            recorder.steps
+        };
+        let first = message(mixture(2000));
+        message(text(6000).split_off(4000));
+        assert!(message(mixture(2000)) == first);
+    }
+}
+
+#[test]
+fn probabilities_near_those_of_a_known_source() {
+    // A letter is one of two that depend on the letter before, at odds of three to one: 0.811 bits.
+    let mut random = Random(1);
+    let next = |&last: &u8| Some(b'a' + (2 * (last - b'a') + u8::from(random.below(4) == 0)) % 23);
+    let letters: Vec<u8> = core::iter::successors(Some(b'a'), next).take(100_000).collect();
+    for (name, most) in [("fast", 0.87), ("balanced", 0.85), ("max", 0.85)] {
+        let bits = record(name, &letters[..50_000], &letters[50_000..]).bits() / 50_000.0;
+        assert!((0.80..most).contains(&bits), "{name}: {bits}");
+    }
+}
+
+#[test]
+fn a_log_costs_little_more_than_what_varies_in_it() {
+    // Three digits vary in each line: 9.97 bits.
+    let mut random = Random(1);
+    let mut line = || {
+        let [a, b, c] = [(); 3].map(|()| random.below(10));
+        alloc::format!("worker {a} took the job from queue {b}, and finished it with status {c}\n")
+    };
+    let [seen, new] =
+        [(); 2].map(|()| (0..2000).flat_map(|_| line().into_bytes()).collect::<Vec<_>>());
+    for name in ["fast", "balanced", "max"] {
+        let bits = record(name, &seen, &new).bits() / 2000.0;
+        assert!((9.9..11.0).contains(&bits), "{name}: {bits}");
+    }
+}
+
+#[test]
+fn priors_fit_their_recipes_and_their_budget() {
+    for level in LEVELS {
+        assert_eq!(prior::range(level, RECIPES - 1).end, level.prior.len());
+    }
+    assert!(LEVELS.iter().map(|level| level.prior.len()).sum::<usize>() < 256_000);
+}
+
+#[test]
+fn tables_stay_within_the_memory_key() {
+    for (level, row) in LEVELS.into_iter().zip(MODELS) {
+        let key = &row.keys[2];
+        let Values::Size(least, most) = key.values() else { panic!() };
+        assert_eq!(Sizes::within(level, key.default_value()[0]), level.sizes);
+        for memory in [least, least * 3, key.default_value()[0] * 4, most] {
+            assert!(
+                (memory.min(1 << 30) / 4..=memory)
+                    .contains(&Sizes::within(level, memory).memory(level)),
+                "{} {memory}",
+                row.name
+            );
+        }
+    }
+}

@@ -127,7 +127,7 @@ pub(super) const MODELS: &[ModelInfo] = &[
 fn shapes(spec: &Spec, order: u32) -> (Shape, Option<Shape>) {
     let size = |name| spec.number(name) as usize;
     // The papers name the sizes of the highest order differently in each model.
-    let [_, _, list_size, slots, distributions, _, _, order1 @ ..] = spec.model().keys() else {
+    let [_, _, list_size, slots, distributions, ..] = spec.model().keys() else {
         unreachable!("every row starts with these keys")
     };
     let high = Shape {
@@ -144,7 +144,7 @@ fn shapes(spec: &Spec, order: u32) -> (Shape, Option<Shape>) {
         probes: 1,
         distributions: size("f1"),
     };
-    (high, (!order1.is_empty()).then(low))
+    (high, (spec.optional("s1") > 0).then(low))
 }
 
 struct Lists {

@@ -27,6 +27,7 @@ mod frame;
 #[path = "../tests/api/inputs.rs"]
 mod inputs;
 mod interrupt;
+mod level;
 mod memory;
 mod model;
 mod options;

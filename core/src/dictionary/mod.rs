@@ -6,6 +6,7 @@
 
 mod file;
 mod interval;
+mod lock;
 mod message;
 mod originals;
 mod pool;

@@ -3,16 +3,16 @@
 //! A model's tables may be sized by its horizon, so an original serves only the streams for which
 //! a fresh model would predict as it does. The bytes of a stream never depend on what is kept.
 
-use super::pool::{lock, pause};
+use super::lock::{Inherit, ProcessLock};
+use super::pool::pause;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::model::{BoxedModel, Spec};
 use alloc::sync::Arc;
 use alloc::vec::Vec;
-use spin::mutex::SpinMutex;
 
 #[derive(Default)]
-pub(super) struct Originals(SpinMutex<Shelf>);
+pub(super) struct Originals(ProcessLock<Shelf>);
 
 #[derive(Default)]
 struct Shelf {
@@ -24,6 +24,12 @@ struct Shelf {
     priming: bool,
 }
 
+impl Inherit for Shelf {
+    fn after_fork(&mut self) {
+        self.priming = false;
+    }
+}
+
 struct Original {
     spec: Spec,
     horizon: u64,
@@ -32,7 +38,7 @@ struct Original {
 
 impl Originals {
     pub fn set_budget(&self, bytes: u64) {
-        let mut shelf = lock(&self.0);
+        let mut shelf = self.0.lock();
         shelf.budget = bytes;
         shelf.make_room(0);
     }
@@ -46,7 +52,7 @@ impl Originals {
         prime: impl FnOnce(BoxedModel) -> Result<BoxedModel>,
     ) -> Result<BoxedModel> {
         loop {
-            let mut shelf = lock(&self.0);
+            let mut shelf = self.0.lock();
             if shelf.budget < spec.model_memory() {
                 drop(shelf);
                 return prime(spec.build(horizon)?);
@@ -65,7 +71,7 @@ impl Originals {
             pause();
         }
         let made = Original::new(spec, horizon, prime).map(Arc::new);
-        let mut shelf = lock(&self.0);
+        let mut shelf = self.0.lock();
         shelf.priming = false;
         let original = made?;
         shelf.kept.try_reserve(1)?;

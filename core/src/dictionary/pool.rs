@@ -3,8 +3,11 @@
 //! A model that can undo a message comes back as it was, so it is primed once and never copied.
 //! When a second model is needed, because of another thread or because the first could not undo,
 //! one is set aside as the original from which all later ones are copied.
+//!
+//! The child of a `fork` keeps the models on the shelf, and writes off those that were lent out.
 
 use super::Dictionary;
+use super::lock::{Guard, Inherit, ProcessLock};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
@@ -22,7 +25,7 @@ pub(super) struct Pool {
     /// How many models the memory limit has room for.
     capacity: u64,
     /// Held for a few instructions at a time, and never while a model is built or used.
-    shelf: spin::mutex::SpinMutex<Shelf>,
+    shelf: ProcessLock<Shelf>,
 }
 
 #[derive(Default)]
@@ -34,6 +37,20 @@ struct Shelf {
     primings: u64,
     /// Threads that arrive together wait for one original, rather than each priming a model.
     priming: bool,
+}
+
+impl Inherit for Shelf {
+    fn after_fork(&mut self) {
+        self.count = self.idle.len() as u64 + u64::from(self.original.is_some());
+        self.priming = false;
+    }
+}
+
+impl Shelf {
+    /// A thread that forks during its own loan returns a model that is no longer counted.
+    fn write_off(&mut self) {
+        self.count = self.count.saturating_sub(1);
+    }
 }
 
 /// Where the next model comes from.
@@ -48,8 +65,8 @@ impl Pool {
         Self { capacity, shelf: Default::default() }
     }
 
-    fn shelf(&self) -> spin::mutex::SpinMutexGuard<'_, Shelf> {
-        lock(&self.shelf)
+    fn shelf(&self) -> Guard<'_, Shelf> {
+        self.shelf.lock()
     }
 
     /// `None` if the caller must wait for another thread.
@@ -74,13 +91,13 @@ impl Pool {
             match self.source() {
                 Some(Source::Idle(model)) => return Ok(model),
                 Some(Source::Copy(original)) => {
-                    return original.duplicate().inspect_err(|_| self.shelf().count -= 1);
+                    return original.duplicate().inspect_err(|_| self.shelf().write_off());
                 }
                 Some(Source::Prime { as_original }) => {
                     let primed = dictionary.primed(dictionary.spec(), SPAN as u64, interrupt);
                     let mut shelf = self.shelf();
                     shelf.priming = false;
-                    let model = primed.inspect_err(|_| shelf.count -= 1)?;
+                    let model = primed.inspect_err(|_| shelf.write_off())?;
                     shelf.primings += 1;
                     if !as_original {
                         return Ok(model);
@@ -103,7 +120,7 @@ impl Pool {
             }
         }
         drop(model);
-        self.shelf().count -= 1;
+        self.shelf().write_off();
     }
 
     /// How often a model has been primed, and how many models there are now.
@@ -111,18 +128,6 @@ impl Pool {
     pub fn census(&self) -> (u64, u64) {
         let shelf = self.shelf();
         (shelf.primings, shelf.count)
-    }
-}
-
-pub(super) fn lock<T>(mutex: &spin::mutex::SpinMutex<T>) -> spin::mutex::SpinMutexGuard<'_, T> {
-    loop {
-        match mutex.try_lock() {
-            Some(guard) => return guard,
-            #[cfg(feature = "std")]
-            None => std::thread::yield_now(),
-            #[cfg(not(feature = "std"))]
-            None => core::hint::spin_loop(),
-        }
     }
 }
 
@@ -157,7 +162,7 @@ impl<'a> Loan<'a> {
             let model = self.dictionary.0.pool.take(self.dictionary, self.interrupt)?;
             if let Err(cause) = self.model.insert(model).begin() {
                 self.model = None;
-                self.dictionary.0.pool.shelf().count -= 1;
+                self.dictionary.0.pool.shelf().write_off();
                 return Err(cause);
             }
         }

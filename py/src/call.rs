@@ -2,7 +2,7 @@
 
 use ctxcomp::{Error, ErrorKind};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyCFunction};
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
 
@@ -48,7 +48,7 @@ pub fn interrupted() -> bool {
     if NEXT_LOOK.get().is_some_and(|due| Instant::now() >= due) {
         call_back(|py| {
             py.check_signals()?;
-            NEXT_LOOK.set(on_main_thread(py)?.then(|| Instant::now() + SIGNAL_INTERVAL));
+            NEXT_LOOK.set(may_get_signals(py)?.then(|| Instant::now() + SIGNAL_INTERVAL));
             Ok(())
         });
     }
@@ -59,10 +59,15 @@ fn has_raised() -> bool {
     RAISED.with_borrow(Option::is_some)
 }
 
-fn on_main_thread(py: Python<'_>) -> PyResult<bool> {
+/// Only the main thread runs signal handlers. gevent and eventlet replace `get_ident` with a
+/// function that numbers greenlets, and then any thread may be the main one.
+fn may_get_signals(py: Python<'_>) -> PyResult<bool> {
     let threading = py.import("threading")?;
-    let main = threading.call_method0("main_thread")?.getattr("ident")?;
-    main.eq(threading.call_method0("get_ident")?)
+    let get_ident = threading.getattr("get_ident")?;
+    if !get_ident.is_instance_of::<PyCFunction>() {
+        return Ok(true);
+    }
+    threading.call_method0("main_thread")?.getattr("ident")?.eq(get_ident.call0()?)
 }
 
 /// The classes are written in Python, because several have two bases.
@@ -82,7 +87,7 @@ pub fn exception(py: Python<'_>, error: &Error) -> PyErr {
         _ => "Error",
     };
     let errors = py.import("ctxcomp._errors");
-    let instance = errors.and_then(|errors| errors.call_method1(class, (error.message(),)));
+    let instance = errors.and_then(|errors| errors.call_method1("make", (class, error.message())));
     instance.map_or_else(|failure| failure, PyErr::from_value)
 }
 

@@ -1,7 +1,8 @@
 //! The catalogue, as tuples.
 
+use crate::call::exception;
 use crate::options::spec;
-use ctxcomp::{Key, ModelInfo};
+use ctxcomp::{Key, ModelInfo, Spec};
 use pyo3::prelude::*;
 
 /// Name, summary, values and default.
@@ -15,6 +16,11 @@ pub fn models() -> Vec<(&'static str, u8, &'static str, Vec<KeyRow>)> {
         (model.name(), model.id(), model.summary(), model.keys().iter().map(key).collect())
     };
     ctxcomp::models().map(row).collect()
+}
+
+#[pyfunction]
+pub fn level_model(py: Python<'_>, level: u32) -> PyResult<String> {
+    Spec::of_level(level).map(|spec| spec.to_string()).map_err(|error| exception(py, &error))
 }
 
 #[pyfunction]

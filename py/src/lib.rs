@@ -31,13 +31,16 @@ mod _native {
     #[pymodule_export]
     use super::{
         analysis::{classify, score, score_bytes, tune},
-        catalogue::{memory_needed, models},
+        catalogue::{level_model, memory_needed, models},
         dictionary::Dictionary,
         options::Options,
         run_command,
         stream::{Decoder, Encoder},
         symbols::{compress_symbols, decompress_symbols},
     };
+
+    #[pymodule_export]
+    const MAX_LEVEL: u32 = ctxcomp::Spec::MAX_LEVEL;
 
     #[pymodule_export]
     const VERSION: &str = ctxcomp::VERSION;

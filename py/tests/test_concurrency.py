@@ -64,6 +64,30 @@ def test_ctrl_c_stops_a_long_call(call, ctrl_c):
     assert ctxcomp.decompress(FRAME) == TEXT
 
 
+def test_ctrl_c_stops_a_long_call_in_a_greenlet():
+    script = """
+from gevent import monkey; monkey.patch_all()
+import ctxcomp, gevent, os, signal
+runs = []
+def handler(number, frame):
+    runs.append(number)
+    if len(runs) == 3:
+        raise KeyboardInterrupt
+def work():
+    content = os.urandom(4_000_000).translate(b"abcdefghijklmnop" * 16)
+    signal.signal(signal.SIGVTALRM, handler)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.02, 0.02)
+    try:
+        ctxcomp.score(content, "max")
+    except KeyboardInterrupt:
+        return "stopped"
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+print(gevent.spawn(work).get())
+"""
+    assert python("-c", script).split() == [b"stopped"]
+
+
 def test_an_interrupted_compressor_does_not_go_on_with_a_gap(ctrl_c):
     compressor = ctxcomp.Compressor("max")
     ctrl_c()

@@ -144,3 +144,20 @@ def test_a_pickle_keeps_a_dictionary_that_needs_more_than_the_default_memory_lim
     trained = ctxcomp.Dictionary.train(SAMPLES, "ppmc:memory=2G")
     loaded = ctxcomp.Dictionary(trained.to_bytes(), memory_limit="3G")
     assert pickle.loads(pickle.dumps([trained, loaded])) == [trained, trained]
+
+
+def test_a_string_is_scored_as_its_utf_8():
+    text, dictionary = "żółw 🐢", ctxcomp.Dictionary.train([TEXT], "fast")
+    for call in (
+        lambda data: ctxcomp.score(data, "fast"),
+        lambda data: ctxcomp.score_bytes(data, "fast"),
+        lambda data: ctxcomp.classify(data, {"only": dictionary}),
+        dictionary.score,
+        dictionary.score_bytes,
+    ):
+        assert call(text) == call(text.encode()) != call(text.encode("utf-16"))
+
+
+def test_a_line_has_the_same_score_however_often_it_has_come():
+    dictionary = ctxcomp.Dictionary.train([TEXT])
+    assert len({dictionary.score("disk failure\n") for _ in range(3)}) == 1

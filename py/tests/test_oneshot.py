@@ -1,6 +1,8 @@
 """`compress`, `decompress`, the catalogue and the errors."""
 
 import array
+import io
+import lzma
 import mmap
 import pickle
 
@@ -93,6 +95,38 @@ def test_an_array_stands_for_its_bytes_in_c_order(dtype, shape, order, monkeypat
     assert ctxcomp.decompress(ctxcomp.compress(values, "fast")) == values.tobytes()
 
 
+@pytest.mark.parametrize("dtype", ["datetime64[s]", "timedelta64[ns]", "datetime64[D],i2"])
+@pytest.mark.parametrize("cut", [np.s_[:], np.s_[::2, 1:], np.s_[:0], np.s_[1, 1, ...]])
+def test_dates_and_durations_are_their_bytes(dtype, cut, monkeypatch):
+    monkeypatch.setattr("ctxcomp._buffers.PIECE_SIZE", 101)
+    values = np.arange(120).reshape(12, 10).astype(dtype)[cut]
+    assert ctxcomp.decompress(ctxcomp.compress(values, "fast")) == values.tobytes()
+
+
+def test_an_array_of_dates_is_one_sample():
+    dates = np.arange(50).astype("datetime64[s]")
+    assert ctxcomp.Dictionary.train(dates, "fast").content == dates.tobytes()
+
+
+def test_a_pickle_buffer_keeps_the_order_of_its_memory():
+    values = np.asfortranarray(np.arange(12, dtype="u1").reshape(3, 4))
+    frame = ctxcomp.compress(pickle.PickleBuffer(values), "fast")
+    assert ctxcomp.decompress(frame) == values.tobytes("F") != values.tobytes()
+
+
+@pytest.mark.parametrize(
+    ("preset", "model"),
+    [(1, "fast"), (3, "fast"), (4, "balanced"), (6 | lzma.PRESET_EXTREME, "balanced"), (22, "max")],
+)
+def test_a_preset_chooses_a_model(preset, model):
+    expected, target = ctxcomp.compress(b"abc", model), io.BytesIO()
+    compressor = ctxcomp.Compressor(preset=preset)
+    with ctxcomp.open(target, "w", preset=preset) as file:
+        file.write(b"abc")
+    assert ctxcomp.compress(b"abc", preset=preset) == target.getvalue() == expected
+    assert compressor.compress(b"abc") + compressor.flush() == expected
+
+
 def test_a_failed_call_leaves_the_buffer_free_to_resize(monkeypatch):
     monkeypatch.setattr("ctxcomp._buffers.PIECE_SIZE", 100)
     junk = bytearray(1000)
@@ -118,6 +152,9 @@ def test_what_is_no_buffer_is_a_type_error(data):
         ({"model": ""}, "balanced"),
         ({"model": "fast:colour=red"}, "segment"),
         ({"model": "fast:block=1"}, "64"),
+        ({"preset": 23}, "0 to 22"),
+        ({"preset": -1}, "0 to 22"),
+        ({"preset": 1, "model": "fast"}, "not both"),
         ({"threads": -1}, "threads"),
         ({"threads": 2**64}, "threads"),
     ],
@@ -128,7 +165,9 @@ def test_a_bad_option_says_what_is_valid(keywords, cause):
     assert raised.type is ctxcomp.OptionError
 
 
-@pytest.mark.parametrize("keywords", [{"model": 9}, {"threads": 1.5}, {"threads": "2"}])
+@pytest.mark.parametrize(
+    "keywords", [{"model": 9}, {"preset": "9"}, {"threads": 1.5}, {"threads": "2"}]
+)
 def test_an_option_of_the_wrong_type_is_a_type_error(keywords):
     with pytest.raises(TypeError):
         ctxcomp.compress(b"", **keywords)
@@ -174,6 +213,13 @@ def test_the_memory_limit_is_what_memory_needed_says():
     assert ctxcomp.decompress(FRAME, memory_limit=needed) == TEXT
     with pytest.raises(ctxcomp.MemoryLimitError, match="memory_limit"):
         ctxcomp.decompress(FRAME, memory_limit=needed - 1)
+
+
+@pytest.mark.parametrize("name", ["memory_limit", "max_output"])
+def test_an_error_names_the_limit_as_python_spells_it(name):
+    with pytest.raises(ctxcomp.Error) as raised:
+        ctxcomp.decompress(FRAME, **{name: 100})
+    assert str(raised.value).endswith(f"; raise {name} to allow it")
 
 
 @pytest.mark.parametrize("name", ["memory_limit", "max_output"])

@@ -6,9 +6,11 @@ b'to be or not to be'
 
 These arguments mean the same wherever they appear:
 
-data          Any object with the buffer protocol. A `str` must be encoded first.
+data          Any object with the buffer protocol. Scores also take a `str`, as its UTF-8.
 model         A spec, ``NAME[:key=value,...]``; `models` lists the names and keys. The default is
               the dictionary's model, or else ``"balanced"``.
+preset        In place of `model`, a level as in `lzma`: 0 is ``"turbo"``, 1 to 3 are ``"fast"``,
+              4 to 6 are ``"balanced"``, and 7 to 22 are ``"max"``.
 threads       The most segments to work on at once, or 0 for one a core. The bytes never depend
               on it.
 dictionary    A `Dictionary` that primes the model. Decompressing needs the same one.

@@ -7,34 +7,40 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
 from . import _native
-from ._buffers import Buffer, sample_list, snapshot
+from ._buffers import Buffer, sample_list, text_or_snapshot
 from ._dictionary import Dictionary, options, unwrap
 
 Label = TypeVar("Label")
 
 
-def score(data: Buffer, model: str | None = None, *, dictionary: Dictionary | None = None) -> float:
+def score(
+    data: Buffer | str, model: str | None = None, *, dictionary: Dictionary | None = None
+) -> float:
     """Return the bits that the model needs for `data`: minus the base-2 log of its probability.
 
     Each call starts a model afresh. For many short texts, `Dictionary.score` is far quicker.
     """
-    return _native.score(snapshot(data), options(model, dictionary=dictionary))
+    return _native.score(text_or_snapshot(data), options(model, dictionary=dictionary))
 
 
 def score_bytes(
-    data: Buffer, model: str | None = None, *, dictionary: Dictionary | None = None
+    data: Buffer | str, model: str | None = None, *, dictionary: Dictionary | None = None
 ) -> array[float]:
     """Return the bits that the model needs for each byte of `data`, as an ``array("f")``."""
-    return array("f", _native.score_bytes(snapshot(data), options(model, dictionary=dictionary)))
+    return array(
+        "f", _native.score_bytes(text_or_snapshot(data), options(model, dictionary=dictionary))
+    )
 
 
-def classify(data: Buffer, dictionaries: Mapping[Label, Dictionary]) -> list[tuple[Label, float]]:
+def classify(
+    data: Buffer | str, dictionaries: Mapping[Label, Dictionary]
+) -> list[tuple[Label, float]]:
     """Score `data` under each dictionary, and return ``(label, bits)`` with the fewest first."""
     if not isinstance(dictionaries, Mapping):
         raise TypeError("dictionaries must be a mapping from labels to ctxcomp.Dictionary objects")
     labels = list(dictionaries)
     candidates = [unwrap(dictionaries[label]) for label in labels]
-    ranking = _native.classify(snapshot(data), candidates, options())
+    ranking = _native.classify(text_or_snapshot(data), candidates, options())
     return [(labels[index], bits) for index, bits in ranking]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from pickle import PickleBuffer
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 if TYPE_CHECKING:
@@ -27,18 +28,38 @@ def view_of(data: Buffer) -> memoryview:
     try:
         # NumPy's strings would give their UCS-4.
         if not isinstance(data, str):
-            return memoryview(data)  # type: ignore[arg-type, unused-ignore]
+            return _exported(data)
     except TypeError:
         pass
     raise TypeError(f"a bytes-like object is required, not {type(data).__name__!r}")
 
 
+def _exported(data: Any) -> memoryview:
+    try:
+        view = memoryview(data)
+    except ValueError:
+        if not hasattr(data, "dtype"):
+            raise
+        # No buffer format describes NumPy's dates and durations, but their items are plain bytes.
+        return memoryview(data.view(f"V{data.dtype.itemsize}"))
+    if isinstance(data, PickleBuffer) and view.f_contiguous:
+        # `pickle` reads such a buffer back in the order of its memory.
+        view.release()
+        return data.raw()
+    return view
+
+
 def snapshot(data: Buffer) -> bytes:
-    """All of `data`, in C order."""
+    """All of `data`: in C order, except that a `PickleBuffer` keeps the order of its memory."""
     if type(data) is bytes:
         return data
     with view_of(data) as view:
         return view.tobytes()
+
+
+def text_or_snapshot(data: Buffer | str) -> bytes:
+    """What a score is taken of. A string stands for its UTF-8."""
+    return data.encode() if isinstance(data, str) else snapshot(data)
 
 
 def pieces(view: memoryview) -> Iterator[bytes]:
@@ -60,7 +81,7 @@ def sample_list(samples: Iterable[Buffer] | Buffer) -> list[bytes]:
 def _is_flat(candidate: Any) -> bool:
     """Whether it is a buffer of numbers, and not of rows, strings or objects."""
     try:
-        with memoryview(candidate) as view:
+        with view_of(candidate) as view:
             return view.ndim <= 1 and view.format[-1] not in "sOw"
     except TypeError:
         return False

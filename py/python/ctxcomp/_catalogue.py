@@ -1,9 +1,13 @@
 """The models and their keys."""
 
+import operator
 from typing import NamedTuple
 
 from . import _native
 from ._errors import OptionError
+
+# The flag that `lzma` adds to a preset to ask for more effort.
+_PRESET_EXTREME = 1 << 31
 
 
 class ModelKey(NamedTuple):
@@ -35,6 +39,18 @@ def models() -> list[ModelInfo]:
 def memory_needed(model: str) -> int:
     """Return an upper bound on the bytes that coding with the spec `model` takes on one thread."""
     return _native.memory_needed(model)
+
+
+def chosen_model(model: str | None, preset: int | None) -> str | None:
+    """The spec that the keywords `model` and `preset` choose, if either is given."""
+    if preset is None:
+        return model
+    if model is not None:
+        raise OptionError("give a model or a preset, not both")
+    level = operator.index(preset) & ~_PRESET_EXTREME
+    if not 0 <= level <= _native.MAX_LEVEL:
+        raise OptionError(f"preset must be from 0 to {_native.MAX_LEVEL}, not {preset}")
+    return _native.level_model(level)
 
 
 def check_codec_model(model: str) -> None:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import ClassVar
 
 from . import _native
-from ._buffers import Buffer, sample_list, snapshot
+from ._buffers import Buffer, sample_list, snapshot, text_or_snapshot
 
 
 class Dictionary:
@@ -72,13 +72,13 @@ class Dictionary:
         limit = self.DEFAULT_MAX_MESSAGE if max_output is None else max_output
         return self._native.decompress_message(snapshot(data), limit)
 
-    def score(self, data: Buffer) -> float:
+    def score(self, data: Buffer | str) -> float:
         """Return the ideal length of `data` as a message, in bits."""
-        return self._native.score(snapshot(data))
+        return self._native.score(text_or_snapshot(data))
 
-    def score_bytes(self, data: Buffer) -> array[float]:
+    def score_bytes(self, data: Buffer | str) -> array[float]:
         """Return the bits of each byte of `data` as a message. They add up to `score`."""
-        return array("f", self._native.score_bytes(snapshot(data)))
+        return array("f", self._native.score_bytes(text_or_snapshot(data)))
 
     def __reduce__(self) -> tuple[Callable[[bytes], Dictionary], tuple[bytes]]:
         saved, limit = self.to_bytes(), self._memory_limit

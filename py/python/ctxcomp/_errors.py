@@ -47,3 +47,16 @@ class MisuseError(Error, ValueError):
 
 class PastEndError(MisuseError, EOFError):
     """A `Decompressor` was called after its frame's end, for which `lzma` raises `EOFError`."""
+
+
+# The core names no option, since each language spells them in its own way.
+_ADVICE = {
+    "MemoryLimitError": "; raise memory_limit to allow it",
+    "OutputLimitError": "; raise max_output to allow it",
+}
+
+
+def make(name: str, message: str) -> Error:
+    """The exception for an error of the core, given the name of its class."""
+    error: Error = globals()[name](message + _ADVICE.get(name, ""))
+    return error

@@ -7,11 +7,14 @@ import io
 import os
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NoReturn, Protocol, TypeAlias
 
-from . import _native
+from . import _fork, _native
 from ._buffers import Buffer, pieces, view_of
+from ._catalogue import chosen_model
 from ._dictionary import Dictionary, options
+from ._disk import Path, open_path
 from ._errors import MisuseError, OptionError
 from ._reader import READ_SIZE, ContentReader
 
@@ -24,7 +27,7 @@ class _Writable(Protocol):
     def write(self, data: bytes, /) -> object: ...
 
 
-File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | _Readable | _Writable
+File: TypeAlias = Path | _Readable | _Writable
 
 
 class CtxcompFile(io.BufferedIOBase):
@@ -34,6 +37,9 @@ class CtxcompFile(io.BufferedIOBase):
     ``"x"`` or ``"a"``, with or without ``"b"``. Appending adds a frame, and reading gives the
     content of all frames. Only `close` ends a frame, and after a failed write it does not: the
     file then reads as truncated, and never as complete.
+
+    After a `fork` the frame is the parent's until the child writes to it. Before that, flushing
+    and closing in the child leave the compressed file alone.
     """
 
     # Stands for a closed file until `__init__` succeeds, because `__del__` calls `close` anyway.
@@ -45,6 +51,7 @@ class CtxcompFile(io.BufferedIOBase):
         mode: str = "r",
         *,
         model: str | None = None,
+        preset: int | None = None,
         threads: int = 1,
         dictionary: Dictionary | None = None,
         memory_limit: int | str | None = None,
@@ -57,11 +64,15 @@ class CtxcompFile(io.BufferedIOBase):
         self._reading = mode[0] == "r"
         # Checked before the file is opened, so that a bad spec does not empty it.
         settings = options(
-            model, threads, dictionary, memory_limit=memory_limit, max_output=max_output
+            chosen_model(model, preset),
+            threads,
+            dictionary,
+            memory_limit=memory_limit,
+            max_output=max_output,
         )
         opened: Any = file
         if isinstance(file, str | bytes | os.PathLike):
-            opened = open(file, mode[0] + "b")  # noqa: SIM115
+            opened = open_path(file, mode[0])
         elif not hasattr(file, "read" if self._reading else "write"):
             raise TypeError(f"file must be a path or a file object, not {type(file).__name__!r}")
         self._owns_file = opened is not file
@@ -73,7 +84,13 @@ class CtxcompFile(io.BufferedIOBase):
         # True during a read, and so after one that failed, whose content `BufferedReader` drops.
         self._unfinished_read = False
         self._flushes_blocks = True
+        # True from a fork until the child writes, and what a text wrapper held at the fork.
+        self._inherited = False
+        self._inherited_content: list[bytes] = []
+        # Whether a thread that the fork left behind was using the file.
+        self._stranded = False
         self._file = opened
+        _fork.watch(self)
 
     def close(self) -> None:
         """End the frame if writing, and close the file if it was opened from a path."""
@@ -82,11 +99,12 @@ class CtxcompFile(io.BufferedIOBase):
         with self._lock:
             try:
                 if self._reading:
-                    self._reader.close()
+                    # The lock of a stranded `BufferedReader` is never released.
+                    (self._reader.raw if self._stranded else self._reader).close()
                 elif self._encoder is not None:
-                    self._send(self._take_encoder().flush(end_frame=True))
+                    self._end_frame()
             finally:
-                file, self._file = self._file, None
+                file, self._file, self._encoder = self._file, None, None
                 if self._owns_file and file is not None:
                     file.close()
 
@@ -163,6 +181,8 @@ class CtxcompFile(io.BufferedIOBase):
         """Compress `data`, and return its length in bytes."""
         with view_of(data) as view, self._lock:
             encoder = self._take_encoder()
+            if self._inherited:
+                self._adopt_frame(encoder)
             for piece in pieces(view):
                 self._send(encoder.write(piece))
             self._position += view.nbytes
@@ -172,7 +192,7 @@ class CtxcompFile(io.BufferedIOBase):
     def flush(self) -> None:
         """Make all that was written readable from the compressed file, for about eight bytes."""
         with self._lock:
-            if self.readable() or not self._flushes_blocks:
+            if self.readable() or self._inherited or not self._flushes_blocks:
                 return
             encoder = self._take_encoder()
             self._send(encoder.flush(end_frame=False))
@@ -184,13 +204,38 @@ class CtxcompFile(io.BufferedIOBase):
         # A copy would share the encoder, and end its frame on being dropped.
         raise TypeError(f"cannot pickle {type(self).__name__!r} object")
 
+    def _after_fork(self) -> None:
+        self._stranded |= not self._lock.acquire(blocking=False)
+        self._lock = threading.RLock()
+        self._inherited = True
+
+    def _adopt_frame(self, encoder: _native.Encoder) -> None:
+        content = b"".join(self._inherited_content)
+        self._inherited, self._inherited_content = False, []
+        self._send(encoder.write(content))
+        self._position += len(content)
+
+    def _end_frame(self) -> None:
+        if not self._inherited:
+            self._send(self._take_encoder().flush(end_frame=True))
+        elif isinstance(self._file, io.BytesIO):
+            # This copy is the child's own. If the encoder cannot go on, it reads as truncated.
+            with suppress(MisuseError):
+                self.write(b"")
+                self._end_frame()
+
     def _check_open(self) -> None:
         if self._file is None:
             raise MisuseError("I/O operation on closed file")
 
+    def _check_not_stranded(self) -> None:
+        if self._stranded:
+            raise MisuseError("another thread was using this file when the process forked")
+
     def _checked_reader(self) -> io.BufferedReader[ContentReader]:
         if not self.readable():
             raise io.UnsupportedOperation("the file is not open for reading")
+        self._check_not_stranded()
         if self._unfinished_read and self._reader.seekable():
             self._reader.seek(self._position)
             self._unfinished_read = False
@@ -208,6 +253,7 @@ class CtxcompFile(io.BufferedIOBase):
     def _take_encoder(self) -> _native.Encoder:
         if self.readable():
             raise io.UnsupportedOperation("the file is not open for writing")
+        self._check_not_stranded()
         encoder, self._encoder = self._encoder, None
         if encoder is None:
             raise MisuseError("the file is incomplete: a write to it failed or was interrupted")
@@ -217,6 +263,9 @@ class CtxcompFile(io.BufferedIOBase):
         if not isinstance(self._file, io.RawIOBase):
             if output:
                 self._file.write(output)
+                # What stayed in this buffer, a forked child would write a second time.
+                if isinstance(self._file, io.BufferedWriter | io.BufferedRandom):
+                    self._file.flush()
             return
         # An unbuffered file may take only a part.
         rest = memoryview(output)

@@ -3,6 +3,7 @@ from typing import ClassVar, Final, TypeAlias, final
 
 __all__ = [
     "DEFAULT_MEMORY_LIMIT",
+    "MAX_LEVEL",
     "VERSION",
     "Decoder",
     "Dictionary",
@@ -11,6 +12,7 @@ __all__ = [
     "classify",
     "compress_symbols",
     "decompress_symbols",
+    "level_model",
     "memory_needed",
     "models",
     "run_command",
@@ -22,6 +24,7 @@ __all__ = [
 _Context: TypeAlias = tuple[list[int], float]
 
 DEFAULT_MEMORY_LIMIT: Final[int]
+MAX_LEVEL: Final[int]
 VERSION: Final[str]
 
 @final
@@ -78,6 +81,7 @@ class Dictionary:
     def score_bytes(self, data: bytes) -> bytes: ...
 
 def models() -> list[tuple[str, int, str, list[tuple[str, str, str, str]]]]: ...
+def level_model(level: int) -> str: ...
 def memory_needed(model: str) -> int: ...
 def compress_symbols(packed: bytes, options: Options) -> bytes: ...
 def decompress_symbols(data: bytes, options: Options) -> bytes: ...

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import io
+from contextlib import suppress
 from typing import Any, Literal, TypeAlias, overload
 
+from . import _fork
 from ._dictionary import Dictionary
 from ._errors import OptionError
 from ._file import CtxcompFile, File
@@ -28,6 +30,20 @@ class _TextFile(io.TextIOWrapper):
         finally:
             for name in "seekable", "tell":
                 vars(binary).pop(name, None)
+        if binary.writable():
+            _fork.watch(self)
+
+    def _after_fork(self) -> None:
+        # Text that the parent left in the wrapper must not count as a write by the child.
+        binary: Any = None
+        with suppress(ValueError):  # It has been detached.
+            binary = None if self.closed else self.buffer
+        if binary is not None:
+            vars(binary)["write"] = binary._inherited_content.append
+            try:
+                self.flush()
+            finally:
+                del binary.write
 
     def close(self) -> None:
         # The flush that comes with closing ends no block, so that text costs what bytes do.
@@ -43,6 +59,7 @@ def open(
     mode: BinaryMode = "rb",
     *,
     model: str | None = None,
+    preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
     memory_limit: int | str | None = None,
@@ -57,6 +74,7 @@ def open(
     mode: TextMode,
     *,
     model: str | None = None,
+    preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
     memory_limit: int | str | None = None,
@@ -71,6 +89,7 @@ def open(
     mode: str,
     *,
     model: str | None = None,
+    preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
     memory_limit: int | str | None = None,
@@ -84,6 +103,7 @@ def open(
     mode: str = "rb",
     *,
     model: str | None = None,
+    preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
     memory_limit: int | str | None = None,
@@ -96,7 +116,7 @@ def open(
 
     `mode` is ``"r"``, ``"w"``, ``"x"`` or ``"a"``. Alone or with ``"b"`` it gives a `CtxcompFile`.
     With ``"t"`` it gives an `io.TextIOWrapper`, which takes `encoding`, `errors` and `newline`.
-    Reading ignores `model`, and writing ignores the limits.
+    Reading ignores `model` and `preset`, and writing ignores the limits.
     """
     text = "t" in mode
     if text:
@@ -111,6 +131,7 @@ def open(
         file,
         mode.replace("t", ""),
         model=model,
+        preset=preset,
         threads=threads,
         dictionary=dictionary,
         memory_limit=memory_limit,

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _fork, _native
 from ._errors import MisuseError
 
 if TYPE_CHECKING:
@@ -46,9 +46,16 @@ class ContentReader(io.RawIOBase):
         # `None` during a call, and so after one that failed: the next then starts afresh.
         self._decoder: _native.Decoder | None = _native.Decoder(options, concatenated=True)
         self._failure: Exception | None = None
-        self._start: int = source.tell() if self.seekable() else 0
+        self._can_restart = self.seekable()
+        self._start: int = source.tell() if self._can_restart else 0
         self._position = 0
         self._size: int | None = None
+        _fork.watch(self)
+
+    def _after_fork(self) -> None:
+        # The decoder's threads are gone, and a new one can find the place again.
+        if self._can_restart:
+            self._decoder = None
 
     def readable(self) -> bool:
         return True

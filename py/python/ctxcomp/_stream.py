@@ -7,8 +7,9 @@ import sys
 import threading
 from typing import Final, NoReturn
 
-from . import _native
+from . import _fork, _native
 from ._buffers import Buffer, pieces, snapshot, view_of
+from ._catalogue import chosen_model
 from ._dictionary import Dictionary, options
 from ._errors import MisuseError, OptionError, PastEndError
 
@@ -20,11 +21,12 @@ def compress(
     data: Buffer,
     model: str | None = None,
     *,
+    preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
 ) -> bytes:
     """Compress `data` into one frame. The default model is the dictionary's, or ``"balanced"``."""
-    encoder = _native.Encoder(options(model, threads, dictionary))
+    encoder = _native.Encoder(options(chosen_model(model, preset), threads, dictionary))
     with view_of(data) as view:
         return b"".join([*map(encoder.write, pieces(view)), encoder.flush(end_frame=True)])
 
@@ -56,11 +58,19 @@ class _Incremental:
         # Reentrant, so that a signal handler that uses the object gets an error and no deadlock.
         self._lock = threading.RLock()
         self._unfinished_call = False
+        _fork.watch(self)
+
+    def _after_fork(self) -> None:
+        # A call that another thread was making stays unfinished, and so is reported.
+        self._lock = threading.RLock()
 
     def _begin_call(self) -> None:
         if self._unfinished_call:
             name = type(self).__name__
-            raise MisuseError(f"this {name} cannot go on: a call to it failed or was interrupted")
+            raise MisuseError(
+                f"this {name} cannot go on: a call to it failed, was interrupted, "
+                "or was under way when the process forked"
+            )
         self._unfinished_call = True
 
     def __reduce__(self) -> NoReturn:
@@ -71,10 +81,17 @@ class Compressor(_Incremental):
     """Compresses one frame incrementally. How the input is cut up does not change the bytes."""
 
     def __init__(
-        self, model: str | None = None, *, threads: int = 1, dictionary: Dictionary | None = None
+        self,
+        model: str | None = None,
+        *,
+        preset: int | None = None,
+        threads: int = 1,
+        dictionary: Dictionary | None = None,
     ) -> None:
         super().__init__()
-        self._encoder: _native.Encoder | None = _native.Encoder(options(model, threads, dictionary))
+        self._encoder: _native.Encoder | None = _native.Encoder(
+            options(chosen_model(model, preset), threads, dictionary)
+        )
 
     def compress(self, data: Buffer) -> bytes:
         """Take `data`, and return whatever part of the frame is ready, which may be nothing."""

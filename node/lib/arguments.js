@@ -1,12 +1,8 @@
 // Checks what callers pass, and puts it in the form that the addon takes.
 'use strict';
 
-const { constants } = require('node:buffer');
 const { isAnyArrayBuffer, isUint8Array } = require('node:util/types');
 const { CtxcompError, allocated, outOfRange, wrongType } = require('./errors.js');
-
-/** @typedef {import('../types/index.js').Options} Options */
-/** @typedef {import('./native.js').Settings} Settings */
 
 /** @type {1} */
 const FLUSH_BLOCK = 1;
@@ -120,46 +116,6 @@ function limit(value, name) {
   return value == null ? undefined : wholeNumber(value, name);
 }
 
-/** @param {unknown} model */
-function modelOf(model, name = 'options.model') {
-  if (model == null || typeof model === 'string') return model ?? undefined;
-  throw wrongType(name, 'a string', model);
-}
-
-/**
- * @template {object} T
- * @param {T | null | undefined} options
- * @returns {Partial<T>}
- */
-function optionsOf(options) {
-  if (options != null && typeof options !== 'object')
-    throw wrongType('options', 'an object', options);
-  return options ?? {};
-}
-
-/**
- * @param {Options | undefined} options
- * @param {number} [mostOutput] What the result can hold, whatever the caller allows.
- * @returns {Settings}
- */
-function settingsOf(options, mostOutput = constants.MAX_LENGTH) {
-  const { model, threads, dictionary, memoryLimit, maxOutputLength, signal } = optionsOf(options);
-  if (signal != null && typeof signal.aborted !== 'boolean') {
-    throw wrongType('options.signal', 'an AbortSignal', signal);
-  }
-  const allowedOutput = limit(maxOutputLength, 'options.maxOutputLength') ?? Infinity;
-  const saved = isInput(dictionary) ? bytesOf(dictionary) : undefined;
-  return {
-    model: modelOf(model),
-    dictionary:
-      saved || dictionary == null ? undefined : handleOf(dictionary, 'options.dictionary'),
-    savedDictionary: saved,
-    threads: threads == null ? undefined : wholeNumber(threads, 'options.threads'),
-    memoryLimit: limit(memoryLimit, 'options.memoryLimit'),
-    maxOutputLength: Math.min(allowedOutput, mostOutput),
-  };
-}
-
 /**
  * @param {unknown} value
  * @param {string} name
@@ -178,12 +134,10 @@ module.exports = {
   checkFunction,
   handleOf,
   handles,
+  isInput,
   joined,
   limit,
   listOf,
-  modelOf,
-  optionsOf,
   samplesOf,
-  settingsOf,
   wholeNumber,
 };

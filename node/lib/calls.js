@@ -1,8 +1,9 @@
 // A call is planned once, and then made on this thread or on the pool.
 'use strict';
 
-const { attached, bytesOf, settingsOf } = require('./arguments.js');
+const { attached, bytesOf } = require('./arguments.js');
 const { guarded } = require('./errors.js');
+const { settingsOf } = require('./options.js');
 const { inPool } = require('./pool.js');
 
 /** @typedef {import('../types/index.js').Options} Options */

@@ -2,16 +2,9 @@
 'use strict';
 
 const addon = require('./addon.js');
-const {
-  bytesOf,
-  handleOf,
-  handles,
-  optionsOf,
-  samplesOf,
-  settingsOf,
-  wholeNumber,
-} = require('./arguments.js');
+const { bytesOf, handleOf, handles, samplesOf, wholeNumber } = require('./arguments.js');
 const { later, now, planned } = require('./calls.js');
+const { optionsOf, outputLimitOf, settingsOf } = require('./options.js');
 
 /** @typedef {import('../types/index.js').Input} Input */
 /** @typedef {import('../types/index.js').Options} Options */
@@ -55,7 +48,7 @@ const native = (dictionary) => handleOf(dictionary, 'this');
 function method(dictionary, name, data, options) {
   /** @type {any} */
   const handle = native(dictionary);
-  const maxOutputLength = optionsOf(options).maxOutputLength ?? Dictionary.DEFAULT_MAX_MESSAGE;
+  const maxOutputLength = outputLimitOf(optionsOf(options)) ?? Dictionary.DEFAULT_MAX_MESSAGE;
   return planned((...args) => handle[name](...args), data, {
     maxOutputLength,
     signal: options?.signal,
@@ -101,22 +94,22 @@ class Dictionary {
     return now(() => native(this).toBytes());
   }
 
-  /** @type {(data: Input) => Buffer} */
+  /** @type {(data: Input) => Buffer<ArrayBuffer>} */
   compressMessage(data) {
     return now(method(this, 'compressMessage', data));
   }
 
-  /** @type {(data: Input, options?: Options) => Promise<Buffer>} */
+  /** @type {(data: Input, options?: Options) => Promise<Buffer<ArrayBuffer>>} */
   async compressMessageAsync(data, options) {
     return later(method(this, 'compressMessage', data, options), options);
   }
 
-  /** @type {(message: Input, options?: Options) => Buffer} */
+  /** @type {(message: Input, options?: Options) => Buffer<ArrayBuffer>} */
   decompressMessage(message, options) {
     return now(method(this, 'decompressMessage', message, options));
   }
 
-  /** @type {(message: Input, options?: Options) => Promise<Buffer>} */
+  /** @type {(message: Input, options?: Options) => Promise<Buffer<ArrayBuffer>>} */
   async decompressMessageAsync(message, options) {
     return later(method(this, 'decompressMessage', message, options), options);
   }
@@ -131,12 +124,12 @@ class Dictionary {
     return later(method(this, 'score', data, options), options);
   }
 
-  /** @type {(data: Input) => Float32Array} */
+  /** @type {(data: Input) => Float32Array<ArrayBuffer>} */
   scoreBytes(data) {
     return new Float32Array(now(method(this, 'scoreBytes', data)).buffer);
   }
 
-  /** @type {(data: Input, options?: Options) => Promise<Float32Array>} */
+  /** @type {(data: Input, options?: Options) => Promise<Float32Array<ArrayBuffer>>} */
   async scoreBytesAsync(data, options) {
     return new Float32Array(
       (await later(method(this, 'scoreBytes', data, options), options)).buffer,

@@ -21,13 +21,23 @@ class CtxcompError extends Error {
 }
 
 /**
+ * The core names no option, since each language spells them in its own way.
+ * @type {Partial<Record<string, string>>}
+ */
+const ADVICE = {
+  ERR_CTXCOMP_MEMORY_LIMIT: '; raise memoryLimit to allow it',
+  ERR_BUFFER_TOO_LARGE: '; the limit is maxOutputLength, or else the most that a Buffer holds',
+};
+
+/**
  * Gives an exception of the addon its class. Any other stays as it is.
  * @param {any} error
  * @returns {Error}
  */
 function adopt(error) {
   const ours = /^ERR_(CTXCOMP_|BUFFER_TOO_LARGE$)/.test(error?.code);
-  return ours ? new CtxcompError(error.message, error.code) : error;
+  if (!ours || error instanceof CtxcompError) return error;
+  return new CtxcompError(error.message + (ADVICE[error.code] ?? ''), error.code);
 }
 
 /**

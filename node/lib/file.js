@@ -76,6 +76,8 @@ function open(path, flags = 'r', options = undefined) {
     throw outOfRange('flags', 'r, w, wx, a or ax', flags);
   // Bad options throw before the file is touched.
   const coder = flags === 'r' ? createDecompress(options) : createCompress(options);
+  // An aborted signal spares the file too. The coder is about to emit its error.
+  if (coder.destroyed) return coder;
   if (flags === 'r') return reader(fs.createReadStream(path), coder);
   return writer(fs.createWriteStream(path, { flags }), coder);
 }

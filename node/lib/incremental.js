@@ -10,10 +10,10 @@ const {
   bytesOf,
   joined,
   limit,
-  settingsOf,
   wholeNumber,
 } = require('./arguments.js');
 const { CtxcompError, guarded } = require('./errors.js');
+const { settingsOf } = require('./options.js');
 
 /** @typedef {import('../types/index.js').Input} Input */
 /** @typedef {import('../types/index.js').Options} Options */

@@ -2,12 +2,13 @@
 'use strict';
 
 const addon = require('./addon.js');
-const { FLUSH_BLOCK, FLUSH_FRAME, modelOf, wholeNumber } = require('./arguments.js');
+const { FLUSH_BLOCK, FLUSH_FRAME, wholeNumber } = require('./arguments.js');
 const { Dictionary } = require('./dictionary.js');
 const { CtxcompError, guarded } = require('./errors.js');
 const { open } = require('./file.js');
 const { Compressor, Decompressor } = require('./incremental.js');
 const { compress, compressSync, decompress, decompressSync } = require('./oneshot.js');
+const { modelOf } = require('./options.js');
 const {
   classify,
   classifyAsync,

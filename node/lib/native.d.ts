@@ -23,12 +23,12 @@ export type Call<Inputs extends unknown[], Result> = (
 export interface Dictionary {
   readonly id: number;
   readonly model: string;
-  content(): Buffer;
-  toBytes(): Buffer;
-  compressMessage: Call<[Uint8Array], Buffer>;
-  decompressMessage: Call<[Uint8Array], Buffer>;
+  content(): Buffer<ArrayBuffer>;
+  toBytes(): Buffer<ArrayBuffer>;
+  compressMessage: Call<[Uint8Array], Buffer<ArrayBuffer>>;
+  decompressMessage: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   score: Call<[Uint8Array], number>;
-  scoreBytes: Call<[Uint8Array], Buffer>;
+  scoreBytes: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   close(): void;
 }
 
@@ -37,7 +37,7 @@ export interface Reports {
 }
 
 export type Kind = 'encoder' | 'decoder' | 'concatenated';
-export type Pulled = [bytes: Buffer, status: 'more' | 'input' | 'end'];
+export type Pulled = [bytes: Buffer<ArrayBuffer>, status: 'more' | 'input' | 'end'];
 
 export interface Coder {
   push(input: Uint8Array): number;
@@ -52,14 +52,14 @@ export interface Addon {
   Stop: new () => Stop;
   Coder: new (kind: Kind, settings: Settings, stop?: Stop) => Coder;
   Reports: new () => Reports;
-  compress: Call<[Uint8Array], Buffer>;
-  decompress: Call<[Uint8Array], Buffer>;
-  compressSymbols: Call<[Uint32Array], Buffer>;
-  decompressSymbols: Call<[Uint8Array], Buffer>;
+  compress: Call<[Uint8Array], Buffer<ArrayBuffer>>;
+  decompress: Call<[Uint8Array], Buffer<ArrayBuffer>>;
+  compressSymbols: Call<[Uint32Array], Buffer<ArrayBuffer>>;
+  decompressSymbols: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   loadDictionary(saved: Uint8Array, settings: Settings): Dictionary;
   trainDictionary: Call<[Uint8Array, lengths: Float64Array, maxSize: number], Dictionary>;
   score: Call<[Uint8Array], number>;
-  scoreBytes: Call<[Uint8Array], Buffer>;
+  scoreBytes: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   classify: Call<[Uint8Array, Dictionary[]], [index: number, bits: number][]>;
   tune(
     samples: Uint8Array,
@@ -72,6 +72,8 @@ export interface Addon {
   defaultMaxMessage(): number;
   models(): ModelInfo[];
   version(): string;
+  maxLevel(): number;
+  levelModel(level: number): string;
   memoryNeeded(model?: string): number;
   compressBound(length: number, model?: string): number;
 }

@@ -29,7 +29,7 @@ function withCallbackOrPromise(call, data, second, third) {
   );
 }
 
-/** @type {(data: Input, options?: Options) => Buffer} */
+/** @type {(data: Input, options?: Options) => Buffer<ArrayBuffer>} */
 const compressSync = (data, options) => now(planned(addon.compress, data, options));
 
 /** @type {typeof compressSync} */

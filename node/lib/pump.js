@@ -3,8 +3,9 @@
 'use strict';
 
 const addon = require('./addon.js');
-const { DEFAULT_CHUNK_SIZE, attached, settingsOf, wholeNumber } = require('./arguments.js');
+const { DEFAULT_CHUNK_SIZE, attached, wholeNumber } = require('./arguments.js');
 const { adopt, destroyed, guarded } = require('./errors.js');
+const { settingsOf } = require('./options.js');
 const { inPool } = require('./pool.js');
 
 /** A push runs on the event loop, where it copies and checksums this much at most. */
@@ -26,7 +27,7 @@ class Pump {
   /**
    * @param {'encoder' | 'concatenated'} kind
    * @param {import('../types/index.js').CodingOptions | undefined} options
-   * @param {(chunk: Buffer) => boolean} deliver Takes output, and says whether it wants more.
+   * @param {(chunk: Buffer<ArrayBuffer>) => boolean} deliver Takes output, and says whether it wants more.
    */
   constructor(kind, options, deliver) {
     const settings = settingsOf(options, Infinity);

@@ -3,9 +3,10 @@
 
 const { isUint32Array } = require('node:util/types');
 const addon = require('./addon.js');
-const { attached, listOf, settingsOf, wholeNumber } = require('./arguments.js');
+const { attached, listOf, wholeNumber } = require('./arguments.js');
 const { later, now, planned } = require('./calls.js');
 const { allocated } = require('./errors.js');
+const { settingsWithoutLevel } = require('./options.js');
 
 /** @typedef {typeof import('../types/index.js')} Api */
 
@@ -32,10 +33,10 @@ function symbolsOf(symbols) {
 /**
  * @param {Iterable<number>} symbols
  * @param {import('../types/index.js').Options} [options]
- * @returns {import('./calls.js').Plan<Buffer>}
+ * @returns {import('./calls.js').Plan<Buffer<ArrayBuffer>>}
  */
 function compression(symbols, options) {
-  const [array, settings] = [symbolsOf(symbols), settingsOf(options)];
+  const [array, settings] = [symbolsOf(symbols), settingsWithoutLevel(options)];
   return (stop) => addon.compressSymbols(attached(array), settings, stop);
 }
 

@@ -2,7 +2,8 @@
 'use strict';
 
 const { Transform, addAbortSignal, finished } = require('node:stream');
-const { NOTHING, checkFunction, optionsOf, wholeNumber } = require('./arguments.js');
+const { NOTHING, checkFunction, wholeNumber } = require('./arguments.js');
+const { optionsOf } = require('./options.js');
 const { Pump } = require('./pump.js');
 
 /** @typedef {import('../types/index.js').StreamOptions} StreamOptions */

@@ -2,8 +2,9 @@
 'use strict';
 
 const addon = require('./addon.js');
-const { checkFunction, samplesOf, settingsOf } = require('./arguments.js');
+const { checkFunction, samplesOf } = require('./arguments.js');
 const { now } = require('./calls.js');
+const { settingsWithoutLevel } = require('./options.js');
 const { inPool } = require('./pool.js');
 
 /** @typedef {typeof import('../types/index.js')} Api */
@@ -42,7 +43,7 @@ class Listener {
 
 /** @type {Api['tune']} */
 const tune = (samples, options) => {
-  const [settings, listener] = [settingsOf(options), new Listener(options)];
+  const [settings, listener] = [settingsWithoutLevel(options), new Listener(options)];
   try {
     return now(() => addon.tune(...samplesOf(samples), listener.report, settings));
   } finally {
@@ -52,7 +53,7 @@ const tune = (samples, options) => {
 
 /** @type {Api['tuneAsync']} */
 const tuneAsync = async (samples, options) => {
-  const [settings, listener] = [settingsOf(options), new Listener(options)];
+  const [settings, listener] = [settingsWithoutLevel(options), new Listener(options)];
   const [bytes, lengths] = samplesOf(samples);
   const [reports, stop] = [new addon.Reports(), new addon.Stop()];
   const collect = () => reports.take().every(listener.report) || stop.request();

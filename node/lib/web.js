@@ -12,7 +12,7 @@ const { Pump } = require('./pump.js');
 /** @typedef {import('../types/index.js').Input} Input */
 
 class CodingPair {
-  /** @type {ReadableStream<Uint8Array>} */
+  /** @type {ReadableStream<Uint8Array<ArrayBuffer>>} */
   readable;
   /** @type {WritableStream<Input>} */
   writable;
@@ -22,7 +22,7 @@ class CodingPair {
    * @param {CodingOptions} [options]
    */
   constructor(kind, options) {
-    /** @type {import('node:stream/web').ReadableStreamDefaultController<Uint8Array>} */
+    /** @type {import('node:stream/web').ReadableStreamDefaultController<Uint8Array<ArrayBuffer>>} */
     let output;
     /** @type {import('node:stream/web').WritableStreamDefaultController} */
     let input;

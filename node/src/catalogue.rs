@@ -43,6 +43,16 @@ pub fn version() -> &'static str {
     ctxcomp::VERSION
 }
 
+#[napi]
+pub fn max_level() -> u32 {
+    Spec::MAX_LEVEL
+}
+
+#[napi(catch_unwind)]
+pub fn level_model(env: &Env, level: u32) -> Result<String> {
+    Ok(Spec::of_level(level).or_throw(env)?.to_string())
+}
+
 #[napi(catch_unwind)]
 pub fn memory_needed(env: &Env, model: Option<String>) -> Result<f64> {
     Ok(spec(env, model)?.memory() as f64)

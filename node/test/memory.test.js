@@ -93,6 +93,8 @@ describe('memory', { skip: process.platform !== 'linux' }, () => {
   });
 
   test('a failed allocation is an error, and the process goes on', () => {
+    // What Node itself takes varies by hundreds of megabytes between its versions.
+    const baseline = inChild(() => require('./support.js').granted());
     const codes = inChild(
       async () => {
         const { buffer } = require('node:stream/consumers');
@@ -124,7 +126,7 @@ describe('memory', { skip: process.platform !== 'linux' }, () => {
           codes.push(await (async () => attempt())().catch((error) => error.code));
         return [...codes, `${await ctxcomp.decompress(frame)}` === text];
       },
-      { shell: `ulimit -d ${1000 * 1024}` },
+      { shell: `ulimit -d ${(baseline + 950 * MIB) / 1024}` },
     );
     assert.deepEqual(codes, [...Array(6).fill('ERR_CTXCOMP_OUT_OF_MEMORY'), true]);
   });

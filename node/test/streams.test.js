@@ -189,6 +189,12 @@ describe('Web streams', () => {
     await assert.rejects(reader.read(), { name: 'AbortError' });
   });
 
+  test('a signal that is already aborted fails both ends', async () => {
+    const { readable, writable } = new ctxcomp.CompressionStream({ signal: AbortSignal.abort() });
+    await assert.rejects(readable.getReader().read(), { name: 'AbortError' });
+    await assert.rejects(writable.getWriter().write(text), { name: 'AbortError' });
+  });
+
   test('a chunk that is not bytes fails both ends', async () => {
     const { readable, writable } = new ctxcomp.CompressionStream();
     await assert.rejects(writable.getWriter().write(/** @type {any} */ (7)), TypeError);
@@ -278,6 +284,19 @@ describe('open', () => {
     assert.ok(reads.mock.calls[0].result?.closed);
     await once(ctxcomp.open(file, 'w').destroy(), 'close');
     assert.ok(writes.mock.calls[0].result?.closed);
+  });
+
+  test('with a signal that is already aborted, fails and spares the file', async (context) => {
+    const file = path.join(temporaryFolder(context), 'text.ctx');
+    fs.writeFileSync(file, frame);
+    const options = { signal: AbortSignal.abort('too late') };
+    const aborted = { name: 'AbortError', cause: 'too late' };
+    await assert.rejects(buffer(ctxcomp.open(file, 'r', options)), aborted);
+    await assert.rejects(buffer(ctxcomp.open(`${file}.missing`, 'r', options)), aborted);
+    for (const flags of /** @type {const} */ (['w', 'a'])) {
+      await assert.rejects(once(ctxcomp.open(file, flags, options).end(text), 'finish'), aborted);
+    }
+    assert.deepEqual(fs.readFileSync(file), frame);
   });
 
   test('passes on the errors of the file, and spares it when an option is bad', async (context) => {

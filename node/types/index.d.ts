@@ -2,15 +2,22 @@
 
 import type { PathLike } from 'node:fs';
 import { Readable, Transform, Writable } from 'node:stream';
-import type { ReadableStream, WritableStream } from 'node:stream/web';
+import type * as web from 'node:stream/web';
 
 /** A string stands for its UTF-8 bytes. */
 export type Input = string | ArrayBufferView | ArrayBufferLike;
 
-/** Each call ignores the options that are not for it. */
+// Web APIs refuse memory that may be shared. Written as the types of methods, `Buffer<ArrayBuffer>`
+// and its kin also compile before TypeScript 5.7, where they take no argument.
+type Output = ReturnType<typeof Buffer.alloc>;
+type Unshared<View extends { slice(): unknown }> = ReturnType<View['slice']>;
+
+/** Each call ignores the options that are not for it. A name that no call knows gets a warning. */
 export interface Options {
   /** `NAME[:key=value,...]`. The default is the dictionary's model, or else `balanced`. */
   model?: string;
+  /** Without `model`: 0 is `turbo`, 1 to 3 `fast`, 4 to 6 `balanced`, 7 to 22 `max`, and -1 the default. */
+  level?: number;
   /** The most segments to work on at once: 1 by default, 0 for one a core. The bytes never depend on it. */
   threads?: number;
   /** Primes the model. Given as its saved bytes, it is loaded for each call. */
@@ -19,6 +26,8 @@ export interface Options {
   memoryLimit?: number;
   /** The most bytes that decoding may produce: for a stream, in total. */
   maxOutputLength?: number;
+  /** Another name for `maxOutputLength`. The lower of the two holds. */
+  maxOutput?: number;
   /** Stops an asynchronous call or a stream with an `AbortError`. */
   signal?: AbortSignal;
 }
@@ -42,7 +51,7 @@ export interface AbortError extends Error {
   code: 'ABORT_ERR';
 }
 
-export type Callback = (error: CtxcompError | AbortError | null, result: Buffer) => void;
+export type Callback = (error: CtxcompError | AbortError | null, result: Output) => void;
 
 export type ErrorCode =
   | 'ERR_CTXCOMP_NOT_CTXCOMP'
@@ -70,17 +79,17 @@ export const FLUSH_BLOCK: 1;
 export const FLUSH_FRAME: 2;
 
 /** Compresses into one frame. */
-export function compressSync(data: Input, options?: Options): Buffer;
+export function compressSync(data: Input, options?: Options): Output;
 /** Decompresses one or more frames. Anything else after them is an error. */
-export function decompressSync(data: Input, options?: Options): Buffer;
+export function decompressSync(data: Input, options?: Options): Output;
 
 /** Like `compressSync`, off the event loop. Leave `data` unchanged until it is done. */
-export function compress(data: Input, options?: Options): Promise<Buffer>;
+export function compress(data: Input, options?: Options): Promise<Output>;
 export function compress(data: Input, callback: Callback): void;
 export function compress(data: Input, options: Options | undefined, callback: Callback): void;
 
 /** Like `decompressSync`, off the event loop. Leave `data` unchanged until it is done. */
-export function decompress(data: Input, options?: Options): Promise<Buffer>;
+export function decompress(data: Input, options?: Options): Promise<Output>;
 export function decompress(data: Input, callback: Callback): void;
 export function decompress(data: Input, options: Options | undefined, callback: Callback): void;
 
@@ -99,10 +108,12 @@ export class Decompress extends CodingStream {}
 export function createCompress(options?: StreamOptions): Compress;
 export function createDecompress(options?: StreamOptions): Decompress;
 
+/** TypeScript's DOM library and Node's types each declare Web streams, and these are both. */
 declare class CodingPair {
   constructor(options?: CodingOptions);
-  readonly readable: ReadableStream<Uint8Array>;
-  readonly writable: WritableStream<Input>;
+  readonly readable: web.ReadableStream<Unshared<Uint8Array>> &
+    ReadableStream<Unshared<Uint8Array>>;
+  readonly writable: WritableStream<Input> & web.WritableStream<Input>;
 }
 export class CompressionStream extends CodingPair {}
 export class DecompressionStream extends CodingPair {}
@@ -120,9 +131,9 @@ export function open(
 export class Compressor {
   constructor(options?: Options);
   /** Returns the output that is ready, which may be none. */
-  compress(data: Input): Buffer;
+  compress(data: Input): Output;
   /** Returns the remaining output. It ends the frame unless `mode` is `FLUSH_BLOCK`. */
-  flush(mode?: typeof FLUSH_BLOCK | typeof FLUSH_FRAME): Buffer;
+  flush(mode?: typeof FLUSH_BLOCK | typeof FLUSH_FRAME): Output;
   /** Frees the model of a frame that will not be finished. */
   close(): void;
 }
@@ -131,23 +142,26 @@ export class Compressor {
 export class Decompressor {
   constructor(options?: Options);
   /** Returns at most `maxLength` bytes, and keeps the input that it has not used yet. */
-  decompress(data: Input, maxLength?: number): Buffer;
+  decompress(data: Input, maxLength?: number): Output;
   /** Whether the frame has ended. If the input ends before that, it is truncated. */
   readonly eof: boolean;
   /** False while a call with no input can still give output. */
   readonly needsInput: boolean;
   /** What followed the frame. */
-  readonly unusedData: Buffer;
+  readonly unusedData: Output;
   /** Frees the model of a frame that will not be finished. */
   close(): void;
 }
 
 /** Compresses whole numbers below 2³² with a PPM model: by default `ppmc`. */
-export function compressSymbols(symbols: Iterable<number>, options?: Options): Buffer;
-export function compressSymbolsAsync(symbols: Iterable<number>, options?: Options): Promise<Buffer>;
+export function compressSymbols(symbols: Iterable<number>, options?: Options): Output;
+export function compressSymbolsAsync(symbols: Iterable<number>, options?: Options): Promise<Output>;
 /** `maxOutputLength` is in bytes, four to a symbol. */
-export function decompressSymbols(data: Input, options?: Options): Uint32Array;
-export function decompressSymbolsAsync(data: Input, options?: Options): Promise<Uint32Array>;
+export function decompressSymbols(data: Input, options?: Options): Unshared<Uint32Array>;
+export function decompressSymbolsAsync(
+  data: Input,
+  options?: Options,
+): Promise<Unshared<Uint32Array>>;
 
 /** Many samples, or one. */
 export type Samples = Iterable<Input> | Input;
@@ -171,20 +185,20 @@ export class Dictionary {
   /** The spec that it was trained for. */
   readonly model: string;
   /** A copy of what the model learns. */
-  readonly content: Buffer;
-  toBytes(): Buffer;
+  readonly content: Output;
+  toBytes(): Output;
   /** Compresses one record alone, with no frame, length or checksum. */
-  compressMessage(data: Input): Buffer;
-  compressMessageAsync(data: Input, options?: Options): Promise<Buffer>;
+  compressMessage(data: Input): Output;
+  compressMessageAsync(data: Input, options?: Options): Promise<Output>;
   /** A damaged message gives an error or wrong content. `maxOutputLength` is `DEFAULT_MAX_MESSAGE` unless set. */
-  decompressMessage(message: Input, options?: Options): Buffer;
-  decompressMessageAsync(message: Input, options?: Options): Promise<Buffer>;
+  decompressMessage(message: Input, options?: Options): Output;
+  decompressMessageAsync(message: Input, options?: Options): Promise<Output>;
   /** The ideal length of `data` as a message, in bits. */
   score(data: Input): number;
   scoreAsync(data: Input, options?: Options): Promise<number>;
   /** The bits of each byte. They add up to `score`. */
-  scoreBytes(data: Input): Float32Array;
-  scoreBytesAsync(data: Input, options?: Options): Promise<Float32Array>;
+  scoreBytes(data: Input): Unshared<Float32Array>;
+  scoreBytesAsync(data: Input, options?: Options): Promise<Unshared<Float32Array>>;
   /** Frees its models without waiting for garbage collection. It cannot be used afterwards. */
   close(): void;
 }
@@ -193,8 +207,8 @@ export class Dictionary {
 export function score(data: Input, options?: Options): number;
 export function scoreAsync(data: Input, options?: Options): Promise<number>;
 /** The bits of each byte. They add up to `score`. */
-export function scoreBytes(data: Input, options?: Options): Float32Array;
-export function scoreBytesAsync(data: Input, options?: Options): Promise<Float32Array>;
+export function scoreBytes(data: Input, options?: Options): Unshared<Float32Array>;
+export function scoreBytesAsync(data: Input, options?: Options): Promise<Unshared<Float32Array>>;
 
 export type Labelled<Label> =
   Readonly<Record<Label & string, Dictionary>> | ReadonlyMap<Label, Dictionary>;

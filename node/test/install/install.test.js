@@ -48,6 +48,11 @@ test('the tarball works with scripts off', async (context) => {
   const project = install(context, '--ignore-scripts', tarball);
   checkUsers(project);
 
+  await context.test('it holds both licences', () => {
+    const names = fs.readdirSync(path.join(project, 'node_modules', 'ctxcomp'));
+    assert.ok(names.includes('LICENSE-APACHE') && names.includes('LICENSE-MIT'), `${names}`);
+  });
+
   await context.test('its types are found from both kinds of module', () => {
     const types = ['--typeRoots', path.join(ROOT, 'node_modules', '@types'), '--types', 'node'];
     const flags = [
@@ -59,7 +64,12 @@ test('the tarball works with scripts off', async (context) => {
       'node16',
       ...types,
     ];
-    run(project, path.join(ROOT, 'node_modules', '.bin', 'tsc'), ...flags, 'user.cjs', 'user.mjs');
+    const tsc = path.join(ROOT, 'node_modules', '.bin', 'tsc');
+    const users = ['user.cjs', 'user.mjs', 'web.mts'];
+    fs.copyFileSync(path.join(__dirname, 'web.mts'), path.join(project, 'web.mts'));
+    // By default TypeScript has the DOM library, whose streams and bodies differ from Node's.
+    run(project, tsc, ...flags, ...users);
+    run(project, tsc, ...flags, '--lib', 'es2023', ...users);
   });
 
   await context.test("the addon may come from napi-rs's package for the platform instead", () => {
@@ -93,5 +103,5 @@ test('a git URL builds the addon', (context) => {
     '-m',
     'Snapshot',
   );
-  checkUsers(install(context, `git+${pathToFileURL(repository)}`));
+  checkUsers(install(context, '--allow-git=all', `git+${pathToFileURL(repository)}`));
 });

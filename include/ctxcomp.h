@@ -76,7 +76,7 @@ typedef enum ctxcomp_status {
      */
     CTXCOMP_ERROR_DICTIONARY = -5,
     /**
-     * Decoding needs more memory than ctxcomp_options_set_memory_limit allows.
+     * Decoding, or the history of a window, needs more memory than ctxcomp_options_set_memory_limit allows.
      */
     CTXCOMP_ERROR_MEMORY_LIMIT = -6,
     /**
@@ -107,6 +107,10 @@ typedef enum ctxcomp_status {
      * A bug in ctxcomp, stopped at the boundary.
      */
     CTXCOMP_ERROR_INTERNAL = -13,
+    /**
+     * The stream is a patch, and no reference or another one was given.
+     */
+    CTXCOMP_ERROR_REFERENCE = -14,
 } ctxcomp_status;
 
 /**
@@ -133,6 +137,11 @@ typedef struct ctxcomp_encoder ctxcomp_encoder;
  * concern a call is ignored by it.
  */
 typedef struct ctxcomp_options ctxcomp_options;
+
+/**
+ * What ctxcomp_recover has saved. It never changes, so threads can share it.
+ */
+typedef struct ctxcomp_recovery ctxcomp_recovery;
 
 /**
  * A ctxcomp_decoder for 32-bit symbols. A frame of bytes is CTXCOMP_ERROR_UNSUPPORTED.
@@ -164,6 +173,20 @@ typedef struct ctxcomp_sample {
      */
     size_t len;
 } ctxcomp_sample;
+
+/**
+ * The bytes of the content from `start` up to, but without, `end`.
+ */
+typedef struct ctxcomp_range {
+    /**
+     * The offset of the first byte.
+     */
+    uint64_t start;
+    /**
+     * The offset after the last byte.
+     */
+    uint64_t end;
+} ctxcomp_range;
 
 /**
  * A place in the result of ctxcomp_classify.
@@ -281,7 +304,7 @@ enum ctxcomp_status ctxcomp_decoder_push(struct ctxcomp_decoder *decoder,
  *
  * Returns CTXCOMP_OK (call again), CTXCOMP_NEED_INPUT or CTXCOMP_END.
  * Errors: CTXCOMP_ERROR_NOT_CTXCOMP, _UNSUPPORTED, _CORRUPT, _TRUNCATED (only after
- * ctxcomp_decoder_finish), _DICTIONARY, _MEMORY_LIMIT, _OUTPUT_LIMIT, _INTERRUPTED.
+ * ctxcomp_decoder_finish), _DICTIONARY, _REFERENCE, _MEMORY_LIMIT, _OUTPUT_LIMIT, _INTERRUPTED.
  */
 enum ctxcomp_status ctxcomp_decoder_pull(struct ctxcomp_decoder *decoder,
                                          uint8_t *out,
@@ -297,7 +320,7 @@ enum ctxcomp_status ctxcomp_decoder_finish(struct ctxcomp_decoder *decoder);
 
 /**
  * Leaves out the next `bytes` of content. A segment that lies wholly within them is neither
- * decoded nor verified.
+ * decoded nor verified, unless its frame has a window.
  *
  * Returns CTXCOMP_OK.
  */
@@ -546,8 +569,18 @@ enum ctxcomp_status ctxcomp_options_set_dictionary(struct ctxcomp_options *optio
                                                    const struct ctxcomp_dictionary *dictionary);
 
 /**
+ * Sets the earlier version that an encoder makes a patch against, and that a decoder needs for it.
+ * The bytes are hashed now and are not copied, so they may be a mapped file. They must stay as they
+ * are for as long as these options, a copy of them or a stream made with them is in use.
+ */
+enum ctxcomp_status ctxcomp_options_set_reference(struct ctxcomp_options *options,
+                                                  const uint8_t *data,
+                                                  size_t len);
+
+/**
  * Sets the most that a decoder may allocate over all its threads. It uses fewer threads to stay
- * inside, and refuses a frame that needs more with CTXCOMP_ERROR_MEMORY_LIMIT.
+ * inside, and refuses a frame that needs more with CTXCOMP_ERROR_MEMORY_LIMIT. An encoder gives
+ * that error only when the history of its window would pass the limit.
  */
 enum ctxcomp_status ctxcomp_options_set_memory_limit(struct ctxcomp_options *options,
                                                      uint64_t bytes);
@@ -574,6 +607,42 @@ enum ctxcomp_status ctxcomp_options_set_concatenated(struct ctxcomp_options *opt
 enum ctxcomp_status ctxcomp_options_set_interrupt(struct ctxcomp_options *options,
                                                   bool (*requested)(void *context),
                                                   void *context);
+
+/**
+ * Decompresses all that is sound in a damaged or truncated stream. Damage is no error: it loses the
+ * rest of its segment, and later copies of that.
+ *
+ * Errors: CTXCOMP_ERROR_DICTIONARY, _REFERENCE, _MEMORY_LIMIT, _OUTPUT_LIMIT, _INTERRUPTED, and
+ * those of ctxcomp_content_size if the input has no frame at all.
+ */
+enum ctxcomp_status ctxcomp_recover(const struct ctxcomp_options *options,
+                                    const uint8_t *input,
+                                    size_t len,
+                                    struct ctxcomp_recovery **out);
+
+/**
+ * Lends out all that passed its checksum, each byte at its offset, with zeros for what is lost.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_recovery_content(const struct ctxcomp_recovery *recovery,
+                                             const uint8_t **content,
+                                             size_t *len);
+
+/**
+ * Lends out the lost ranges, in order. A sound stream has none. An empty range is a place where an
+ * unknown amount is missing, such as the end of a truncated stream.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_recovery_lost(const struct ctxcomp_recovery *recovery,
+                                          const struct ctxcomp_range **ranges,
+                                          size_t *count);
+
+/**
+ * Frees a recovery, and with it all that it has lent out.
+ */
+void ctxcomp_recovery_free(struct ctxcomp_recovery *recovery);
 
 /**
  * Sets `bits` to what the model, primed by the options' dictionary if there is one, spends on the

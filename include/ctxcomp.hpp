@@ -159,6 +159,11 @@ public:
     options &dictionary(const ctxcomp::dictionary &primer) {
         return set(ctxcomp_options_set_dictionary, primer.get());
     }
+    // The bytes are not copied, and must outlive all that is made with these options.
+    options &reference(view earlier) {
+        check(ctxcomp_options_set_reference(get(), earlier.data, earlier.size));
+        return *this;
+    }
 
 private:
     template <class Setter, class Value> options &set(Setter setter, Value value) {
@@ -224,6 +229,24 @@ inline bytes decompress(view frames, const options &settings = {}) {
     coder.write(frames, content);
     coder.finish(content);
     return content;
+}
+
+struct recovery {
+    bytes content;
+    std::vector<ctxcomp_range> lost;
+};
+
+// Saves all that is sound in a damaged or truncated stream.
+inline recovery recover(view frames, const options &settings = {}) {
+    ctxcomp_recovery *made = nullptr;
+    check(ctxcomp_recover(settings.get(), frames.data, frames.size, &made));
+    std::unique_ptr<ctxcomp_recovery, decltype(&ctxcomp_recovery_free)> saved(made, ctxcomp_recovery_free);
+    const uint8_t *content;
+    const ctxcomp_range *lost;
+    size_t len, count;
+    check(ctxcomp_recovery_content(made, &content, &len));
+    check(ctxcomp_recovery_lost(made, &lost, &count));
+    return {{content, content + len}, {lost, lost + count}};
 }
 
 } // namespace ctxcomp

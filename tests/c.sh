@@ -60,7 +60,7 @@ from_docs() {
 
 from_docs c
 from_docs cpp
-for source in "$root"/ffi-c/tests/c/{streams.c,errors.c,symbols.c,primed.c,wrapper.cpp} docs-*.c docs-*.cpp; do
+for source in "$root"/ffi-c/tests/c/{streams.c,errors.c,symbols.c,primed.c,archives.c,wrapper.cpp} docs-*.c docs-*.cpp; do
     step "${source##*/}"
     build "$source"
     checked ./shared

@@ -1,5 +1,6 @@
 //! The one error type, and the kinds that every binding keeps apart.
 
+use crate::size::format_size;
 use alloc::borrow::Cow;
 use core::fmt;
 
@@ -32,6 +33,10 @@ pub enum ErrorKind {
     Misuse,
     /// The caller's interrupt function stopped the work.
     Interrupted,
+    /// The stream is a patch, and no reference or another one was given.
+    Reference,
+    /// A file that holds history or a reference cannot be read or written, or has changed.
+    Io,
 }
 
 /// A kind, and a message that names the cause.
@@ -50,6 +55,14 @@ impl Error {
     /// Makes an error, for layers built on this crate.
     pub fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
         Self { kind, message: message.into() }
+    }
+
+    /// Says that `what` needs more memory than the limit.
+    pub(crate) fn memory_limit(what: impl fmt::Display, needed: u64, limit: u64) -> Self {
+        let unit = if needed > 10 << 20 { 1 << 20 } else { 1 << 10 };
+        let (needed, limit) = (format_size(needed.next_multiple_of(unit)), format_size(limit));
+        let message = alloc::format!("{what} needs {needed} of memory and the limit is {limit}");
+        Self::new(ErrorKind::MemoryLimit, message)
     }
 
     /// What went wrong.
@@ -95,7 +108,7 @@ impl From<Error> for std::io::Error {
             ErrorKind::OutOfMemory => Io::OutOfMemory,
             ErrorKind::BadOption | ErrorKind::Misuse => Io::InvalidInput,
             // `Io::Interrupted` would make callers retry.
-            ErrorKind::Interrupted => Io::Other,
+            ErrorKind::Interrupted | ErrorKind::Io => Io::Other,
             _ => Io::InvalidData,
         };
         Self::new(kind, error)

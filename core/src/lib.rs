@@ -22,6 +22,7 @@ mod analysis;
 mod coder;
 mod dictionary;
 mod error;
+mod footprint;
 mod frame;
 #[cfg(test)]
 #[path = "../tests/api/inputs.rs"]
@@ -31,7 +32,11 @@ mod level;
 mod memory;
 mod model;
 mod options;
+mod progress;
+mod reference;
+mod repeats;
 mod size;
+mod storage;
 mod stream;
 mod tune;
 mod vector;
@@ -39,13 +44,16 @@ mod vector;
 pub use analysis::{Scorer, classify, score, score_bytes};
 pub use dictionary::Dictionary;
 pub use error::{Error, ErrorKind, Result};
-pub use frame::FrameInfo;
+pub use frame::{FrameInfo, ReferenceId};
 pub use model::{Key, ModelInfo, Spec, Values, models};
 pub use options::Options;
+pub use reference::Reference;
 pub use size::{format_size, parse_size};
+pub use storage::ReadAt;
 pub use stream::{Decoder, Encoder, Status, compress, compress_bound, decompress};
 #[cfg(feature = "std")]
-pub use stream::{Reader, Writer};
+pub use stream::{Reader, RecoveringReader, Repair, Writer, is_whole, repair};
+pub use stream::{Recovery, recover};
 pub use stream::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
 pub use tune::{
     MapModel, SkipTest, TuneProgress, TunedContext, Tuning, WeightedTree, map_model, skip_gain,

@@ -178,6 +178,13 @@ pub(crate) fn append(buffer: &mut Vec<u8>, bytes: &[u8], limit: usize) -> Result
     Ok(())
 }
 
+/// `Vec::push` that reports a failed allocation.
+pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
+    items.try_reserve(1)?;
+    items.push(item);
+    Ok(())
+}
+
 /// Sets a buffer's length, filling any growth with zeros.
 pub(crate) fn resize(buffer: &mut Vec<u8>, len: usize) -> Result<()> {
     buffer.try_reserve_exact(len.saturating_sub(buffer.len()))?;

@@ -56,7 +56,7 @@ pub unsafe extern "C" fn ctxcomp_decoder_push(
 ///
 /// Returns CTXCOMP_OK (call again), CTXCOMP_NEED_INPUT or CTXCOMP_END.
 /// Errors: CTXCOMP_ERROR_NOT_CTXCOMP, _UNSUPPORTED, _CORRUPT, _TRUNCATED (only after
-/// ctxcomp_decoder_finish), _DICTIONARY, _MEMORY_LIMIT, _OUTPUT_LIMIT, _INTERRUPTED.
+/// ctxcomp_decoder_finish), _DICTIONARY, _REFERENCE, _MEMORY_LIMIT, _OUTPUT_LIMIT, _INTERRUPTED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ctxcomp_decoder_pull(
     decoder: Option<&mut ctxcomp_decoder>,
@@ -77,7 +77,7 @@ pub extern "C" fn ctxcomp_decoder_finish(decoder: Option<&mut ctxcomp_decoder>) 
 }
 
 /// Leaves out the next `bytes` of content. A segment that lies wholly within them is neither
-/// decoded nor verified.
+/// decoded nor verified, unless its frame has a window.
 ///
 /// Returns CTXCOMP_OK.
 #[unsafe(no_mangle)]

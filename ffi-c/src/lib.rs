@@ -14,6 +14,7 @@ mod encoder;
 mod handle;
 mod oneshot;
 mod options;
+mod recovery;
 mod reserve;
 mod scores;
 mod status;

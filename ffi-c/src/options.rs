@@ -1,10 +1,10 @@
 //! The settings of a call or a stream.
 
-use crate::arguments::{give, required};
+use crate::arguments::{give, items, required};
 use crate::dictionary::ctxcomp_dictionary;
 use crate::handle::free;
 use crate::status::{ctxcomp_status, guard};
-use ctxcomp::Options;
+use ctxcomp::{Options, Reference};
 use std::ffi::c_void;
 
 /// Settings. Calls and new streams copy them, so a later change reaches neither. Whatever does not
@@ -90,8 +90,25 @@ pub extern "C" fn ctxcomp_options_set_dictionary(
     })
 }
 
+/// Sets the earlier version that an encoder makes a patch against, and that a decoder needs for it.
+/// The bytes are hashed now and are not copied, so they may be a mapped file. They must stay as they
+/// are for as long as these options, a copy of them or a stream made with them is in use.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ctxcomp_options_set_reference(
+    options: Option<&mut ctxcomp_options>,
+    data: *const u8,
+    len: usize,
+) -> ctxcomp_status {
+    guard(|| {
+        // SAFETY: the header's rule for buffers, for as long as the comment above asks.
+        let reference = Reference::new(unsafe { items(data, len) }?);
+        Ok(set(options, |core| core.reference(reference)))
+    })
+}
+
 /// Sets the most that a decoder may allocate over all its threads. It uses fewer threads to stay
-/// inside, and refuses a frame that needs more with CTXCOMP_ERROR_MEMORY_LIMIT.
+/// inside, and refuses a frame that needs more with CTXCOMP_ERROR_MEMORY_LIMIT. An encoder gives
+/// that error only when the history of its window would pass the limit.
 #[unsafe(no_mangle)]
 pub extern "C" fn ctxcomp_options_set_memory_limit(
     options: Option<&mut ctxcomp_options>,

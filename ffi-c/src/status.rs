@@ -26,7 +26,7 @@ pub enum ctxcomp_status {
     CTXCOMP_ERROR_TRUNCATED = -4,
     /// The stream needs a dictionary, and none or another one was given.
     CTXCOMP_ERROR_DICTIONARY = -5,
-    /// Decoding needs more memory than ctxcomp_options_set_memory_limit allows.
+    /// Decoding, or the history of a window, needs more memory than ctxcomp_options_set_memory_limit allows.
     CTXCOMP_ERROR_MEMORY_LIMIT = -6,
     /// The content is longer than ctxcomp_options_set_max_output allows.
     CTXCOMP_ERROR_OUTPUT_LIMIT = -7,
@@ -42,6 +42,8 @@ pub enum ctxcomp_status {
     CTXCOMP_ERROR_BUFFER_TOO_SMALL = -12,
     /// A bug in ctxcomp, stopped at the boundary.
     CTXCOMP_ERROR_INTERNAL = -13,
+    /// The stream is a patch, and no reference or another one was given.
+    CTXCOMP_ERROR_REFERENCE = -14,
 }
 use ctxcomp_status::*;
 
@@ -67,7 +69,8 @@ const NAMES: &[(ctxcomp_status, &str)] = &names![
     CTXCOMP_ERROR_MISUSE,
     CTXCOMP_ERROR_INTERRUPTED,
     CTXCOMP_ERROR_BUFFER_TOO_SMALL,
-    CTXCOMP_ERROR_INTERNAL
+    CTXCOMP_ERROR_INTERNAL,
+    CTXCOMP_ERROR_REFERENCE
 ];
 const UNKNOWN: &CStr = c"unknown status";
 const DETAIL_CAPACITY: usize = 1024;
@@ -118,9 +121,16 @@ impl Failure {
             }
             Self::Panic => (CTXCOMP_ERROR_INTERNAL, "a bug in ctxcomp stopped the work"),
         };
-        let mut detail = [0; DETAIL_CAPACITY];
-        let fitting = (0..DETAIL_CAPACITY).rev().find_map(|len| message.get(..len)).unwrap_or("");
-        detail[..fitting.len()].copy_from_slice(fitting.as_bytes());
+        let hint = match status {
+            CTXCOMP_ERROR_MEMORY_LIMIT => "; raise it with ctxcomp_options_set_memory_limit",
+            _ => "",
+        };
+        let (mut detail, room) = ([0; DETAIL_CAPACITY], DETAIL_CAPACITY - hint.len());
+        let fitting = (0..room).rev().find_map(|len| message.get(..len)).unwrap_or("");
+        detail
+            .iter_mut()
+            .zip(fitting.bytes().chain(hint.bytes()))
+            .for_each(|(to, from)| *to = from);
         DETAIL.set(detail);
         status
     }
@@ -139,6 +149,7 @@ fn status_of(kind: ErrorKind) -> ctxcomp_status {
         ErrorKind::Corrupt => CTXCOMP_ERROR_CORRUPT,
         ErrorKind::Truncated => CTXCOMP_ERROR_TRUNCATED,
         ErrorKind::Dictionary => CTXCOMP_ERROR_DICTIONARY,
+        ErrorKind::Reference => CTXCOMP_ERROR_REFERENCE,
         ErrorKind::MemoryLimit => CTXCOMP_ERROR_MEMORY_LIMIT,
         ErrorKind::OutputLimit => CTXCOMP_ERROR_OUTPUT_LIMIT,
         ErrorKind::OutOfMemory => CTXCOMP_ERROR_OUT_OF_MEMORY,

@@ -9,7 +9,8 @@ use crate::options::Options;
 use alloc::vec::Vec;
 
 /// Scores content as an [`Encoder`](crate::Encoder) with the same options would code it: in the
-/// same blocks and segments, and after the same dictionary.
+/// same blocks and segments, and after the same dictionary. The model scores every byte as it is,
+/// without copies or unpacking.
 ///
 /// Each call hands the blocks that it completes to `report`, with the bits of each of their bytes.
 /// After an error every call returns that error.
@@ -40,7 +41,7 @@ impl Scorer {
         let spec = options.spec();
         Self {
             options: options.clone(),
-            layout: Layout::new(&spec),
+            layout: Layout::new(&spec, false),
             spec,
             model: None,
             block: Vec::new(),
@@ -72,10 +73,10 @@ impl Scorer {
     fn fill(&mut self, mut input: &[u8], report: &mut dyn FnMut(&[u8], &[f32])) -> Result<()> {
         // A full block is held until more input shows that it is not the last.
         while !input.is_empty() {
-            if self.block.len() == self.layout.room() {
+            if self.block.len() == self.layout.room().text {
                 self.score_block(false, report)?;
             }
-            let room = self.layout.room();
+            let room = self.layout.room().text;
             let (now, later) = input.split_at(input.len().min(room - self.block.len()));
             append(&mut self.block, now, room)?;
             input = later;
@@ -86,7 +87,9 @@ impl Scorer {
     fn score_block(&mut self, last: bool, report: &mut dyn FnMut(&[u8], &[f32])) -> Result<()> {
         let interrupt = &self.options.interrupt;
         interrupt.check()?;
-        let header = BlockHeader { content_len: self.block.len(), last, ..BlockHeader::default() };
+        let len = self.block.len();
+        let header =
+            BlockHeader { content_len: len, text_len: len, last, ..BlockHeader::default() };
         if let Some(horizon) = self.layout.horizon(&header) {
             // The old model goes first, so that there are never two.
             self.model = None;

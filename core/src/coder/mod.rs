@@ -4,6 +4,7 @@
 //! which is meaningless while decoding, and carries on with the outcome that the coder returns.
 
 mod any;
+pub(crate) mod logistic;
 mod range;
 
 pub(crate) use any::AnyCoder;
@@ -51,7 +52,7 @@ pub(crate) struct Poll<'a> {
 }
 
 impl<'a> Poll<'a> {
-    const INTERVAL: usize = 4096;
+    pub const INTERVAL: usize = 4096;
 
     pub fn new(interrupt: &'a Interrupt) -> Self {
         Self { interrupt, next: Self::INTERVAL, interrupted: false }

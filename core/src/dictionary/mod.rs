@@ -14,7 +14,7 @@ mod select;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::interrupt::Interrupt;
 use crate::memory::append;
 use crate::model::{BoxedModel, Spec};
@@ -86,15 +86,11 @@ impl Dictionary {
     /// if there is no room for a model each, and it is refused if there is no room for one.
     pub fn from_bytes_with(saved: &[u8], options: &Options) -> Result<Self> {
         let (spec, found) = file::parse(saved)?;
-        let (needed, limit) = (spec.memory() + found.len() as u64, options.memory_limit);
+        let (needed, limit) =
+            (spec.memory_without_window() + found.len() as u64, options.memory_limit);
         if needed > limit {
-            return Err(error!(
-                MemoryLimit,
-                "the dictionary and its model {spec} need {} of memory and the limit is {}; raise \
-                 it with the memory limit option (--memory-limit, memory_limit or memoryLimit)",
-                format_size(needed.next_multiple_of(1 << 10)),
-                format_size(limit)
-            ));
+            let what = format_args!("the dictionary with its model {spec}");
+            return Err(Error::memory_limit(what, needed, limit));
         }
         let mut content = Vec::new();
         append(&mut content, found, found.len())?;
@@ -102,7 +98,8 @@ impl Dictionary {
     }
 
     fn new(spec: Spec, content: Vec<u8>, memory_limit: u64) -> Self {
-        let models = memory_limit.saturating_sub(content.len() as u64) / spec.memory();
+        let models =
+            memory_limit.saturating_sub(content.len() as u64) / spec.memory_without_window();
         let id = file::checksum(&spec, &content);
         let (pool, originals) = (Pool::new(models.max(1)), Originals::default());
         Self(Arc::new(Shared { spec, content, id, pool, originals }))

@@ -1,12 +1,16 @@
-//! The bytes of a frame: header, blocks and checks, as `docs/format.md` specifies them.
+//! The bytes of a frame: headers, blocks and checks, as `docs/format.md` specifies them.
 
 mod block;
 mod header;
+mod layout;
+mod walk;
 mod wire;
 
-pub(crate) use block::{BlockHeader, Layout};
-pub use header::FrameInfo;
-pub(crate) use header::{Start, read_spec, write_options};
+pub(crate) use block::{BlockHeader, CopiesHeader, Room};
+pub use header::{FrameInfo, ReferenceId};
+pub(crate) use header::{MAGIC, SegmentHeader, Start, read_spec, write_options};
+pub(crate) use layout::Layout;
+pub(crate) use walk::{Frame, Place, Step, Walk};
 pub(crate) use wire::Parse;
 
 /// A fuzzer cannot guess a checksum, so its builds take any.

@@ -10,6 +10,16 @@ pub(crate) enum Parse {
     Failed(Error),
 }
 
+impl Parse {
+    /// The same, for input that had `len` more bytes before it.
+    pub(super) fn after(self, len: usize) -> Self {
+        match self {
+            Self::Needs(needed) => Self::Needs(len + needed),
+            failed => failed,
+        }
+    }
+}
+
 impl From<Error> for Parse {
     fn from(error: Error) -> Self {
         Self::Failed(error)
@@ -44,6 +54,10 @@ impl<'a> Cursor<'a> {
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N], Parse> {
         let taken = self.take(N)?;
         Ok(core::array::from_fn(|index| taken[index]))
+    }
+
+    pub fn word(&mut self) -> Result<u32, Parse> {
+        self.array().map(u32::from_le_bytes)
     }
 
     /// An unsigned LEB128 number in its shortest form.

@@ -11,7 +11,6 @@ pub(crate) mod testing;
 
 pub(crate) mod exe;
 pub(crate) mod lists;
-pub(crate) mod logistic;
 pub(crate) mod machine;
 pub(crate) mod mixing;
 pub(crate) mod ppm;
@@ -23,6 +22,7 @@ pub use catalogue::{ModelInfo, models};
 pub use key::{Key, Values};
 pub use spec::Spec;
 
+pub(crate) use crate::coder::logistic;
 use crate::coder::{Coder, Learner, Poll, RangeDecoder, RangeEncoder};
 use crate::error::Result;
 use crate::interrupt::Interrupt;

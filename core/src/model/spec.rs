@@ -2,6 +2,7 @@
 
 use super::{BoxedModel, Key, ModelInfo, models};
 use crate::error::{Error, Result, error};
+use crate::footprint::window_memory;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
@@ -76,14 +77,30 @@ impl Spec {
 
     /// An upper bound on the bytes that the model allocates.
     pub fn model_memory(&self) -> u64 {
-        (self.model.memory)(self, u64::MAX)
+        self.model_memory_for(u64::MAX)
+    }
+
+    /// The same for a model that will see at most `horizon` bytes.
+    pub(crate) fn model_memory_for(&self, horizon: u64) -> u64 {
+        (self.model.memory)(self, horizon)
     }
 
     /// An upper bound on the bytes that an encoder or decoder allocates on one thread, without a
-    /// dictionary: the model, a block of content, and a block of code while its buffer grows.
+    /// dictionary or a reference. It includes a full window, though that takes memory only as
+    /// content arrives.
     pub fn memory(&self) -> u64 {
+        self.memory_without_window() + window_memory(self.window(), self.block_size())
+    }
+
+    /// The model and the buffers alone: the least that a decoder needs if its history is on disk.
+    pub fn memory_without_window(&self) -> u64 {
+        self.model_memory() + Self::buffer_memory(self.block_size())
+    }
+
+    /// A block of content, and a block of code while its buffer grows.
+    pub(crate) fn buffer_memory(block: usize) -> u64 {
         const BOOKKEEPING: u64 = 4 << 10;
-        self.model_memory() + 3 * self.block_size() as u64 + BOOKKEEPING
+        3 * block as u64 + BOOKKEEPING
     }
 
     /// How far back repeats are found, or 0.
@@ -105,7 +122,7 @@ impl Spec {
     }
 
     /// The version of the format that this spec needs.
-    pub fn format(&self) -> u8 {
+    pub(crate) fn format(&self) -> u8 {
         if self.window() > 0 || self.optional("unpack") > 0 { 2 } else { self.model.format }
     }
 
@@ -114,7 +131,7 @@ impl Spec {
         self.number("block").min(self.segment_size()) as usize
     }
 
-    /// The content in each segment but the last.
+    /// What the model codes in each segment but the last. Without copies that is its content.
     pub fn segment_size(&self) -> u64 {
         self.number("segment")
     }

@@ -2,13 +2,15 @@
 
 use super::parser::{Event, Parser};
 use super::pipeline::Pipeline;
-use super::segment::{Block, Direction, SegmentCoder};
+use super::segment::{Direction, SegmentCoder};
+use super::settings::Settings;
 use super::{Status, deliver};
-use crate::dictionary::Dictionary;
-use crate::error::{Error, ErrorKind, Result, error};
-use crate::frame::FrameInfo;
+use crate::error::{Error, ErrorKind, Result};
+use crate::footprint::history_memory;
+use crate::frame::{FrameInfo, Place, Walk};
 use crate::options::Options;
-use crate::size::format_size;
+use crate::repeats::Past;
+use alloc::vec::Vec;
 
 /// Decompresses a stream, in bounded memory. No byte comes out before its block has passed its
 /// checksum, and all content before a fault comes out before the error does.
@@ -19,12 +21,10 @@ pub struct Decoder {
     options: Options,
     concatenated: bool,
     parser: Parser,
-    frame: Option<FrameInfo>,
     frame_count: u64,
-    /// Made when a frame's first block is wanted, and dropped when its last one is done.
-    pipeline: Option<Pipeline>,
-    outgoing: Option<Block>,
-    content_read: usize,
+    /// Made with the header of a frame whose content is wanted, and dropped after its last block.
+    work: Option<Work>,
+    outgoing: Option<Outgoing>,
     /// Content before this position is not wanted.
     wanted_from: u64,
     /// The position of the next byte to come out.
@@ -36,18 +36,29 @@ pub struct Decoder {
     failure: Option<Error>,
 }
 
+struct Work {
+    pipeline: Pipeline,
+    threads: usize,
+    past: Past,
+}
+
+/// The content of a block, its position, and how much of it has been pulled or skipped.
+struct Outgoing {
+    content: Vec<u8>,
+    position: u64,
+    read: usize,
+}
+
 impl Decoder {
     /// Decodes one frame, and leaves whatever follows it unconsumed.
     pub fn new(options: &Options) -> Self {
         Self {
             options: options.clone(),
             concatenated: false,
-            parser: Parser::new(),
-            frame: None,
+            parser: Parser::new(Walk::new(options.zero_padding)),
             frame_count: 0,
-            pipeline: None,
+            work: None,
             outgoing: None,
-            content_read: 0,
             wanted_from: 0,
             position: 0,
             skipping_segment: false,
@@ -70,7 +81,7 @@ impl Decoder {
 
     /// The header of the latest frame, once one has arrived.
     pub fn frame_info(&self) -> Option<&FrameInfo> {
-        self.frame.as_ref()
+        self.parser.frame().map(|frame| &*frame.info)
     }
 
     /// How many frame headers have arrived, not counting skippable frames.
@@ -84,8 +95,8 @@ impl Decoder {
     }
 
     /// Leaves out the next `bytes` of content. A segment that lies wholly within them is neither
-    /// decoded nor verified, and needs no model and no dictionary. So after `skip(u64::MAX)` the
-    /// decoder only walks the headers, and [`position`](Self::position) ends at the content's size.
+    /// decoded nor verified, unless its frame has a window, from which later copies may come. After
+    /// `skip(u64::MAX)` the decoder needs no model, dictionary or reference: it only walks the headers, and [`position`](Self::position) ends at the content's size.
     pub fn skip(&mut self, bytes: u64) {
         self.wanted_from = self.wanted_from.max(self.position).saturating_add(bytes);
     }
@@ -115,6 +126,12 @@ impl Decoder {
         Ok(input.len() - rest.len())
     }
 
+    /// Whether threads are at work on blocks. While the input is idle, further pulls will then give
+    /// content.
+    pub fn is_busy(&self) -> bool {
+        self.work.as_ref().is_some_and(|work| !work.pipeline.is_empty())
+    }
+
     /// Says that all input has been pushed. Pull until [`Status::End`], or the error that says
     /// that the stream is truncated.
     pub fn finish(&mut self) -> Result<()> {
@@ -141,29 +158,40 @@ impl Decoder {
     }
 
     fn fill(&mut self, output: &mut &mut [u8]) -> Result<Status> {
+        let capacity = output.len();
         loop {
-            if let Some(block) = &self.outgoing {
-                let unwanted =
-                    self.wanted_from.saturating_sub(block.position).min(block.content.len() as u64);
-                self.content_read = self.content_read.max(unwanted as usize);
-                deliver(&block.content, &mut self.content_read, output);
-                self.position = block.position + self.content_read as u64;
-                if self.content_read < block.content.len() {
+            if let Some(Outgoing { content, position, read }) = &mut self.outgoing {
+                let unwanted = self.wanted_from.saturating_sub(*position).min(content.len() as u64);
+                *read = (*read).max(unwanted as usize);
+                deliver(content, read, output);
+                self.position = *position + *read as u64;
+                if *read < content.len() {
                     return Ok(Status::More);
                 }
-                (self.outgoing, self.content_read) = (None, 0);
+                self.outgoing = None;
             }
             let wait = self.input_ended || self.parser.at_boundary() || !self.wants_input();
-            let Some(pipeline) = self.pipeline.as_mut().filter(|pipeline| !pipeline.is_empty())
+            let Some(Work { pipeline, past, .. }) =
+                self.work.as_mut().filter(|work| !work.pipeline.is_empty())
             else {
                 return self.status_when_drained();
             };
-            self.outgoing = pipeline.take(wait, &self.options.interrupt)?;
-            match &self.outgoing {
-                None => return Ok(Status::NeedInput),
-                Some(block) if block.header.last => self.pipeline = None,
-                Some(_) => {}
+            // The next block may copy from what the caller has yet to store.
+            if self.options.overflow.read_back.is_some() && output.len() < capacity {
+                return Ok(Status::More);
             }
+            let Some(block) = pipeline.take(wait, &self.options.interrupt)? else {
+                return Ok(Status::NeedInput);
+            };
+            let (place, position) = (block.place, block.position);
+            past.history.skip_to(place.position);
+            let content = block.into_content(past, &self.options.interrupt)?;
+            if place.header.last {
+                self.work = None;
+            } else {
+                past.history.append(&content)?;
+            }
+            self.outgoing = Some(Outgoing { content, position, read: 0 });
         }
     }
 
@@ -183,12 +211,12 @@ impl Decoder {
     }
 
     fn frame_is_over(&self) -> bool {
-        self.frame.is_some() && !self.parser.in_frame()
+        self.parser.frame().is_some() && !self.parser.in_frame()
     }
 
     /// A new frame waits for the one before, whose model may be another.
     fn wants_input(&self) -> bool {
-        let room = match &self.pipeline {
+        let room = match self.work.as_ref().map(|work| &work.pipeline) {
             None => self.concatenated || !self.frame_is_over(),
             Some(pipeline) if self.frame_is_over() => self.concatenated && pipeline.is_empty(),
             Some(pipeline) => pipeline.has_room(),
@@ -198,62 +226,62 @@ impl Decoder {
 
     fn handle(&mut self, event: Event) -> Result<()> {
         match event {
-            Event::Frame(info) => {
-                (self.frame, self.pipeline) = (Some(info), None);
-                self.frame_count += 1;
-                if self.wanted_from < u64::MAX {
-                    self.start_pipeline()?;
+            Event::Frame => {
+                (self.work, self.frame_count) = (None, self.frame_count + 1);
+                if let Some(info) = self.frame_info().filter(|_| self.wanted_from < u64::MAX) {
+                    let settings = Settings::for_decoding(info, &self.options)?;
+                    let past = settings.past(&self.options, self.parser.position());
+                    self.work =
+                        Some(Work { pipeline: self.pipeline(settings, 1), threads: 1, past });
                 }
             }
-            Event::BlockHeader(header, starts_segment) => {
-                let (start, limit) = (self.parser.position(), self.options.max_output);
-                if start + header.content_len as u64 > limit {
-                    return Err(error!(
-                        OutputLimit,
-                        "the content is longer than the output limit of {limit} bytes"
-                    ));
+            Event::BlockHeader(place) => {
+                let start = self.parser.position();
+                self.options.check_output(start + place.header.content_len as u64)?;
+                if let Some(frame) = self.parser.frame().filter(|_| place.horizon.is_some()) {
+                    let needed_later = frame.info.spec.window() > 0 && self.wanted_from < u64::MAX;
+                    self.skipping_segment =
+                        !needed_later && start + frame.layout.content_limit() <= self.wanted_from;
                 }
-                if let Some(frame) = self.frame.as_ref().filter(|_| starts_segment) {
-                    self.skipping_segment = start + frame.spec.segment_size() <= self.wanted_from;
+                if !self.skipping_segment {
+                    self.share_memory(&place)?;
                 }
             }
             Event::Block(block) => {
-                if let Some(pipeline) = self.pipeline.as_mut().filter(|_| !self.skipping_segment) {
-                    pipeline.submit(block)?;
+                if let Some(work) = self.work.as_mut().filter(|_| !self.skipping_segment) {
+                    work.pipeline.submit(block)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Holds the frame's needs against the options, before anything is allocated for it.
-    fn start_pipeline(&mut self) -> Result<()> {
-        let Some(FrameInfo { spec, dictionary_id }) = &self.frame else { return Ok(()) };
-        let dictionary =
-            dictionary_id.map(|id| matching(id, self.options.dictionary.as_ref())).transpose()?;
-        let needed = spec.memory()
-            + dictionary.as_ref().map_or(0, |dictionary| dictionary.stream_memory(spec));
-        let limit = self.options.memory_limit;
-        if needed > limit {
-            return Err(error!(
-                MemoryLimit,
-                "{spec} needs {} of memory and the limit is {}; raise it with the memory limit option \
-                 (--memory-limit, memory_limit or memoryLimit)",
-                format_size(needed.next_multiple_of(if needed > 10 << 20 {
-                    1 << 20
-                } else {
-                    1 << 10
-                })),
-                format_size(limit),
-            ));
+    fn pipeline(&self, settings: Settings, threads: usize) -> Pipeline {
+        let progress = self.options.progress.clone();
+        Pipeline::new(SegmentCoder::new(Direction::Decode, settings, progress), threads)
+    }
+
+    /// Holds a block's needs against the limit before anything is allocated for it, and shares the
+    /// rest between further threads and the history. History that has no file to go to comes first.
+    fn share_memory(&mut self, place: &Place) -> Result<()> {
+        let Some(mut work) = self.work.take() else { return Ok(()) };
+        let (settings, limit) = (work.pipeline.settings().clone(), self.options.memory_limit);
+        let needed = settings.memory_within(place, limit);
+        let each = Pipeline::memory_per_thread(settings.memory(&Place::default()), &settings.spec);
+        if place.position == 0 && !place.header.last {
+            let window =
+                if self.options.overflow.is_possible() { 0 } else { settings.spec.window() };
+            let affordable = limit.saturating_sub(history_memory(window)) / each;
+            work.threads = affordable.clamp(1, self.options.thread_count() as u64) as usize;
+            work.pipeline = self.pipeline(settings, work.threads);
         }
-        #[cfg(feature = "std")]
-        let needed = needed + super::worker::worker_memory(spec);
-        let threads = (limit / needed).clamp(1, self.options.thread_count() as u64) as usize;
-        self.pipeline = Some(Pipeline::new(
-            SegmentCoder::new(Direction::Decode, spec.clone(), dictionary),
-            threads,
-        ));
+        let work = self.work.insert(work);
+        let needed = needed?;
+        work.past.history.leave_memory(if work.threads > 1 {
+            each * work.threads as u64
+        } else {
+            needed
+        });
         Ok(())
     }
 
@@ -262,21 +290,7 @@ impl Decoder {
     }
 
     fn fail(&mut self, failure: Error) -> Error {
-        (self.pipeline, self.outgoing) = (None, None);
+        (self.work, self.outgoing) = (None, None);
         self.failure.insert(failure).clone()
-    }
-}
-
-fn matching(id: u32, given: Option<&Dictionary>) -> Result<Dictionary> {
-    match given {
-        Some(dictionary) if dictionary.id() == id => Ok(dictionary.clone()),
-        Some(other) => Err(error!(
-            Dictionary,
-            "wrong dictionary: the stream needs {id:08x}, and {:08x} was given",
-            other.id()
-        )),
-        None => {
-            Err(error!(Dictionary, "missing dictionary: the stream needs the one with id {id:08x}"))
-        }
     }
 }

@@ -1,11 +1,13 @@
 //! Content in, one frame out.
 
+use super::block::Block;
+use super::cutter::Cutter;
 use super::pipeline::Pipeline;
-use super::segment::{Block, Direction, SegmentCoder};
+use super::segment::{Direction, SegmentCoder};
+use super::settings::Settings;
 use super::{Status, deliver};
-use crate::dictionary::Dictionary;
 use crate::error::{Error, ErrorKind, Result};
-use crate::frame::{BlockHeader, FrameInfo, Layout};
+use crate::frame::{Frame, Place};
 use crate::memory::append;
 use crate::options::Options;
 use alloc::vec::Vec;
@@ -14,8 +16,8 @@ use core::mem;
 /// Compresses a stream into one frame, in bounded memory.
 ///
 /// [`push`](Self::push) only buffers; [`pull`](Self::pull) does the work. The frame depends on the
-/// content, the spec, the dictionary and the flush points, and on nothing else. After an error
-/// every call returns that error until [`reset`](Self::reset).
+/// content, the spec, the dictionary, the reference and the flush points, and on nothing else.
+/// After an error every call returns that error until [`reset`](Self::reset).
 ///
 /// ```
 /// use ctxcomp::{Encoder, Options, Status};
@@ -40,45 +42,44 @@ pub struct Encoder {
     failure: Option<Error>,
     /// `None` once the frame has ended or failed, so that models and threads go at once.
     pipeline: Option<Pipeline>,
-    layout: Layout,
-    checksum: u32,
-    /// The content of the block being filled.
+    cutter: Cutter,
+    /// The piece of content being filled.
     filling: Vec<u8>,
-    /// Whether `filling` is complete, and waits for room in the pipeline.
+    /// Whether `filling` is complete, and waits for the cutter.
     closed: bool,
     flushing: bool,
     finishing: bool,
-    last_submitted: bool,
+    last_loaded: bool,
     /// What is being pulled: headers, then the payload of `outgoing`.
     headers: Vec<u8>,
-    headers_read: usize,
     outgoing: Option<Block>,
-    payload_read: usize,
+    /// How much of the headers and of each part of the payload has been pulled.
+    read: [usize; 3],
+    /// The frame's bytes before `headers`.
+    offset: u64,
 }
 
 impl Encoder {
     /// Starts a frame. The model is allocated when the first block is coded.
     pub fn new(options: &Options) -> Self {
-        let dictionary_id = options.dictionary.as_ref().map(Dictionary::id);
-        let info = FrameInfo { spec: options.spec(), dictionary_id };
+        let settings = Settings::for_encoding(options);
+        let info = settings.info();
         let (headers, checksum) = info.write();
-        let layout = Layout::new(&info.spec);
-        let coder = SegmentCoder::new(Direction::Encode, info.spec, options.dictionary.clone());
+        let coder = SegmentCoder::new(Direction::Encode, settings, options.progress.clone());
         Self {
-            options: options.clone(),
+            options: options.clone().threads(options.thread_count()),
             failure: None,
             pipeline: Some(Pipeline::new(coder, options.thread_count())),
-            layout,
-            checksum,
+            cutter: Cutter::new(Frame::new(info, checksum)),
             filling: Vec::new(),
             closed: false,
             flushing: false,
             finishing: false,
-            last_submitted: false,
+            last_loaded: false,
             headers,
-            headers_read: 0,
             outgoing: None,
-            payload_read: 0,
+            read: [0; _],
+            offset: 0,
         }
     }
 
@@ -97,23 +98,25 @@ impl Encoder {
                     "input was pushed after the frame was finished",
                 ));
             }
-            let mut rest = input;
-            // A full block is held until more input shows that it is not the last.
-            while !rest.is_empty() {
-                encoder.closed |= encoder.filling.len() == encoder.layout.room();
-                encoder.submit()?;
-                let busy = encoder.outgoing.is_some()
-                    || !encoder.pipeline.as_ref().is_some_and(Pipeline::has_room);
-                if encoder.closed || (busy && encoder.filling.is_empty()) {
-                    break;
-                }
-                let room = encoder.layout.room();
-                let (now, later) = rest.split_at(rest.len().min(room - encoder.filling.len()));
-                append(&mut encoder.filling, now, room)?;
-                rest = later;
+            let busy = encoder.outgoing.is_some()
+                || encoder.cutter.has_piece()
+                || !encoder.pipeline.as_ref().is_some_and(Pipeline::has_room);
+            if encoder.closed || (busy && encoder.filling.is_empty()) {
+                return Ok(0);
             }
-            Ok(input.len() - rest.len())
+            let full = encoder.cutter.piece_len();
+            let taken = input.len().min(full - encoder.filling.len());
+            append(&mut encoder.filling, &input[..taken], full)?;
+            // A full piece is held until more input shows that it is not the last.
+            encoder.closed = taken < input.len();
+            Ok(taken)
         })
+    }
+
+    /// Whether threads are at work on blocks. While the input is idle, further pulls will then give
+    /// output without a flush.
+    pub fn is_busy(&self) -> bool {
+        self.pipeline.as_ref().is_some_and(|pipeline| !pipeline.is_empty())
     }
 
     /// Makes all input so far decodable, once pulls have reached [`Status::NeedInput`]. The model
@@ -144,21 +147,9 @@ impl Encoder {
 
     fn fill(&mut self, output: &mut &mut [u8]) -> Result<Status> {
         loop {
-            if let Some(block) = &self.outgoing {
-                deliver(&self.headers, &mut self.headers_read, output);
-                deliver(block.payload(), &mut self.payload_read, output);
-                if self.headers_read < self.headers.len()
-                    || self.payload_read < block.payload().len()
-                {
-                    return Ok(Status::More);
-                }
-                self.retire();
-            } else if self.flushing {
-                // Even with no content yet, a flush lets the decoder see the frame's header.
-                deliver(&self.headers, &mut self.headers_read, output);
-                if self.headers_read < self.headers.len() {
-                    return Ok(Status::More);
-                }
+            // Even with no content yet, a flush lets the decoder see the frame's header.
+            if (self.outgoing.is_some() || self.flushing) && !self.deliver(output) {
+                return Ok(Status::More);
             }
             self.submit()?;
             let Some(pipeline) = &mut self.pipeline else { return Ok(Status::End) };
@@ -167,42 +158,44 @@ impl Encoder {
                 self.flushing = false;
                 return Ok(Status::NeedInput);
             };
-            block.header.write(&mut self.headers);
+            let offset = self.offset + self.headers.len() as u64;
+            self.cutter.frame.write_headers(&block.place, offset, &mut self.headers);
             self.outgoing = Some(block);
         }
     }
 
-    /// Hands the block being filled to the pipeline, if it is complete and there is room.
-    fn submit(&mut self) -> Result<()> {
-        let Some(pipeline) = self.pipeline.as_mut().filter(|pipeline| pipeline.has_room()) else {
-            return Ok(());
-        };
-        if !self.closed && (!self.finishing || self.last_submitted) {
-            return Ok(());
+    /// Hands out the headers and the outgoing block, and drops them if that was all of them.
+    fn deliver(&mut self, output: &mut &mut [u8]) -> bool {
+        let [copies, code] = self.outgoing.as_ref().map(Block::payload).unwrap_or_default();
+        let parts = [&self.headers, copies, code];
+        parts.iter().zip(&mut self.read).for_each(|(part, read)| deliver(part, read, output));
+        if self.read != parts.map(<[u8]>::len) {
+            return false;
         }
-        let last = !mem::take(&mut self.closed);
-        self.last_submitted = last;
-        let content = mem::take(&mut self.filling);
-        self.checksum = BlockHeader::chain(self.checksum, &content, last);
-        let header = BlockHeader {
-            content_len: content.len(),
-            code_len: None,
-            last,
-            checksum: self.checksum,
-        };
-        let horizon = self.layout.horizon(&header);
-        self.layout.advance(&header);
-        let ends_segment = last || self.layout.at_segment_start();
-        pipeline.submit(Block { header, content, horizon, ends_segment, ..Block::default() })
-    }
-
-    /// Drops the block that has been pulled.
-    fn retire(&mut self) {
-        if self.outgoing.take().is_some_and(|block| block.header.last) {
+        self.offset += mem::take(&mut self.read).iter().sum::<usize>() as u64;
+        self.headers.clear();
+        if self.outgoing.take().is_some_and(|block| block.place.header.last) {
             self.pipeline = None;
         }
-        self.headers.clear();
-        (self.headers_read, self.payload_read) = (0, 0);
+        true
+    }
+
+    /// Hands the pipeline all the blocks that are complete, as far as it has room.
+    fn submit(&mut self) -> Result<()> {
+        while let Some(pipeline) = self.pipeline.as_mut().filter(|pipeline| pipeline.has_room()) {
+            let (settings, options) = (pipeline.settings(), &self.options);
+            if let Some(block) = self.cutter.next(settings, &options.interrupt)? {
+                pipeline.submit(block)?;
+            } else if self.closed || (self.finishing && !self.last_loaded) {
+                self.last_loaded = !mem::take(&mut self.closed);
+                let (piece, memory) =
+                    (mem::take(&mut self.filling), coding_memory(settings, options));
+                self.cutter.load(piece, self.last_loaded, memory, settings, options)?;
+            } else {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn guarded<T>(&mut self, call: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -211,5 +204,17 @@ impl Encoder {
         }
         call(self)
             .inspect_err(|failure| (self.failure, self.pipeline) = (Some(failure.clone()), None))
+    }
+}
+
+/// What the history must leave of the memory limit. An encoder's threads are not bound by the limit,
+/// so they count only where that moves history to disk, and never cause an error.
+fn coding_memory(settings: &Settings, options: &Options) -> u64 {
+    let single = settings.memory(&Place::default());
+    match options.threads {
+        1 => single,
+        _ if !options.overflow.is_possible() => single,
+        _ => Pipeline::memory_per_thread(single, &settings.spec)
+            .saturating_mul(options.threads as u64),
     }
 }

@@ -1,25 +1,39 @@
-//! Encoders and decoders: push and pull, one-shot calls, threads and `std::io`.
+//! Encoders and decoders: push and pull, one-shot calls, threads, seeking, recovery and `std::io`.
 
+mod access;
+mod block;
+mod cutter;
 mod decoder;
 mod encoder;
-#[cfg(feature = "std")]
-mod io;
 mod oneshot;
 mod parser;
 mod pipeline;
 #[cfg(feature = "std")]
 mod queue;
+#[cfg(feature = "std")]
+mod reader;
+mod recovery;
+#[cfg(feature = "std")]
+mod seeking;
 mod segment;
+mod settings;
 mod symbols;
 #[cfg(feature = "std")]
 mod worker;
+#[cfg(feature = "std")]
+mod writer;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;
-#[cfg(feature = "std")]
-pub use io::{Reader, Writer};
 pub use oneshot::{compress, compress_bound, decompress};
+#[cfg(feature = "std")]
+pub use reader::Reader;
+#[cfg(feature = "std")]
+pub use recovery::{RecoveringReader, Repair, is_whole, repair};
+pub use recovery::{Recovery, recover};
 pub use symbols::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
+#[cfg(feature = "std")]
+pub use writer::Writer;
 
 /// What to do after a pull.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

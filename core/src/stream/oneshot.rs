@@ -2,7 +2,7 @@
 
 use super::{Decoder, Encoder, Status};
 use crate::error::Result;
-use crate::frame::{BlockHeader, FrameInfo};
+use crate::frame::{BlockHeader, FrameInfo, ReferenceId, SegmentHeader};
 use crate::model::Spec;
 use crate::options::Options;
 use alloc::vec::Vec;
@@ -28,12 +28,18 @@ pub fn decompress(mut frames: &[u8], options: &Options) -> Result<Vec<u8>> {
     Ok(content)
 }
 
-/// The most bytes that [`compress`] can make of `len` bytes, with or without a dictionary.
+/// The most bytes that [`compress`] can make of `len` bytes, with or without a dictionary or a
+/// reference.
 pub fn compress_bound(len: u64, spec: &Spec) -> u64 {
-    let (header, _) = FrameInfo { spec: spec.clone(), dictionary_id: Some(0) }.write();
-    // Each segment may end in a short block.
-    let blocks = len / spec.block_size() as u64 + len / spec.segment_size() + 1;
-    len.saturating_add(blocks * BlockHeader::MAX_LEN as u64).saturating_add(header.len() as u64)
+    let reference = ReferenceId { len: u64::MAX, hash: 0 };
+    let header = FrameInfo::new(spec.clone(), Some(0), Some(reference)).write().0.len() as u64;
+    // A segment may end inside a block's worth of content. A primer counts towards a segment, and
+    // is no longer than its block's content.
+    let later_segments = len / (spec.segment_size() / 2);
+    let blocks = len / spec.block_size() as u64 + later_segments + 1;
+    let segment_headers = later_segments * (header + SegmentHeader::EXTRA_LEN as u64);
+    len.saturating_add(blocks * BlockHeader::PLAIN_LEN as u64)
+        .saturating_add(header + segment_headers)
 }
 
 impl Encoder {

@@ -1,11 +1,14 @@
 //! Blocks go in, and come out coded in the same order: from the calling thread, or from a worker
 //! thread for each segment.
 
-use super::segment::{Block, SegmentCoder};
+use super::block::Block;
+use super::segment::SegmentCoder;
+use super::settings::Settings;
 #[cfg(feature = "std")]
 use super::worker::Workers;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
+use crate::model::Spec;
 
 pub(super) struct Pipeline {
     coder: SegmentCoder,
@@ -20,11 +23,23 @@ impl Pipeline {
         #[cfg(not(feature = "std"))]
         let _ = threads;
         Self {
+            #[cfg(feature = "std")]
+            workers: Workers::new(threads, &coder.settings.spec),
             coder,
             waiting: None,
-            #[cfg(feature = "std")]
-            workers: Workers::new(threads),
         }
+    }
+
+    /// What each of several threads takes, if one alone takes `single` bytes.
+    pub fn memory_per_thread(single: u64, spec: &Spec) -> u64 {
+        #[cfg(feature = "std")]
+        let single = single + super::worker::worker_memory(spec);
+        let _ = spec;
+        single
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.coder.settings
     }
 
     /// Whether the next block can be submitted before any is taken.

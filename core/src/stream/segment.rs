@@ -1,35 +1,15 @@
 //! The work on one block, and the model that carries on through a segment.
 
+use super::block::Block;
+use super::settings::Settings;
 use crate::coder::{RangeDecoder, RangeEncoder};
-use crate::dictionary::Dictionary;
-use crate::error::{Error, ErrorKind, Result, error};
-use crate::frame::{BlockHeader, VERIFIES};
+use crate::error::{Error, ErrorKind, Result};
 use crate::interrupt::Interrupt;
 use crate::memory::resize;
-use crate::model::{BoxedModel, Spec};
+use crate::model::BoxedModel;
+use crate::progress::Progress;
+use crate::repeats::read_primer;
 use alloc::vec::Vec;
-
-/// A block on its way. The encoder fills `code` from `content`, and the decoder the reverse.
-#[derive(Default)]
-pub(super) struct Block {
-    pub header: BlockHeader,
-    pub content: Vec<u8>,
-    pub code: Vec<u8>,
-    /// The checksum of the block before.
-    pub previous_checksum: u32,
-    /// Where the content starts in the decoder's output.
-    pub position: u64,
-    /// Set for the first block of a segment.
-    pub horizon: Option<u64>,
-    pub ends_segment: bool,
-}
-
-impl Block {
-    /// What follows the header in the frame.
-    pub fn payload(&self) -> &[u8] {
-        if self.header.code_len.is_some() { &self.code } else { &self.content }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) enum Direction {
@@ -40,87 +20,110 @@ pub(super) enum Direction {
 /// Codes blocks in order. It holds a model only from a segment's first use of one to its end.
 pub(super) struct SegmentCoder {
     direction: Direction,
-    spec: Spec,
-    dictionary: Option<Dictionary>,
+    pub settings: Settings,
+    progress: Progress,
     horizon: u64,
     model: Option<BoxedModel>,
 }
 
 impl SegmentCoder {
-    pub fn new(direction: Direction, spec: Spec, dictionary: Option<Dictionary>) -> Self {
-        Self { direction, spec, dictionary, horizon: 0, model: None }
+    pub fn new(direction: Direction, settings: Settings, progress: Progress) -> Self {
+        Self { direction, settings, progress, horizon: 0, model: None }
     }
 
     /// One with the same settings, for another segment.
     #[cfg(feature = "std")]
     pub fn sibling(&self) -> Self {
-        Self::new(self.direction, self.spec.clone(), self.dictionary.clone())
+        Self::new(self.direction, self.settings.clone(), self.progress.clone())
     }
 
+    /// After decoding, the block's copies and literals have been verified.
     pub fn process(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
-        // The coders ask only inside long blocks.
-        interrupt.check()?;
-        self.horizon = block.horizon.unwrap_or(self.horizon);
-        let result = match self.direction {
-            Direction::Encode => self.encode(block, interrupt),
-            Direction::Decode => {
-                self.decode(block, interrupt).map_err(|cause| match cause.kind() {
-                    ErrorKind::Corrupt => error!(
-                        Corrupt,
-                        "corrupt block at byte {} of the content: {cause}", block.position
-                    ),
-                    _ => cause,
-                })
-            }
-        };
-        if block.ends_segment || result.is_err() {
+        let (header, progress) = (block.place.header, self.progress.clone());
+        let result =
+            progress.during(header.content_len, header.modelled_len(), interrupt, |interrupt| {
+                match self.direction {
+                    Direction::Encode => self.encode(block, interrupt),
+                    Direction::Decode => block
+                        .verify_copies()
+                        .and_then(|()| self.decode(block, interrupt))
+                        .and_then(|()| block.verify_literals())
+                        .map_err(|cause| block.located(cause)),
+                }
+            });
+        if block.place.ends_segment || result.is_err() {
             self.model = None;
         }
         result
     }
 
-    fn model(&mut self, interrupt: &Interrupt) -> Result<&mut BoxedModel> {
-        let model = match (self.model.take(), &self.dictionary) {
+    fn encode(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
+        self.start(block, interrupt)?;
+        if block.text.is_empty() {
+            return Ok(());
+        }
+        let model = self.model_for(block, interrupt)?;
+        model.make_room(block.text.len())?;
+        // Code that is not shorter than the text does not fit, and the text is stored.
+        resize(&mut block.code, block.text.len() - 1)?;
+        let mut coder = RangeEncoder::new(&mut block.code, interrupt);
+        model.encode(&mut coder, &mut block.text);
+        block.place.header.code_len = coder.finish()?;
+        block.code.truncate(block.place.header.code_len.unwrap_or(0));
+        Ok(())
+    }
+
+    /// Fills in the text, without verifying it.
+    pub fn decode(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
+        self.start(block, interrupt)?;
+        if block.place.header.code_len.is_some() {
+            let model = self.model_for(block, interrupt)?;
+            model.make_room(block.place.header.text_len)?;
+            resize(&mut block.text, block.place.header.text_len)?;
+            let code = core::mem::take(&mut block.code);
+            let mut coder = RangeDecoder::new(&code, interrupt);
+            model.decode(&mut coder, &mut block.text);
+            coder.finish()?;
+        } else if !block.text.is_empty() && !block.place.ends_segment {
+            // The encoder's model saw this text too, on finding that it did not shrink.
+            self.model_for(block, interrupt)?.learn(&mut block.text, interrupt)?;
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, block: &Block, interrupt: &Interrupt) -> Result<()> {
+        if let Some(horizon) = block.place.horizon {
+            (self.horizon, self.model) = (horizon, None);
+        }
+        // The coders ask only inside long blocks.
+        interrupt.check()
+    }
+
+    /// The segment's model, once it has learned the block's primer.
+    fn model_for(&mut self, block: &Block, interrupt: &Interrupt) -> Result<&mut BoxedModel> {
+        let Settings { spec, dictionary, .. } = &self.settings;
+        let mut model = match (self.model.take(), dictionary) {
             (Some(model), _) => model,
-            (None, Some(dictionary)) => dictionary.primed(&self.spec, self.horizon, interrupt)?,
-            (None, None) => self.spec.build(self.horizon)?,
+            (None, Some(dictionary)) => dictionary.primed(spec, self.horizon, interrupt)?,
+            (None, None) => spec.build(self.horizon)?,
         };
+        if block.place.header.primer_len() > 0 {
+            model.learn(&mut self.primer(block, interrupt)?, interrupt)?;
+        }
         Ok(self.model.insert(model))
     }
 
-    fn encode(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
-        if block.content.is_empty() {
-            return Ok(());
-        }
-        // Code that is not shorter than the content does not fit, and the block is stored.
-        resize(&mut block.code, block.content.len() - 1)?;
-        let mut coder = RangeEncoder::new(&mut block.code, interrupt);
-        self.model(interrupt)?.make_room(block.content.len())?;
-        self.model(interrupt)?.encode(&mut coder, &mut block.content);
-        block.header.code_len = coder.finish()?;
-        block.code.truncate(block.header.code_len.unwrap_or(0));
-        Ok(())
-    }
-
-    fn decode(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
-        let stored = block.header.code_len.is_none();
-        if !stored {
-            resize(&mut block.content, block.header.content_len)?;
-            let mut coder = RangeDecoder::new(&block.code, interrupt);
-            self.model(interrupt)?.make_room(block.content.len())?;
-            self.model(interrupt)?.decode(&mut coder, &mut block.content);
-            coder.finish()?;
-        }
-        if BlockHeader::chain(block.previous_checksum, &block.content, block.header.last)
-            != block.header.checksum
-            && VERIFIES
-        {
-            return Err(Error::new(ErrorKind::Corrupt, "its checksum does not match"));
-        }
-        // The encoder's model saw this block too, on finding that it did not shrink.
-        if stored && !block.ends_segment {
-            self.model(interrupt)?.learn(&mut block.content, interrupt)?;
-        }
-        Ok(())
+    fn primer(&self, block: &Block, interrupt: &Interrupt) -> Result<Vec<u8>> {
+        let mismatch = || Error::new(ErrorKind::Corrupt, "its primer does not match its length");
+        let reference = self.settings.reference.as_ref().ok_or_else(mismatch)?;
+        let (header, bounds) = (block.place.header, self.settings.bounds(&block.place));
+        let mut primer = Vec::new();
+        resize(&mut primer, header.primer_len())?;
+        let mut rest = &mut primer[..];
+        read_primer(&block.copies, bounds, header.content_len, interrupt, |piece| {
+            let part = rest.split_off_mut(..(piece.end - piece.start) as usize);
+            reference.read(piece.start, part.ok_or_else(mismatch)?)
+        })?;
+        if rest.is_empty() { Ok(primer) } else { Err(mismatch()) }
     }
 }

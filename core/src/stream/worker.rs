@@ -3,9 +3,11 @@
 //! Twice as many segments are in flight as may be worked on, so that a core whose segment was quick
 //! does not wait for a slow one before it. The others wait for a turn, or for their result to be taken.
 
+use super::block::Block;
 use super::queue::{Popped, Queue};
-use super::segment::{Block, SegmentCoder};
-use crate::error::{Error, Result};
+use super::segment::SegmentCoder;
+use crate::error::{Error, ErrorKind, Result};
+use crate::frame::Place;
 use crate::interrupt::Interrupt;
 use crate::model::Spec;
 use alloc::collections::VecDeque;
@@ -27,7 +29,11 @@ const SEGMENTS_PER_THREAD: usize = 2;
 /// code, and the records of their blocks.
 pub(super) fn worker_memory(spec: &Spec) -> u64 {
     let records = (MAX_BLOCKS_IN_FLIGHT * size_of::<Block>() * 4) as u64;
-    SEGMENTS_PER_THREAD as u64 * (2 * spec.segment_size() + records)
+    held_per_thread(spec) + SEGMENTS_PER_THREAD as u64 * records
+}
+
+fn held_per_thread(spec: &Spec) -> u64 {
+    SEGMENTS_PER_THREAD as u64 * 2 * spec.segment_size()
 }
 
 pub(super) struct Workers {
@@ -35,14 +41,23 @@ pub(super) struct Workers {
     /// Oldest segment first. Only the newest can still be open for blocks.
     running: VecDeque<Worker>,
     in_flight: usize,
+    /// The bytes that the blocks in flight hold, and the most that they may.
+    held: u64,
+    held_limit: u64,
+    /// The process that the running threads are in.
+    process: u32,
     /// One for each thread that may start working. Made with the first worker.
     turns: Option<Arc<Queue<()>>>,
 }
 
 impl Workers {
-    pub fn new(threads: usize) -> Self {
+    pub fn new(threads: usize, spec: &Spec) -> Self {
+        let threads = threads.min(MAX_THREADS);
         Self {
-            threads: threads.min(MAX_THREADS),
+            threads,
+            held: 0,
+            held_limit: threads as u64 * held_per_thread(spec),
+            process: 0,
             running: VecDeque::new(),
             in_flight: 0,
             turns: None,
@@ -57,12 +72,27 @@ impl Workers {
         let open = self.running.back().is_some_and(|worker| worker.open);
         (open || self.running.len() < SEGMENTS_PER_THREAD * self.threads)
             && self.in_flight < MAX_BLOCKS_IN_FLIGHT
+            && self.held < self.held_limit
+    }
+
+    /// Whether this is the child of a `fork`, which has the workers' state but not their threads.
+    fn are_inherited(&self) -> bool {
+        !self.running.is_empty() && self.process != std::process::id()
+    }
+
+    fn check_process(&self) -> Result<()> {
+        const INHERITED: &str =
+            "this stream was using threads when the process forked, and cannot go on in the child";
+        if self.are_inherited() { Err(Error::new(ErrorKind::Misuse, INHERITED)) } else { Ok(()) }
     }
 
     /// Gives the block back if its segment is for the calling thread: there is only one thread, or
     /// this one block is all the work left, or the system refused a new thread.
     pub fn offer(&mut self, block: Block, template: &SegmentCoder) -> Result<Option<Block>> {
-        if block.horizon.is_some() && self.threads > 1 && !(block.header.last && self.are_idle()) {
+        self.check_process()?;
+        let Place { header, horizon, ends_segment, .. } = block.place;
+        if horizon.is_some() && self.threads > 1 && !(header.last && self.are_idle()) {
+            self.process = std::process::id();
             let turns = self.turns();
             self.running.extend(Worker::spawn(template.sibling(), turns));
         }
@@ -70,10 +100,11 @@ impl Workers {
             return Ok(Some(block));
         };
         self.in_flight += 1;
+        self.held += block.held_bytes();
         let Shared { jobs, results, .. } = &*worker.shared;
         jobs.reserve(self.in_flight)?;
         results.reserve(self.in_flight)?;
-        worker.open = !block.ends_segment;
+        worker.open = !ends_segment;
         // A worker that has stopped has sent its error, which `take` reaches before this block.
         jobs.push(block);
         if !worker.open {
@@ -92,10 +123,12 @@ impl Workers {
     }
 
     pub fn take(&mut self, wait: bool, interrupt: &Interrupt) -> Result<Option<Block>> {
+        self.check_process()?;
         let Some(worker) = self.running.front_mut() else { return Ok(None) };
         let Some(block) = worker.receive(wait, interrupt)? else { return Ok(None) };
         self.in_flight -= 1;
-        if block.ends_segment {
+        self.held -= block.held_bytes();
+        if block.place.ends_segment {
             self.running.pop_front();
         }
         Ok(Some(block))
@@ -105,6 +138,10 @@ impl Workers {
 /// Stops all workers before any is waited for, since one may be waiting for another's turn.
 impl Drop for Workers {
     fn drop(&mut self) {
+        if self.are_inherited() {
+            // Their locks may be held for good, and there is no thread to wait for.
+            core::mem::forget(core::mem::take(&mut self.running));
+        }
         self.running.iter().for_each(Worker::cancel);
     }
 }

@@ -62,9 +62,11 @@ fn foreign_and_later_streams_are_told_apart() {
         (b"\x1F\x8B\x08\0".to_vec(), NotCtxcomp, "not a ctxcomp stream"),
         ([&good[..], b"\0"].concat(), NotCtxcomp, "trailing junk"),
         (Vec::new(), Truncated, "empty"),
-        (header(&[2, 18, 0]), Unsupported, "version 2"),
+        (header(&[3, 18, 0]), Unsupported, "version 3"),
         (header(&[1, 200, 0]), Unsupported, "model id 200"),
         (header(&[1, 18, 2]), Unsupported, "reserved bit"),
+        (header(&[2, 18, 4]), Unsupported, "reserved bit"),
+        (header(&[1, 18, 8, 10, 1]), Unsupported, "a later version"),
         (header(&[1, 18, 8, 99, 1]), Unsupported, "options for ppmc"),
         (header(&[1, 18, 8, 0, 1]), Unsupported, "options for ppmc"),
     ] {

@@ -29,19 +29,25 @@ pub fn varint(value: u64) -> Vec<u8> {
 }
 
 pub struct Frame<'a> {
+    pub version: u8,
     pub model: u8,
     pub options: &'a [u8],
     pub dictionary: Option<u32>,
+    pub segment_headers: usize,
     pub blocks: Vec<Block<'a>>,
     chain: u32,
 }
 
 pub struct Block<'a> {
     pub content_len: usize,
+    pub text_len: usize,
     pub stored: bool,
+    pub header: &'a [u8],
+    /// What follows the copies.
     pub payload: &'a [u8],
     last: bool,
     checksum: u32,
+    primer_len: usize,
 }
 
 struct Input<'a>(&'a [u8]);
@@ -64,15 +70,50 @@ impl<'a> Input<'a> {
         &start[..start.len() - self.0.len()]
     }
 
-    fn block(&mut self) -> Block<'a> {
+    fn block(&mut self, version: u8, previous: u32) -> Block<'a> {
         let start = self.0;
-        let (content_len, code, checksum) = (self.varint(), self.varint(), self.little_endian(4));
+        let (content_len, code) = (self.varint(), self.varint());
+        let (last, code_len) = (code % 2 == 1, code >> version);
+        let flags = if version == 2 && code & 2 != 0 { self.take(1)[0] } else { 0 };
+        let text_len = if flags != 0 { self.varint() } else { content_len };
+        let copies_len = if flags & 1 != 0 { self.varint() } else { 0 };
+        let primer_len = if flags & 2 != 0 { self.varint() } else { 0 };
+        let copies_checksum = (flags & 1 != 0).then(|| self.little_endian(4));
+        let literals_checksum = (flags & 1 != 0 && text_len > 0).then(|| self.little_endian(4));
+        let checksum = self.little_endian(4);
         assert_eq!([crc8(self.since(start))], self.take(1));
-        let (stored, last) = (code < 2, code % 2 == 1);
-        assert!(if stored { content_len > 0 || last } else { code / 2 < content_len });
-        let payload = self.take(if stored { content_len } else { code / 2 });
-        Block { content_len, stored, payload, last, checksum }
+        let (header, stored) = (self.since(start), code_len == 0);
+        assert!((content_len > 0 || last) && (stored || code_len < text_len));
+        let (copies, payload) =
+            (self.take(copies_len), self.take(if stored { text_len } else { code_len }));
+        assert!(copies_checksum.is_none_or(|sum| sum == crc32(previous, copies)));
+        assert!(literals_checksum.is_none_or(|sum| !stored || sum == crc32(previous, payload)));
+        Block { content_len, text_len, stored, header, payload, last, checksum, primer_len }
     }
+
+    /// Reads a segment's header if one is there. It repeats the `fields` of the frame's header.
+    fn segment_header(&mut self, frame_start: &'a [u8], fields: &[u8], frame: &Frame) -> bool {
+        let (start, offset) = (self.0, self.since(frame_start).len());
+        let Some(previous) = frame.blocks.last().filter(|_| start.starts_with(b"\x89CXG")) else {
+            return false;
+        };
+        assert_eq!(&self.take(4 + fields.len())[4..], fields);
+        let position = frame.blocks.iter().map(|block| block.content_len).sum();
+        assert_eq!((self.varint(), self.varint()), (position, offset));
+        assert_eq!(self.little_endian(4), previous.checksum);
+        assert_eq!(u32::from(crc16(self.since(start))), self.little_endian(2));
+        true
+    }
+}
+
+/// The value of the key `segment`, which is the second of every model, if the options give it.
+fn segment_size(options: &[u8]) -> Option<usize> {
+    let mut options = Input(options);
+    (0..2).find_map(|_| {
+        let (index, value) =
+            (!options.0.is_empty()).then(|| (options.varint(), options.varint()))?;
+        (index == 1).then_some(value)
+    })
 }
 
 /// Panics at a fault.
@@ -85,18 +126,31 @@ pub fn parse(stream: &[u8]) -> Vec<Frame<'_>> {
             input.take(len as usize);
             continue;
         }
-        assert_eq!((start[3], input.take(1)[0]), (b'F', 1));
-        let (model, descriptor) = (input.take(1)[0], input.varint());
-        assert_eq!(descriptor & 2, 0);
-        let options = input.take(descriptor >> 2);
+        let (version, model, descriptor) = (input.take(1)[0], input.take(1)[0], input.varint());
+        assert!(start[3] == b'F' && (1..=2).contains(&version) && descriptor >> version & 1 == 0);
+        let options = input.take(descriptor >> (version + 1));
         let dictionary = (descriptor & 1 == 1).then(|| input.little_endian(4));
+        if descriptor & 2 != 0 {
+            input.varint();
+            input.take(8);
+        }
         let header = input.since(start);
         assert_eq!(input.little_endian(2), crc16(header).into());
-        let mut blocks = vec![input.block()];
-        while !blocks[blocks.len() - 1].last {
-            blocks.push(input.block());
+        let (blocks, chain) = (Vec::new(), crc32(0, header));
+        let mut frame =
+            Frame { version, model, options, dictionary, segment_headers: 0, blocks, chain };
+        let mut text = 0;
+        while frame.blocks.last().is_none_or(|block| !block.last) {
+            if version == 2 && input.segment_header(start, &header[4..], &frame) {
+                (frame.segment_headers, text) = (frame.segment_headers + 1, 0);
+            }
+            let block =
+                input.block(version, frame.blocks.last().map_or(chain, |block| block.checksum));
+            text += block.primer_len + block.text_len;
+            assert!(version == 1 || segment_size(options).is_none_or(|size| text <= size));
+            frame.blocks.push(block);
         }
-        frames.push(Frame { model, options, dictionary, blocks, chain: crc32(0, header) });
+        frames.push(frame);
     }
     frames
 }
@@ -107,7 +161,7 @@ pub fn verify(frames: &[Frame], content: &[u8]) {
     for frame in frames {
         frame.blocks.iter().fold(frame.chain, |chain, block| {
             let bytes = content.take(block.content_len);
-            assert!(!block.stored || block.payload == bytes);
+            assert!(!block.stored || block.text_len < bytes.len() || block.payload == bytes);
             assert_eq!(crc32(crc32(chain, bytes), &[block.last.into()]), block.checksum);
             block.checksum
         });

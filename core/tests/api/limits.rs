@@ -1,8 +1,9 @@
 //! Streams that ask for too much are refused before the memory or the time is spent.
 
 use crate::format::{block_header, header};
+use crate::inputs::text;
 use crate::memory::metered;
-use crate::{drain, frame};
+use crate::{drain, frame, names};
 use ctxcomp::{Decoder, ErrorKind, Options, decompress};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -15,15 +16,29 @@ fn refusal(stream: &[u8], options: &Options) -> ctxcomp::Error {
 
 #[test]
 fn a_header_over_the_memory_limit_says_what_it_needs() {
-    let error = refusal(&frame("max", b"text"), &Options::new().memory_limit(100 << 20));
+    let (content, small) = (text(200), Options::new().memory_limit(100 << 20));
+    let error = refusal(&frame("max-1:block=64", &content), &small);
     assert_eq!(error.kind(), ErrorKind::MemoryLimit);
-    assert!(
-        ["max needs 7", "100M", "--memory-limit"].iter().all(|part| error.message().contains(part)),
-        "{error}"
-    );
-    let greedy = frame("ppmc:memory=2G", b"");
+    assert!(["needs 7", "100M"].iter().all(|part| error.message().contains(part)), "{error}");
+    let greedy = frame("ppmc:block=64,segment=1G,memory=2G", &content);
     assert_eq!(refusal(&greedy, &Options::new()).kind(), ErrorKind::MemoryLimit);
-    assert_eq!(decompress(&greedy, &Options::new().memory_limit(4 << 30)), Ok(Vec::new()));
+    assert_eq!(decompress(&greedy, &Options::new().memory_limit(4 << 30)), Ok(content));
+}
+
+#[test]
+fn a_small_frame_is_held_to_the_memory_that_it_needs() {
+    let content = text(5000);
+    for name in names() {
+        let frame = frame(name, &content);
+        let needs = |limit| decompress(&frame, &Options::new().memory_limit(limit));
+        let (found, usage) = metered(None, || needs(u64::MAX));
+        assert!(found.is_ok() && needs(3 * usage.peak + (1 << 20)) == found, "{name}");
+        // The result is part of the peak, and no part of the limit.
+        assert!(needs(usage.peak.saturating_sub(20_000)).is_err(), "{name}");
+    }
+    assert!(
+        decompress(&frame("balanced", &content), &Options::new().memory_limit(8 << 20)).is_ok()
+    );
 }
 
 #[test]

@@ -10,6 +10,9 @@ mod inputs;
 mod limits;
 mod memory;
 mod mixing;
+mod recovery;
+mod repeats;
+mod seeking;
 mod streams;
 mod symbols;
 

@@ -157,3 +157,36 @@ fn framing_is_small() {
     let code = crate::format::parse(&one_block)[0].blocks[0].payload.len();
     assert!(one_block.len() - code <= 20);
 }
+
+#[test]
+fn zeros_after_a_frame_are_padding_only_on_request() {
+    let padded = [frame("tiny", b"fine"), vec![0; 999]].concat().repeat(2);
+    let tolerant = Options::new().zero_padding(true);
+    assert_eq!(decompress(&padded, &tolerant), Ok(b"finefine".to_vec()));
+    for (stream, options) in [(&padded[..], &Options::new()), (&[0; 9], &tolerant)] {
+        assert_eq!(decompress(stream, options).unwrap_err().kind(), ErrorKind::NotCtxcomp);
+    }
+}
+
+#[test]
+fn finished_blocks_come_out_while_the_input_is_idle() {
+    let content = text(3500);
+    let mut encoder = Encoder::new(&options("ppmc:block=1K").threads(2));
+    let mut sent = Vec::new();
+    encoder.push_all(&content, &mut sent).unwrap();
+    while encoder.is_busy() {
+        encoder.pull_all(&mut sent).unwrap();
+    }
+    let (received, _) = drain(Decoder::new(&Options::new()), &sent, 999, 999);
+    assert!(received == content[..3072]);
+}
+
+#[test]
+fn progress_moves_within_a_block_and_adds_up() {
+    let steps = std::sync::Arc::new(std::sync::Mutex::new(Vec::new()));
+    let seen = steps.clone();
+    let options = options("ppmc").progress(move |bytes| seen.lock().unwrap().push(bytes));
+    compress(&text(100_000), &options).unwrap();
+    let steps = steps.lock().unwrap();
+    assert!(steps.iter().sum::<u64>() == 100_000 && steps.iter().all(|&step| step < 10_000));
+}

@@ -76,12 +76,12 @@ static void an_error_stays_until_a_reset(void) {
 static bool always(void *asked) { return *(bool *)asked = true; }
 
 static void limits_and_interrupts_have_their_own_statuses(void) {
-    buffer content = prose(8000), frame = compressed("ppmc:memory=1M", &content), out;
+    buffer content = prose(8000), frame = compressed("ppmc:memory=1M,block=4K", &content), out;
     ctxcomp_options *options;
     uint64_t needed;
     bool asked = false;
     OK(ctxcomp_options_new(&options));
-    OK(ctxcomp_memory_needed("ppmc:memory=1M", &needed));
+    OK(ctxcomp_memory_needed("ppmc:memory=1M,block=4K", &needed));
     OK(ctxcomp_options_set_memory_limit(options, needed - 1));
     FAILS(ctxcomp_decompress(options, IN(frame), OUT(out)), MEMORY_LIMIT);
     OK(ctxcomp_options_set_memory_limit(options, needed));

@@ -50,6 +50,13 @@ int main() {
     options = ctxcomp::options().memory_limit(10);
     FAILS(thrown_by([&] { ctxcomp::decompress(two, options); }), MEMORY_LIMIT);
 
+    const auto against = ctxcomp::options().reference(content);
+    const auto patch = ctxcomp::compress(content, "ppmc", against);
+    CHECK(ctxcomp::decompress(patch, against) == content);
+    FAILS(thrown_by([&] { ctxcomp::decompress(patch); }), REFERENCE);
+    const auto saved = ctxcomp::recover(ctxcomp::view(two.data(), two.size() - 1));
+    CHECK(!saved.content.empty() && saved.lost.size() == 1);
+
     const auto trained = ctxcomp::dictionary::train(std::vector<ctxcomp::bytes>{content}, "ppmc:memory=256K");
     const ctxcomp::dictionary loaded(trained.save());
     const bytes record(content.begin(), content.begin() + 60);

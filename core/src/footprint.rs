@@ -1,0 +1,30 @@
+//! Upper bounds on the memory of far repeats. They stand below both the specs, which report them,
+//! and the code that they describe.
+
+/// History enters and leaves memory in chunks of this size.
+pub(crate) const HISTORY_CHUNK: usize = 64 << 10;
+
+/// The most that an encoder or a decoder takes for a full window.
+pub(crate) fn window_memory(window: u64, block: usize) -> u64 {
+    if window == 0 {
+        return 0;
+    }
+    // The table of anchors is there twice while it doubles.
+    history_memory(window) + anchor_table_bytes(window) * 3 / 2 + search_memory(block)
+}
+
+/// The chunks, their list, and the hashes of their pages.
+pub(crate) fn history_memory(window: u64) -> u64 {
+    if window == 0 { 0 } else { window + window / 256 + 3 * HISTORY_CHUNK as u64 }
+}
+
+/// The largest table of anchors: 16 MiB serve a window of up to 1 GiB, and 128 MiB any.
+pub(crate) fn anchor_table_bytes(window: u64) -> u64 {
+    (window / 8).min((window / 64).clamp(16 << 20, 128 << 20)).max(4 << 10).next_power_of_two()
+}
+
+/// What the search in one piece of content takes: tables of a fixed size, and lists of anchors,
+/// copies and edits, which at worst have an entry for every few bytes.
+pub(crate) fn search_memory(piece: usize) -> u64 {
+    (3 << 19) + 24 * piece as u64
+}

@@ -1,0 +1,27 @@
+//! Far repeats: what was seen before, in the frame or in a reference, is replaced by copies.
+//!
+//! The [`Finder`] gives the [`Copies`] of each piece of content. What they leave is the literals,
+//! which go to a model. A decoder puts the two together again from the [`Past`]. Only `code` and
+//! `predictor` belong to the format; how copies are found may change in any release.
+
+mod anchors;
+mod code;
+mod copy;
+mod extend;
+mod finder;
+mod history;
+mod novelty;
+mod past;
+mod predictor;
+mod primer;
+mod reference_index;
+#[cfg(test)]
+mod tests;
+mod worth;
+
+pub(crate) use code::{Bounds, Piece, read_copies, read_primer, write_copies};
+pub(crate) use copy::{Copies, Copy};
+pub(crate) use finder::Finder;
+pub(crate) use history::History;
+pub(crate) use past::{Past, repeat};
+pub(crate) use primer::choose_primer;

@@ -1,0 +1,208 @@
+//! Decompressing through `std::io::Read`, and seeking.
+
+use super::access::{IoInput, Seeker};
+use super::seeking::RandomAccess;
+use super::{Decoder, Status};
+use crate::error::Error;
+use crate::options::Options;
+use alloc::collections::VecDeque;
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+
+/// A step forward of up to this much is decoded in order, by the decoder that is already there.
+const SHORT_STEP: u64 = 1 << 20;
+/// The most content that is kept for steps back.
+const MAX_RECENT: u64 = 64 << 20;
+
+/// Decompresses all the frames of a buffered reader, and refuses trailing junk.
+///
+/// It can seek if the inner reader can. A seek itself reads only headers. A read after it decodes
+/// just the segments that hold the content asked for, or that its copies come from, on the calling
+/// thread. What has been decoded is kept within the memory limit, so reads near it are quick.
+pub struct Reader<R> {
+    inner: R,
+    options: Options,
+    /// Reads in order from the start, until a read needs random access.
+    decoder: Option<Decoder>,
+    /// How much of `inner` the decoder has taken.
+    consumed: u64,
+    position: u64,
+    seeking: Option<Seeking<R>>,
+}
+
+struct Seeking<R> {
+    seek: Seeker<R>,
+    /// Where the stream starts in the inner reader.
+    start: u64,
+    /// Whether the inner reader has left the decoder's place.
+    moved: bool,
+    /// The content just before the decoder's place.
+    recent: VecDeque<u8>,
+    random: RandomAccess,
+}
+
+impl<R: BufRead> Reader<R> {
+    /// Reads frames from `inner`'s present position to its end.
+    pub fn new(inner: R, options: &Options) -> Self {
+        let (decoder, options) = (Some(Decoder::concatenated(options)), options.clone());
+        Self { inner, options, decoder, consumed: 0, position: 0, seeking: None }
+    }
+
+    /// The reader that the frames come from.
+    pub fn get_ref(&self) -> &R {
+        &self.inner
+    }
+
+    /// Gives the inner reader back.
+    pub fn into_inner(self) -> R {
+        self.inner
+    }
+
+    /// Reads what comes next for the decoder.
+    fn read_in_order(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        let Some(decoder) = &mut self.decoder else { return Ok(0) };
+        if let Some(seeking) = self.seeking.as_mut().filter(|seeking| seeking.moved) {
+            (seeking.seek)(&mut self.inner, SeekFrom::Start(seeking.start + self.consumed))?;
+            seeking.moved = false;
+        }
+        let written = loop {
+            match decoder.pull(output)? {
+                (0, Status::NeedInput) => match self.inner.fill_buf()? {
+                    [] => decoder.finish()?,
+                    input => {
+                        let taken = decoder.push(input)?;
+                        self.inner.consume(taken);
+                        self.consumed += taken as u64;
+                    }
+                },
+                (written, _) => break written,
+            }
+        };
+        if let (Some(seeking), Some(info)) = (&mut self.seeking, decoder.frame_info()) {
+            let spare = self.options.memory_limit.saturating_sub(info.spec.memory());
+            let most = info.spec.segment_size().min(MAX_RECENT).min(spare / 2);
+            seeking.remember(&output[..written], most as usize);
+        }
+        Ok(written)
+    }
+
+    fn read_here(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        while let Some(reached) = self.decoder.as_ref().map(Decoder::position) {
+            let recent = self.seeking.as_ref().map(|seeking| &seeking.recent);
+            match (self.position.checked_sub(reached), recent) {
+                (Some(0), _) | (_, None) => return self.read_in_order(output),
+                (Some(ahead @ ..=SHORT_STEP), _) => {
+                    let passed = &mut [0; 8 << 10][..ahead.min(8 << 10) as usize];
+                    if self.read_in_order(passed)? == 0 {
+                        return Ok(0);
+                    }
+                }
+                (None, Some(recent)) if reached - self.position <= recent.len() as u64 => {
+                    let from = recent.len() - (reached - self.position) as usize;
+                    let (older, newer) = recent.as_slices();
+                    let part = older.get(from..).filter(|part| !part.is_empty());
+                    return part.unwrap_or_else(|| &newer[from - older.len()..]).read(output);
+                }
+                _ if self.position == 0 => self.restart(),
+                _ => self.decoder = None,
+            }
+        }
+        let Some(Seeking { seek, start, moved, recent, random }) = &mut self.seeking else {
+            return Ok(0);
+        };
+        (*moved, *recent) = (true, VecDeque::new());
+        IoInput::with(&mut self.inner, *seek, *start, |access| {
+            random.read(access, self.position, output)
+        })
+    }
+
+    /// From the start, reading in order is the quickest, since it can use threads.
+    fn restart(&mut self) {
+        (self.decoder, self.consumed) = (Some(Decoder::concatenated(&self.options)), 0);
+        if let Some(seeking) = &mut self.seeking {
+            seeking.recent.clear();
+            seeking.moved = true;
+        }
+    }
+}
+
+impl<R> Seeking<R> {
+    /// Keeps the last `most` bytes. Without memory for that it keeps none, which only costs time.
+    fn remember(&mut self, content: &[u8], most: usize) {
+        let content = &content[content.len().saturating_sub(most)..];
+        self.recent.drain(..(self.recent.len() + content.len()).saturating_sub(most));
+        match self.recent.try_reserve(content.len()) {
+            Ok(()) => self.recent.extend(content),
+            Err(_) => self.recent.clear(),
+        }
+    }
+}
+
+impl<R: BufRead> Read for Reader<R> {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        if output.is_empty() {
+            return Ok(0);
+        }
+        let result = self.read_here(output);
+        match &result {
+            Ok(len) => self.position += *len as u64,
+            // A decoder that has failed stays so, but other places may still be sound.
+            Err(cause)
+                if self.seeking.is_some()
+                    && cause.get_ref().is_some_and(|cause| cause.is::<Error>()) =>
+            {
+                self.decoder = None;
+            }
+            Err(_) => {}
+        }
+        result
+    }
+}
+
+impl<R: BufRead + Seek> Reader<R> {
+    /// Like [`new`](Self::new), for a caller that expects to seek. It keeps up to a segment of the
+    /// latest content from the start, so that even the first step back decodes nothing again.
+    pub fn seekable(inner: R, options: &Options) -> io::Result<Self> {
+        let mut reader = Self::new(inner, options);
+        reader.clamp(0)?;
+        Ok(reader)
+    }
+
+    /// The target, or the end if the content is shorter.
+    fn clamp(&mut self, target: u64) -> io::Result<u64> {
+        let seeking = match &mut self.seeking {
+            Some(seeking) => seeking,
+            none => none.insert(Seeking {
+                seek: R::seek,
+                start: self.inner.stream_position()?.saturating_sub(self.consumed),
+                moved: false,
+                recent: VecDeque::new(),
+                random: RandomAccess::new(&self.options),
+            }),
+        };
+        if target <= self.decoder.as_ref().map_or(0, Decoder::position).max(self.position) {
+            return Ok(target);
+        }
+        seeking.moved = true;
+        IoInput::with(&mut self.inner, R::seek, seeking.start, |access| {
+            seeking.random.clamp(access, target)
+        })
+    }
+}
+
+/// A seek past the end stops at the end.
+impl<R: BufRead + Seek> Seek for Reader<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let target = match to {
+            SeekFrom::Start(target) => Some(target),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+            SeekFrom::End(offset) => self.clamp(u64::MAX)?.checked_add_signed(offset),
+        };
+        let before = || io::Error::new(io::ErrorKind::InvalidInput, "seek before the start");
+        self.position = self.clamp(target.ok_or_else(before)?)?;
+        Ok(self.position)
+    }
+
+    fn stream_position(&mut self) -> io::Result<u64> {
+        Ok(self.position)
+    }
+}

@@ -1,0 +1,81 @@
+//! The ranges of the content that are lost.
+
+use crate::error::Result;
+use crate::memory::push;
+use crate::repeats::Copy;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+/// In order. Ranges that touch are joined, but an empty one stays by itself.
+#[derive(Default)]
+pub(super) struct Losses(Vec<Range<u64>>);
+
+impl Losses {
+    #[cfg(feature = "std")]
+    pub fn ranges(&self) -> &[Range<u64>] {
+        &self.0
+    }
+
+    pub fn into_ranges(self) -> Vec<Range<u64>> {
+        self.0
+    }
+
+    /// Adds a range that starts no earlier than the last one ends.
+    pub fn add(&mut self, range: Range<u64>) -> Result<()> {
+        match self.0.last_mut() {
+            _ if range.is_empty() => {}
+            Some(last) if last.end == range.start && !last.is_empty() => last.end = range.end,
+            _ => push(&mut self.0, range)?,
+        }
+        Ok(())
+    }
+
+    /// Says that an unknown amount is missing here.
+    pub fn add_gap(&mut self, position: u64) -> Result<()> {
+        let gap = position..position;
+        if self.0.last() == Some(&gap) { Ok(()) } else { push(&mut self.0, gap) }
+    }
+
+    /// Adds what a copy in the block at `position` takes from lost content of its own frame.
+    pub fn add_copy(&mut self, position: u64, copy: &Copy) -> Result<()> {
+        let target = position + u64::from(copy.start)..position + u64::from(copy.end);
+        let source = target.start - copy.distance..(target.end - copy.distance).min(target.start);
+        let indexes = self.overlapping(&source);
+        for index in indexes {
+            let lost = self.0[index].start.max(source.start)..self.0[index].end.min(source.end);
+            // A copy that repeats itself would scatter the loss all over.
+            if copy.len() as u64 > copy.distance && !lost.is_empty() {
+                return self.add(target);
+            }
+            self.add(lost.start + copy.distance..lost.end + copy.distance)?;
+        }
+        Ok(())
+    }
+
+    /// Takes back all from `position` on.
+    pub fn truncate(&mut self, position: u64) {
+        self.0.truncate(
+            self.0.partition_point(|range| range.start < position || range.end == position),
+        );
+        if let Some(last) = self.0.last_mut() {
+            last.end = last.end.min(position);
+        }
+    }
+
+    /// Zeroes what is lost of the content at `position`, and says whether there was any.
+    pub fn blank(&self, position: u64, content: &mut [u8]) -> bool {
+        let (end, mut any) = (position + content.len() as u64, false);
+        for lost in &self.0[self.overlapping(&(position..end))] {
+            let [from, to] =
+                [lost.start.max(position), lost.end.min(end)].map(|at| (at - position) as usize);
+            content[from..to].fill(0);
+            any |= from < to;
+        }
+        any
+    }
+
+    fn overlapping(&self, range: &Range<u64>) -> Range<usize> {
+        let first = self.0.partition_point(|lost| lost.end <= range.start);
+        first..self.0.partition_point(|lost| lost.start < range.end).max(first)
+    }
+}

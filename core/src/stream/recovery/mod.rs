@@ -1,0 +1,60 @@
+//! Saving what is sound from a damaged or truncated stream.
+
+mod format_1;
+mod losses;
+#[cfg(feature = "std")]
+mod reader;
+#[cfg(feature = "std")]
+mod repair;
+mod salvage;
+mod search;
+
+#[cfg(feature = "std")]
+pub use reader::RecoveringReader;
+#[cfg(feature = "std")]
+pub use repair::{Repair, is_whole, repair};
+
+use super::access::Access;
+use crate::error::Result;
+use crate::memory::append;
+use crate::options::Options;
+use alloc::vec::Vec;
+use core::ops::Range;
+use salvage::Salvage;
+
+/// What [`recover`] has saved.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Recovery {
+    /// All that passed its checksum, each byte at its offset, with zeros for what is lost.
+    pub content: Vec<u8>,
+    /// The ranges that are lost, in order. An empty range is a place where an unknown amount is
+    /// missing, such as the end of a truncated stream: what follows it may lie at other offsets
+    /// than it once did. A sound stream has no ranges at all.
+    pub lost: Vec<Range<u64>>,
+}
+
+/// Decompresses all that is sound in a damaged or truncated stream.
+///
+/// Damage loses the rest of its segment, and later copies of that. It is no error. The errors are
+/// those of the limits, the dictionary and the reference, and input with no frame in it at all.
+///
+/// ```
+/// use ctxcomp::Options;
+///
+/// let content = b"one line of many\n".repeat(200);
+/// let mut frame = ctxcomp::compress(&content, &Options::new().model("ppmc:segment=1K".parse()?))?;
+/// frame[30] ^= 1;
+/// let recovery = ctxcomp::recover(&frame, &Options::new())?;
+/// assert_eq!(recovery.lost, [0..1024]);
+/// assert_eq!(recovery.content[1024..], content[1024..]);
+/// # Ok::<(), ctxcomp::Error>(())
+/// ```
+pub fn recover(mut stream: &[u8], options: &Options) -> Result<Recovery> {
+    let (mut salvage, mut content) = (Salvage::new(options, stream.len() as u64), Vec::new());
+    let mut access = Access::new(&mut stream);
+    while let Some(piece) = salvage.next(&mut access)? {
+        append(&mut content, &piece, usize::MAX)?;
+    }
+    Ok(Recovery { content, lost: salvage.losses.into_ranges() })
+}

@@ -1,0 +1,135 @@
+//! The verified copies and literals of any block, decoded when they are first asked for.
+
+use super::cache::Cache;
+use super::index::{Entry, Index};
+use crate::error::{Error, ErrorKind, Result};
+use crate::memory::push;
+use crate::options::Options;
+use crate::repeats::{Copies, Piece, read_copies};
+use crate::stream::access::Access;
+use crate::stream::segment::{Direction, SegmentCoder};
+use crate::stream::settings::Settings;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+/// A block's copies, and for each of them the count of literals before it.
+#[derive(Default)]
+pub(super) struct Map {
+    pub copies: Copies,
+    pub literals_before: Vec<u32>,
+}
+
+pub(super) struct Blocks {
+    pub options: Options,
+    pub index: Index,
+    maps: Cache<Arc<Map>>,
+    literals: Cache<Vec<u8>>,
+    /// A model in the middle of a segment, and the position of the block that it expects next.
+    coder: Option<(SegmentCoder, u64)>,
+}
+
+impl Blocks {
+    pub fn new(options: &Options) -> Self {
+        let (index, options) = (Index::new(options), options.clone());
+        Self { options, index, maps: Cache::new(), literals: Cache::new(), coder: None }
+    }
+
+    /// The block that holds a position which is known to lie inside the content.
+    pub fn entry(&mut self, access: &mut Access<'_>, position: u64) -> Result<Entry> {
+        self.index.find(access, position, &self.options)?.map_err(|_| changed())
+    }
+
+    /// What the caches may hold: two segments and the window, within the memory limit.
+    fn budget(&self, settings: &Settings, entry: &Entry) -> Result<u64> {
+        let limit = self.options.memory_limit;
+        let spare = limit - settings.memory_within(&entry.block.place, limit)?;
+        Ok(spare.min(2 * settings.spec.segment_size() + settings.spec.window()))
+    }
+
+    pub fn map(&mut self, access: &mut Access<'_>, entry: &Entry) -> Result<Arc<Map>> {
+        let (place, mut map) = (&entry.block.place, Map::default());
+        if place.header.copies.is_none() {
+            return Ok(Arc::new(map));
+        }
+        if let Some(map) = self.maps.get(entry.block.position) {
+            return Ok(map.clone());
+        }
+        let settings = Settings::for_decoding(&entry.info, &self.options)?;
+        let (block, mut literals) = (access.block(&entry.block, 1)?, 0);
+        let collect = |piece| {
+            match piece {
+                Piece::Literals(range) => literals += range.len() as u32,
+                Piece::Copy(copy) => {
+                    push(&mut map.copies.copies, copy)?;
+                    push(&mut map.literals_before, literals)?;
+                }
+                Piece::Edit(edit) => {
+                    push(&mut map.copies.edits, edit)?;
+                }
+            }
+            Ok(())
+        };
+        let (bounds, header, interrupt) =
+            (settings.bounds(place), place.header, &self.options.interrupt);
+        block
+            .verify_copies()
+            .and_then(|()| {
+                read_copies(
+                    &block.copies,
+                    bounds,
+                    header.content_len,
+                    header.text_len,
+                    interrupt,
+                    collect,
+                )
+            })
+            .map_err(|cause| block.located(cause))?;
+        let Copies { copies, edits } = &map.copies;
+        let bytes = 2 * (size_of_val(&copies[..]) + size_of_val(&edits[..]));
+        let (map, budget) = (Arc::new(map), self.budget(&settings, entry)? / 8);
+        self.maps.insert(entry.block.position, map.clone(), bytes, budget);
+        Ok(map)
+    }
+
+    pub fn literals(&mut self, access: &mut Access<'_>, entry: &Entry) -> Result<&[u8]> {
+        if !self.literals.contains(entry.block.position) {
+            self.decode(access, entry)?;
+        }
+        self.literals.get(entry.block.position).map(Vec::as_slice).ok_or_else(changed)
+    }
+
+    /// Decodes the block's segment up to it. Stored literals need nothing before them.
+    fn decode(&mut self, access: &mut Access<'_>, wanted: &Entry) -> Result<()> {
+        let settings = Settings::for_decoding(&wanted.info, &self.options)?;
+        let budget = self.budget(&settings, wanted)? / 8 * 7;
+        if wanted.block.place.header.code_len.is_none() {
+            let block = access.block(&wanted.block, 2)?;
+            block.verify_literals().map_err(|cause| block.located(cause))?;
+            let len = block.text.len();
+            self.literals.insert(block.position, block.text, len, budget);
+            return Ok(());
+        }
+        let usable = wanted.segment_position..=wanted.block.position;
+        let (mut coder, mut next) = match self.coder.take() {
+            Some((coder, next)) if usable.contains(&next) => (coder, next),
+            _ => {
+                let progress = self.options.progress.clone();
+                (SegmentCoder::new(Direction::Decode, settings, progress), wanted.segment_position)
+            }
+        };
+        while next <= wanted.block.position {
+            let entry = self.entry(access, next)?;
+            let mut block = access.block(&entry.block, 2)?;
+            coder.process(&mut block, &self.options.interrupt)?;
+            let len = block.text.len();
+            self.literals.insert(block.position, block.text, len, budget);
+            next = entry.end();
+        }
+        self.coder = (!wanted.block.place.ends_segment).then_some((coder, next));
+        Ok(())
+    }
+}
+
+pub(super) fn changed() -> Error {
+    Error::new(ErrorKind::Io, "the stream has changed while it was being read")
+}

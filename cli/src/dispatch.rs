@@ -1,49 +1,57 @@
 //! From the command line to a job and its settings.
 
-use crate::arguments::{Arguments, EXAMPLES, EXIT_STATUS, LEVEL_MODELS};
-use crate::common::batch::{Batch, Destination};
+use crate::arguments::{Arguments, EXAMPLES, EXIT_STATUS, levels};
+use crate::common::batch::{Batch, Destination, has_extension};
 use crate::common::console::Console;
 use crate::common::report::Rows;
 use crate::common::settings::Settings;
-use crate::jobs::convert::{self, Operation};
+use crate::jobs::convert::{self, Conversion, Operation};
 use crate::jobs::{bench, classify, explain, list, manual, score, train, tune};
+use crate::system::access::is_same_file;
 use crate::system::failure::{Failure, Result};
 use crate::system::input::STANDARD_STREAM;
 use ctxcomp::Spec;
+use std::path::Path;
+use std::time::Duration;
 
 pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     if let Some(shell) = arguments.completions {
         return manual::completions(Arguments::definition(), shell);
     } else if arguments.man {
-        return manual::man_page(Arguments::definition(), &EXAMPLES, EXIT_STATUS);
+        return manual::man_page(Arguments::definition(), &levels::table(), &EXAMPLES, EXIT_STATUS);
     } else if arguments.models {
-        return manual::models(arguments.model.as_ref(), console.is_verbose());
+        return manual::models(arguments.model(), console.is_verbose());
     }
     check(arguments)?;
-    let paths = match &arguments.files[..] {
-        [] => vec![STANDARD_STREAM.into()],
-        files => files.into(),
-    };
-    let (batch, settings) = (&Batch { paths, console }, &settings(arguments));
     let path = arguments.output.clone().or(arguments.stdout.then(|| STANDARD_STREAM.into()));
-    let destination = &Destination { path, force: arguments.force };
+    let destination =
+        &Destination { path, folder: arguments.output_dir.clone(), force: arguments.force };
+    let (batch, settings) = (&batch(arguments, destination, console), &settings(arguments));
     let rows = Rows { by_line: arguments.lines, top: arguments.top, json: arguments.json };
     if arguments.train {
         train::run(batch, settings, destination, arguments.max_size, arguments.lines)
     } else if arguments.score {
-        score::run(batch, settings, destination, rows)
+        let method =
+            score::Method { independent: arguments.independent, per_byte: arguments.per_byte };
+        score::run(batch, settings, destination, rows, method)
     } else if arguments.classify {
         classify::run(batch, settings, destination, rows, &arguments.dictionaries)
     } else if arguments.explain {
         explain::run(batch, settings, destination, arguments.from.unwrap_or(0), arguments.color)
     } else if arguments.bench {
-        bench::run(batch, settings, &bench_models(arguments)?)
+        bench::run(batch, settings, &bench_models(arguments)?, arguments.json)
     } else if arguments.tune {
         tune::run(batch, settings)
     } else if arguments.list {
-        list::run(batch)
+        list::run(batch, arguments.json)
     } else {
-        convert::run(batch, settings, destination, operation(arguments), arguments.remove)
+        let conversion = Conversion {
+            operation: operation(arguments),
+            remove: arguments.remove,
+            sparse: !arguments.no_sparse,
+            flush_timeout: arguments.flush_timeout.filter(|&ms| ms > 0).map(Duration::from_millis),
+        };
+        convert::run(batch, settings, destination, conversion)
     }
 }
 
@@ -53,6 +61,22 @@ fn check(arguments: &Arguments) -> Result<()> {
         "--max-size goes with --train"
     } else if (arguments.from.is_some() || arguments.color) && !arguments.explain {
         "--from and --color go with --explain"
+    } else if arguments.json
+        && !(arguments.list || arguments.bench || arguments.score || arguments.classify)
+    {
+        "--json goes with -l, --bench, --score or --classify"
+    } else if arguments.encoding.is_some() && !arguments.is_about_text() {
+        "--encoding goes with --train, --score, --classify or --explain; compression keeps any bytes as they are"
+    } else if arguments.independent
+        && !(arguments.score && (arguments.lines || arguments.top.is_some()))
+    {
+        "--independent goes with --score --lines"
+    } else if arguments.per_byte && !(arguments.score && arguments.top.is_some()) {
+        "--per-byte goes with --score --top"
+    } else if arguments.output_dir.is_some()
+        && (arguments.score || arguments.classify || arguments.explain)
+    {
+        "a report is one file; name it with -o in place of --output-dir"
     } else if arguments.dictionaries.len() > 1 && !arguments.classify && !arguments.list {
         "only --classify takes more than one -D"
     } else {
@@ -63,18 +87,36 @@ fn check(arguments: &Arguments) -> Result<()> {
 
 fn settings(arguments: &Arguments) -> Settings {
     Settings {
-        model: arguments.model.clone(),
+        model: arguments.model().cloned(),
         threads: arguments.threads,
-        dictionary: arguments.dictionaries.first().cloned(),
+        dictionary: arguments.dictionaries.first().filter(|_| !arguments.classify).cloned(),
+        encoding: arguments.encoding,
         memory_limit: arguments.memory_limit,
         max_output: arguments.max_output,
     }
 }
 
+/// In a folder, each job takes the files that it can do something with, and never its own output.
+fn batch(arguments: &Arguments, destination: &Destination, console: Console) -> Batch {
+    let output =
+        if arguments.train { Some(train::target(destination)) } else { destination.path.clone() };
+    let output = output.and_then(|path| path.metadata().ok());
+    let wanted = |path: &Path| {
+        let suits = match has_extension(path) {
+            compressed if arguments.decompress || arguments.test || arguments.list => compressed,
+            true => arguments.is_about_text() || destination.force || destination.path.is_some(),
+            false => true,
+        };
+        let is_output = |output| path.metadata().is_ok_and(|file| is_same_file(&file, output));
+        suits && !output.as_ref().is_some_and(is_output)
+    };
+    Batch::new(&arguments.files, arguments.recursive.then_some(&wanted), console)
+}
+
 fn bench_models(arguments: &Arguments) -> Result<Vec<Spec>> {
-    match &arguments.model {
-        Some(spec) => Ok(vec![spec.clone()]),
-        None => LEVEL_MODELS.into_iter().chain(["tiny"]).map(|name| Ok(name.parse()?)).collect(),
+    match &arguments.choices[..] {
+        [] => Ok([levels::models(), vec![Spec::parse("tiny")?]].concat()),
+        choices => Ok(choices.iter().map(|choice| choice.spec.clone()).collect()),
     }
 }
 

@@ -12,6 +12,10 @@ mod system;
 use arguments::Arguments;
 use common::console::{Console, USAGE_STATUS};
 use std::ffi::OsString;
+use system::output::print;
+
+#[doc(hidden)]
+pub use system::descriptors::plug_closed_streams;
 
 /// Runs the command and returns its exit status: 0, 1 for an error, 2 for wrong usage. The first
 /// argument is the program's name.
@@ -19,16 +23,21 @@ use std::ffi::OsString;
 /// This is a whole program's `main`. It uses the standard streams, takes over the terminating
 /// signals once it writes a file, and ends the process when one arrives or its output pipe closes.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    match Arguments::read(arguments.into_iter().collect()) {
+    plug_closed_streams();
+    let mut console = Console::default();
+    let outcome = match Arguments::read(arguments.into_iter().collect()) {
         Ok(arguments) => {
-            let console = Console { quiet: arguments.quiet, verbose: arguments.verbose };
+            let progress =
+                (arguments.progress || arguments.no_progress).then_some(arguments.progress);
+            console = Console { quiet: arguments.quiet, verbose: arguments.verbose, progress };
             dispatch::run(&arguments, console)
-                .map_or_else(|failure| console.report(failure), |()| 0)
         }
-        Err(refusal) => {
-            // `--help` and `--version` come this way too. If printing fails there is no one to tell.
+        Err(refusal) if refusal.use_stderr() => {
+            // If printing fails there is no one to tell.
             let _ = refusal.print();
-            if refusal.use_stderr() { USAGE_STATUS } else { 0 }
+            return USAGE_STATUS;
         }
-    }
+        Err(help_or_version) => print(help_or_version.to_string()),
+    };
+    outcome.map_or_else(|failure| console.report(failure), |()| 0)
 }

@@ -12,6 +12,8 @@ pub const USAGE_STATUS: u8 = 2;
 pub struct Console {
     pub quiet: u8,
     pub verbose: u8,
+    /// Set if the user asked for progress, or for none.
+    pub progress: Option<bool>,
 }
 
 impl Console {
@@ -26,6 +28,18 @@ impl Console {
     /// Whether someone is watching, and has not asked for quiet.
     pub fn is_watched(self) -> bool {
         !self.is_quiet() && stderr().is_terminal()
+    }
+
+    /// Unless the user chose, progress is shown to someone who watches a job that `suits` it.
+    pub fn shows_progress(self, suits: bool) -> bool {
+        self.progress.unwrap_or(suits && self.is_watched())
+    }
+
+    /// Tells of something that may spoil a result, and does not stop the job.
+    pub fn warn(self, name: &str, message: &str, remedy: Option<Remedy>) {
+        if !self.is_quiet() {
+            note(&format!("ctxcomp: warning: {name}: {message}{}", remedy.map_or("", advice)));
+        }
     }
 
     /// Prints the failure's message, and returns the exit status.
@@ -51,5 +65,7 @@ fn advice(remedy: Remedy) -> &'static str {
         Remedy::RaiseMemoryLimit => "; raise it with --memory-limit",
         Remedy::RaiseOutputLimit => "; --max-output sets it",
         Remedy::NameDictionary => "; name it with -D",
+        Remedy::NameEncoding => "; name the encoding with --encoding",
+        Remedy::Recurse => "; use -r for the files in it, or tar -I ctxcomp for one archive",
     }
 }

@@ -6,4 +6,4 @@ pub mod report;
 pub mod scoring;
 pub mod settings;
 pub mod summary;
-pub mod transfer;
+pub mod text;

@@ -16,6 +16,9 @@ pub enum Field<'a> {
     Count(&'static str, u64),
     Number(&'static str, f64),
     Text(&'static str, &'a [u8]),
+    Names(&'static str, &'a [String]),
+    /// Text that there is none of.
+    Missing(&'static str),
 }
 
 impl Field<'_> {
@@ -28,22 +31,34 @@ impl Field<'_> {
     }
 
     fn name(&self) -> &'static str {
-        let (Self::Count(name, _) | Self::Number(name, _) | Self::Text(name, _)) = self;
+        let (Self::Count(name, _)
+        | Self::Number(name, _)
+        | Self::Text(name, _)
+        | Self::Names(name, _)
+        | Self::Missing(name)) = self;
         name
     }
 
-    fn value(&self, text: fn(&[u8]) -> String) -> String {
+    fn value(&self, json: bool) -> String {
+        let text = if json { escape::json } else { escape::visible };
         match self {
             Self::Count(_, count) => count.to_string(),
             Self::Number(_, number) => format!("{number:.3}"),
             Self::Text(_, bytes) => text(bytes),
+            Self::Names(_, names) => {
+                format!(
+                    "[{}]",
+                    Vec::from_iter(names.iter().map(|name| text(name.as_bytes()))).join(",")
+                )
+            }
+            Self::Missing(_) => if json { "null" } else { "-" }.into(),
         }
     }
 
     /// Numbers line up on the right of their column, and text on the left.
     fn pad(&self, cell: &str) -> String {
         let width = self.name().len().max(10);
-        if let Self::Text(..) = self {
+        if let Self::Text(..) | Self::Missing(_) = self {
             format!("{cell:<width$}")
         } else {
             format!("{cell:>width$}")
@@ -79,8 +94,8 @@ impl Report {
         let output = destination.for_report(batch)?;
         let wants_titles = !batch.console.is_quiet();
         let mut report = Self { output, pending: String::new(), json, wants_titles, list: None };
-        let outcome = batch.for_each(|path| {
-            let outcome = job(&mut report, &mut Input::open(path)?);
+        let outcome = batch.for_each(|source| {
+            let outcome = job(&mut report, &mut source.open()?);
             // A failure in the middle of an object must not spoil the next file's.
             if report.list.take().is_some() {
                 report.pending.push('\n');
@@ -120,7 +135,7 @@ impl Report {
             if std::mem::take(&mut self.wants_titles) {
                 self.pending += &columns(fields, |field| field.name().into());
             }
-            self.pending += &columns(fields, |field| field.value(escape::visible));
+            self.pending += &columns(fields, |field| field.value(false));
         }
         if self.pending.len() >= WRITE_SIZE { self.flush() } else { Ok(()) }
     }
@@ -144,11 +159,16 @@ pub fn file(name: &str) -> Field<'_> {
 
 /// The same for each of its rows, where plain rows of several inputs would run together.
 pub fn file_if_several<'a>(batch: &Batch, json: bool, name: &'a str) -> Vec<Field<'a>> {
-    (batch.paths.len() > 1 && !json).then(|| file(name)).into_iter().collect()
+    (batch.sources.len() > 1 && !json).then(|| file(name)).into_iter().collect()
+}
+
+/// A row as a JSON object on a line of its own.
+pub fn json_line(fields: &[Field<'_>]) -> String {
+    format!("{{{}}}\n", members(fields))
 }
 
 fn members(fields: &[Field<'_>]) -> String {
-    let member = |field: &Field<'_>| format!("\"{}\":{}", field.name(), field.value(escape::json));
+    let member = |field: &Field<'_>| format!("\"{}\":{}", field.name(), field.value(true));
     fields.iter().map(member).collect::<Vec<_>>().join(",")
 }
 

@@ -1,10 +1,16 @@
-//! From what the user asked for to the library's options.
+//! From what the user asked for to the library's options, within the memory that there is.
 
-use crate::system::display::rounded_size;
+use super::console::Console;
+use super::text::{Encoding, Form, Reading};
+use crate::system::display::{printable, rounded_size};
 use crate::system::failure::{Failure, Remedy, Result};
 use crate::system::input::Input;
+use crate::system::memory;
 use ctxcomp::{Dictionary, ErrorKind, Options, Spec};
 use std::path::{Path, PathBuf};
+
+/// Files of different sizes may need different primed models. So many are kept at most.
+const MAX_KEPT_MODELS: u64 = 4;
 
 pub struct Settings {
     pub model: Option<Spec>,
@@ -12,62 +18,104 @@ pub struct Settings {
     pub dictionary: Option<PathBuf>,
     pub memory_limit: Option<u64>,
     pub max_output: Option<u64>,
+    pub encoding: Option<Encoding>,
+}
+
+/// The options of a job, and what all its inputs share.
+pub struct Setup {
+    pub options: Options,
+    /// With its printable name.
+    pub dictionary: Option<(Dictionary, String)>,
+    pub threads: usize,
+    /// The bytes that all threads together may take, and the part of them set aside for primed models.
+    pub memory: u64,
+    pub kept: u64,
 }
 
 impl Settings {
     pub fn options(&self) -> Result<Options> {
+        Ok(self.for_decoding(false)?.options)
+    }
+
+    /// With `several` inputs, the dictionary is primed once for them all.
+    pub fn for_decoding(&self, several: bool) -> Result<Setup> {
+        let (threads, memory) = (self.threads(), self.decoding_limit());
         let mut options = Options::new()
-            .threads(self.threads.unwrap_or(0))
-            .memory_limit(self.memory_limit.unwrap_or(Options::DEFAULT_MEMORY_LIMIT))
+            .threads(threads)
+            .memory_limit(memory)
             .max_output(self.max_output.unwrap_or(u64::MAX));
         if let Some(spec) = &self.model {
             options = options.model(spec.clone());
         }
-        if let Some(path) = &self.dictionary {
-            options = options.dictionary(self.load(path)?);
+        let load = |path: &Path| Ok::<_, Failure>((self.load(path)?, printable(path)));
+        let dictionary = self.dictionary.as_deref().map(load).transpose()?;
+        if let Some((dictionary, _)) = &dictionary {
+            options = options.dictionary(dictionary.clone());
         }
-        Ok(options)
+        let mut setup = Setup { options, dictionary, threads, memory, kept: 0 };
+        setup.set_aside(several);
+        Ok(setup)
     }
 
-    /// The options for running a model, with no more threads than fit in memory.
-    pub fn fitted_options(&self) -> Result<Options> {
-        let options = self.options()?;
-        let spec = options.spec();
+    /// For running the chosen model, on no more threads than fit in memory. The output does not
+    /// depend on their number.
+    pub fn for_modelling(&self, several: bool) -> Result<Setup> {
+        let mut setup = self.for_decoding(false)?;
+        let spec = setup.options.spec();
         if let Some(limit) = self.memory_limit.filter(|&limit| spec.memory() > limit) {
             let (needed, limit) = (rounded_size(spec.memory()), rounded_size(limit));
             let message = format!("{spec} needs {needed} of memory and the limit is {limit}");
             return Err(Failure::Error(message, Some(Remedy::RaiseMemoryLimit)));
         }
-        let (wanted, budget) = match self.threads {
-            Some(1) => return Ok(options),
+        setup.memory = self.memory_limit.unwrap_or_else(|| match self.threads {
             // A count that the user chose is lowered only for segments too large to buffer.
-            Some(count @ 2..) => {
-                (count, (count as u64).saturating_mul(Options::DEFAULT_MEMORY_LIMIT))
-            }
-            _ => (std::thread::available_parallelism().map_or(1, usize::from), default_budget()),
-        };
-        Ok(options.threads(threads_within(self.memory_limit.unwrap_or(budget), &spec, wanted)))
+            Some(count @ 2..) => (count as u64).saturating_mul(Options::DEFAULT_MEMORY_LIMIT),
+            _ => memory::total().map_or(Options::DEFAULT_MEMORY_LIMIT, |total| total / 4),
+        });
+        setup.set_aside(several);
+        setup.threads = threads_within(setup.memory - setup.kept, &spec, setup.threads);
+        setup.options = setup.options.threads(setup.threads);
+        Ok(setup)
+    }
+
+    pub fn reading(&self, options: &Options, by_line: bool, console: Console) -> Reading {
+        Reading { encoding: self.encoding, by_line, options: options.clone(), console }
     }
 
     /// Reads a dictionary file, within the memory limit.
     pub fn load(&self, path: &Path) -> Result<Dictionary> {
-        /// More than the header and checksum of any dictionary.
-        const FIRST_READ: u64 = 128 << 10;
-        let limit = self.memory_limit.unwrap_or(Options::DEFAULT_MEMORY_LIMIT);
-        let parse =
-            |saved: &[u8]| Dictionary::from_bytes_with(saved, &Options::new().memory_limit(limit));
-        let mut input = Input::open(path)?;
-        // Only a file that starts like a dictionary is read on, and only as far as one can go.
-        let mut saved = input.read_up_to(FIRST_READ)?;
-        if parse(&saved).is_err_and(|cause| cause.kind() == ErrorKind::Truncated) {
-            saved.extend(input.read_up_to(limit.min(Dictionary::MAX_SIZE as u64))?);
-            if saved.len() as u64 > limit {
-                return Err(input
-                    .failure("the dictionary is over the memory limit")
-                    .with(Remedy::RaiseMemoryLimit));
-            }
+        read_dictionary(&mut Input::open(path)?, self.decoding_limit())
+    }
+
+    fn threads(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.threads.filter(|&count| count > 0).unwrap_or_else(cores)
+    }
+
+    /// In a small container the library's default would let the decoder be killed.
+    fn decoding_limit(&self) -> u64 {
+        let available = || memory::total().map_or(u64::MAX, |total| total - total / 8);
+        self.memory_limit.unwrap_or_else(|| available().min(Options::DEFAULT_MEMORY_LIMIT))
+    }
+}
+
+impl Setup {
+    fn set_aside(&mut self, several: bool) {
+        if several && self.dictionary.is_some() {
+            let each = self.options.spec().memory();
+            self.kept = (self.memory / 2 / each).min(MAX_KEPT_MODELS) * each;
+            self.keep_primed(self.kept);
         }
-        parse(&saved).map_err(|cause| input.refusal(cause))
+    }
+
+    pub fn keep_primed(&self, bytes: u64) {
+        self.dictionary.iter().for_each(|(dictionary, _)| dictionary.keep_primed(bytes));
+    }
+
+    /// The form into which text is put for the model.
+    pub fn form(&self, reading: &Reading) -> Form {
+        let of_dictionary = |(dictionary, name): &(_, String)| reading.form_of(dictionary, name);
+        self.dictionary.as_ref().map_or(Form::PLAIN, of_dictionary)
     }
 }
 
@@ -76,15 +124,31 @@ fn threads_within(budget: u64, spec: &Spec, wanted: usize) -> usize {
     (budget / (spec.memory() + 2 * spec.segment_size())).clamp(1, wanted as u64) as usize
 }
 
-/// A quarter of the machine's memory, or of its container's; the decoder's limit where unknown.
-fn default_budget() -> u64 {
-    let read = |path| std::fs::read_to_string(path).unwrap_or_default();
-    let machine = read("/proc/meminfo").lines().find_map(|line| {
-        line.strip_prefix("MemTotal:").and_then(|size| ctxcomp::parse_size(size).ok())
-    });
-    let container = read("/sys/fs/cgroup/memory.max").trim().parse().ok();
-    let total = machine.into_iter().chain(container).min();
-    total.map_or(Options::DEFAULT_MEMORY_LIMIT, |total| total / 4)
+pub fn is_dictionary(input: &mut Input) -> Result<bool> {
+    const MAGIC_LEN: usize = 4;
+    let start = input.peek(MAGIC_LEN)?;
+    Ok(start.len() == MAGIC_LEN && is_cut_short(&Dictionary::from_bytes(&start)))
+}
+
+pub fn read_dictionary(input: &mut Input, limit: u64) -> Result<Dictionary> {
+    /// More than the header and checksum of any dictionary.
+    const FIRST_READ: u64 = 128 << 10;
+    let parse =
+        |saved: &[u8]| Dictionary::from_bytes_with(saved, &Options::new().memory_limit(limit));
+    // Only a file that starts like a dictionary is read on, and only as far as one can go.
+    let mut saved = input.read_up_to(FIRST_READ)?;
+    if is_cut_short(&parse(&saved)) {
+        saved.extend(input.read_up_to(limit.min(Dictionary::MAX_SIZE as u64))?);
+        if saved.len() as u64 > limit {
+            let failure = input.failure("the dictionary is over the memory limit");
+            return Err(failure.with(Remedy::RaiseMemoryLimit));
+        }
+    }
+    parse(&saved).map_err(|cause| input.refusal(cause))
+}
+
+fn is_cut_short(parsed: &ctxcomp::Result<Dictionary>) -> bool {
+    parsed.as_ref().is_err_and(|cause| cause.kind() == ErrorKind::Truncated)
 }
 
 #[cfg(test)]

@@ -1,8 +1,7 @@
 //! What the headers of a compressed file say. No block is decoded.
 
-use super::transfer::BUFFER_LEN;
 use crate::system::failure::Result;
-use crate::system::input::Input;
+use crate::system::input::{BUFFER_LEN, Input};
 use ctxcomp::{Decoder, ErrorKind, FrameInfo, Options, Status};
 
 /// A file of many different frames names no more models or dictionaries than this.
@@ -13,7 +12,10 @@ pub struct Summary {
     pub frames: u64,
     pub compressed: u64,
     pub content: u64,
+    pub segments: u64,
+    /// The most that the model of any frame needs, and what a decoder may need beside it.
     pub memory: u64,
+    pub buffers: u64,
     pub models: Vec<String>,
     pub dictionaries: Vec<String>,
 }
@@ -25,14 +27,9 @@ pub fn header_walker() -> Decoder {
     decoder
 }
 
-/// The length of what `input` decompresses to, if its headers are sound.
-pub fn content_size(input: &mut Input) -> Option<u64> {
-    summarize(input).ok().map(|summary| summary.content)
-}
-
 pub fn summarize(input: &mut Input) -> Result<Summary> {
     let (mut buffer, mut summary) = (vec![0; BUFFER_LEN], Summary::default());
-    let mut unread = input.read(&mut buffer)?;
+    let mut unread = input.next(&mut buffer)?;
     loop {
         let (mut walker, start) = (header_walker(), summary.compressed);
         let mut status = Status::NeedInput;
@@ -48,7 +45,7 @@ pub fn summarize(input: &mut Input) -> Result<Summary> {
             summary.compressed += taken as u64;
             (unread, status) = (&unread[taken..], next);
             if unread.is_empty() {
-                unread = input.read(&mut buffer)?;
+                unread = input.next(&mut buffer)?;
             }
         }
         if let Some(frame) = walker.frame_info() {
@@ -61,9 +58,20 @@ pub fn summarize(input: &mut Input) -> Result<Summary> {
 }
 
 impl Summary {
+    pub fn include(&mut self, other: &Self) {
+        self.frames += other.frames;
+        self.compressed += other.compressed;
+        self.content += other.content;
+        self.memory = self.memory.max(other.memory);
+        other.models.iter().for_each(|name| remember(&mut self.models, name.clone()));
+        other.dictionaries.iter().for_each(|name| remember(&mut self.dictionaries, name.clone()));
+    }
+
     fn add(&mut self, frame: &FrameInfo, content: u64) {
         self.frames += 1;
         self.content += content;
+        self.segments += content.div_ceil(frame.spec.segment_size());
+        self.buffers = self.buffers.max(frame.spec.block_size() as u64);
         self.memory = self.memory.max(frame.spec.memory());
         remember(&mut self.models, frame.spec.to_string());
         if let Some(id) = frame.dictionary_id {

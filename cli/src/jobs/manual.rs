@@ -2,7 +2,7 @@
 
 use crate::system::display::rounded_size;
 use crate::system::failure::{Failure, Result};
-use crate::system::output::{Output, print};
+use crate::system::output::print;
 use clap::Command;
 use clap::builder::PossibleValuesParser;
 use clap_complete::Shell;
@@ -26,7 +26,7 @@ pub fn models(model: Option<&Spec>, verbose: bool) -> Result<()> {
         }
     };
     let with_keys = verbose || model.is_some();
-    print(&specs.iter().map(|spec| describe(spec, with_keys)).collect::<String>())
+    print(specs.iter().map(|spec| describe(spec, with_keys)).collect::<String>())
 }
 
 fn describe(spec: &Spec, with_keys: bool) -> String {
@@ -44,15 +44,24 @@ pub fn completions(definition: Command, shell: Shell) -> Result<()> {
     let mut definition = definition.mut_arg("model", |arg| arg.value_parser(names));
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut definition, "ctxcomp", &mut script);
-    Output::standard()?.write(&script)
+    print(script)
 }
 
-pub fn man_page(definition: Command, examples: &[(&str, &str)], exit_status: &str) -> Result<()> {
+pub fn man_page(
+    definition: Command,
+    levels: &[(String, String)],
+    examples: &[(&str, &str)],
+    exit_status: &str,
+) -> Result<()> {
     let mut flags = Vec::new();
     let man = Man::new(definition.after_help(None).long_about(DESCRIPTION));
     man.render(&mut flags).map_err(|cause| Failure::io("the man page", &cause))?;
 
     let mut rest = Roff::new();
+    rest.control("SH", ["LEVELS"]);
+    for (levels, model) in levels {
+        rest.control("TP", []).text([bold(levels)]).text([roman(model)]);
+    }
     rest.control("SH", ["MODELS"]);
     for model in ctxcomp::models() {
         rest.control("TP", []).text([bold(model.name())]).text([roman(model.summary())]);
@@ -63,5 +72,5 @@ pub fn man_page(definition: Command, examples: &[(&str, &str)], exit_status: &st
     }
     rest.control("SH", ["EXIT STATUS"]).text([roman(exit_status)]);
     rest.control("SH", ["SEE ALSO"]).text([roman("tar(1), xz(1), zstd(1)")]);
-    Output::standard()?.write(&[flags, rest.to_roff().into_bytes()].concat())
+    print([flags, rest.to_roff().into_bytes()].concat())
 }

@@ -3,7 +3,6 @@
 use crate::common::batch::Batch;
 use crate::common::settings::Settings;
 use crate::system::failure::Result;
-use crate::system::input::Input;
 use crate::system::output::print;
 use crate::system::progress;
 use ctxcomp::{TunedContext, Tuning};
@@ -14,11 +13,11 @@ const BAR_STEPS: u64 = 100;
 /// The spec is the last line, and with `-q` the only one.
 pub fn run(batch: &Batch, settings: &Settings) -> Result<()> {
     let options = settings.options()?;
-    let contents = batch.paths.iter().map(|path| Input::open(path)?.read_all());
-    let contents = contents.collect::<Result<Vec<_>>>()?;
+    let mut contents = Vec::new();
+    batch.for_each(|source| source.open()?.read_all().map(|content| contents.push(content)))?;
     let samples: Vec<&[u8]> = contents.iter().map(Vec::as_slice).collect();
 
-    let bar = if batch.console.is_watched() {
+    let bar = if batch.console.shows_progress(true) {
         progress::steps("tuning", BAR_STEPS)
     } else {
         ProgressBar::hidden()
@@ -28,14 +27,14 @@ pub fn run(batch: &Batch, settings: &Settings) -> Result<()> {
         bar.set_position((progress.fraction * BAR_STEPS as f64) as u64);
         if let Some(context) = progress.chosen.as_ref().filter(|_| !batch.console.is_quiet()) {
             // An output that fails here fails again below, where that can be reported.
-            let _ = bar.suspend(|| print(&(std::mem::take(&mut heading) + &row(context))));
+            let _ = bar.suspend(|| print(std::mem::take(&mut heading) + &row(context)));
         }
     })?;
     drop(bar);
     if !batch.console.is_quiet() {
-        print(&summary(&tuning))?;
+        print(summary(&tuning))?;
     }
-    print(&format!("{}\n", tuning.spec))
+    print(format!("{}\n", tuning.spec))
 }
 
 fn row(context: &TunedContext) -> String {

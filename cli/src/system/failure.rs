@@ -24,6 +24,8 @@ pub enum Remedy {
     RaiseMemoryLimit,
     RaiseOutputLimit,
     NameDictionary,
+    NameEncoding,
+    Recurse,
 }
 
 impl Failure {
@@ -35,6 +37,9 @@ impl Failure {
     pub fn io(name: &str, cause: &io::Error) -> Self {
         if cause.kind() == io::ErrorKind::BrokenPipe {
             return Self::PipeClosed;
+        }
+        if let Some(inner) = cause.get_ref().and_then(|inner| inner.downcast_ref()) {
+            return Self::refusal(name, inner);
         }
         let text = cause.to_string();
         Self::about(name, text.split(" (os error").next().unwrap_or(&text))

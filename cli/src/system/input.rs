@@ -1,13 +1,20 @@
 //! A named file or standard input.
 
+use super::descriptors::unbuffered;
 use super::display::printable;
 use super::failure::{Failure, Result};
-use std::fs::{File, Metadata};
+use std::collections::VecDeque;
+use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 /// The name that stands for standard input or output.
 pub const STANDARD_STREAM: &str = "-";
+/// Large enough that system calls cost nothing beside a model, small enough to stay in the cache.
+pub const BUFFER_LEN: usize = 128 << 10;
 
 pub struct Input {
     /// Safe to print.
@@ -17,23 +24,46 @@ pub struct Input {
     /// Set if the output must not be more readable than this input.
     pub guarded: Option<Metadata>,
     file: File,
+    /// What has left the file and not yet been handed on.
+    ahead: VecDeque<u8>,
+    /// Once someone has waited for a pipe, a thread reads it. The thread hangs up at the end.
+    relay: Option<Receiver<io::Result<Vec<u8>>>>,
 }
 
 impl Input {
     /// Opens `path`, where `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        let (name, file) = if path == STANDARD_STREAM {
-            ("(stdin)".into(), unbuffered(io::stdin()))
+        if path == STANDARD_STREAM {
+            Self::new(path, "(stdin)".into(), unbuffered(io::stdin()))
         } else {
-            (printable(path), File::open(path))
-        };
+            Self::new(path, printable(path), File::open(path))
+        }
+    }
+
+    /// Opens what was a regular file a moment ago, and refuses a link or pipe that took its place.
+    pub fn open_regular(path: &Path) -> Result<Self> {
+        let mut options = OpenOptions::new();
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::custom_flags(
+            &mut options,
+            libc::O_NOFOLLOW | libc::O_NONBLOCK,
+        );
+        let input = Self::new(path, printable(path), options.read(true).open(path))?;
+        match input.metadata {
+            Some(_) => Ok(input),
+            None => Err(input.failure("is no longer a regular file")),
+        }
+    }
+
+    fn new(path: &Path, name: String, file: io::Result<File>) -> Result<Self> {
         let file = file.map_err(|cause| Failure::io(&name, &cause))?;
         let metadata = file.metadata().ok();
         if metadata.as_ref().is_some_and(Metadata::is_dir) {
             return Err(Failure::about(&name, "is a directory"));
         }
         let guarded = metadata.clone().filter(|metadata| is_guarded(path, metadata));
-        Ok(Self { name, metadata: metadata.filter(Metadata::is_file), guarded, file })
+        let metadata = metadata.filter(Metadata::is_file);
+        Ok(Self { name, metadata, guarded, file, ahead: VecDeque::new(), relay: None })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -46,20 +76,15 @@ impl Input {
     }
 
     /// Reads what is there, up to the buffer's length. Nothing means that the input has ended.
-    pub fn read<'a>(&mut self, buffer: &'a mut [u8]) -> Result<&'a [u8]> {
-        loop {
-            match self.file.read(buffer) {
-                Ok(len) => return Ok(&buffer[..len]),
-                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-                Err(cause) => return Err(Failure::io(&self.name, &cause)),
-            }
-        }
+    pub fn next<'a>(&mut self, buffer: &'a mut [u8]) -> Result<&'a [u8]> {
+        let len = self.read(buffer).map_err(|cause| Failure::io(&self.name, &cause))?;
+        Ok(&buffer[..len])
     }
 
     /// Reads to the end, or `limit` bytes if those come first.
     pub fn read_up_to(&mut self, limit: u64) -> Result<Vec<u8>> {
         let mut content = Vec::new();
-        let result = (&self.file).take(limit).read_to_end(&mut content);
+        let result = self.by_ref().take(limit).read_to_end(&mut content);
         result.map(|_| content).map_err(|cause| Failure::io(&self.name, &cause))
     }
 
@@ -67,12 +92,48 @@ impl Input {
         self.read_up_to(u64::MAX)
     }
 
+    /// The next `len` bytes, or fewer at the end. They will be read again.
+    pub fn peek(&mut self, len: usize) -> Result<Vec<u8>> {
+        let start = self.read_up_to(len as u64)?;
+        start.iter().rev().for_each(|&byte| self.ahead.push_front(byte));
+        // A terminal would ask for more after its end.
+        if start.len() < len && self.is_terminal() {
+            self.relay = Some(mpsc::sync_channel(0).1);
+        }
+        Ok(start)
+    }
+
+    /// Waits until a read would not block. False if `patience` runs out first.
+    pub fn wait(&mut self, patience: Duration) -> Result<bool> {
+        if self.metadata.is_some() || !self.ahead.is_empty() {
+            return Ok(true);
+        }
+        let failed = |cause| Failure::io(&self.name, &cause);
+        let relay = match &self.relay {
+            Some(relay) => relay,
+            None => self.relay.insert(relay(&self.file).map_err(failed)?),
+        };
+        match relay.recv_timeout(patience) {
+            Ok(piece) => self.ahead = piece.map_err(failed)?.into(),
+            Err(RecvTimeoutError::Disconnected) => {}
+            Err(RecvTimeoutError::Timeout) => return Ok(false),
+        }
+        Ok(true)
+    }
+
     /// Lets `look` read a regular file, and then goes back to where it started.
     pub fn look_ahead<T>(&mut self, look: impl FnOnce(&mut Self) -> T) -> Result<T> {
-        let start = self.file.stream_position().map_err(|cause| Failure::io(&self.name, &cause))?;
+        let start = self.position()?;
         let seen = look(self);
+        self.ahead.clear();
         self.file.seek(SeekFrom::Start(start)).map_err(|cause| Failure::io(&self.name, &cause))?;
         Ok(seen)
+    }
+
+    /// Where in a regular file the next byte comes from.
+    fn position(&mut self) -> Result<u64> {
+        let read = self.file.stream_position().map_err(|cause| Failure::io(&self.name, &cause))?;
+        Ok(read - self.ahead.len() as u64)
     }
 
     /// An error that names this input.
@@ -80,10 +141,45 @@ impl Input {
         Failure::about(&self.name, cause)
     }
 
-    /// The library's error about this input, in the command's terms.
+    /// The library's error about this input.
     pub fn refusal(&self, cause: ctxcomp::Error) -> Failure {
         Failure::refusal(&self.name, &cause)
     }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.ahead.is_empty() {
+            let Some(relay) = &self.relay else { return read_once(&self.file, buffer) };
+            self.ahead = relay.recv().unwrap_or(Ok(Vec::new()))?.into();
+        }
+        self.ahead.read(buffer)
+    }
+}
+
+fn read_once(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
+    loop {
+        match file.read(buffer) {
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+fn relay(file: &File) -> io::Result<Receiver<io::Result<Vec<u8>>>> {
+    const PIECES_AHEAD: usize = 4;
+    let (file, (sender, receiver)) = (file.try_clone()?, mpsc::sync_channel(PIECES_AHEAD));
+    thread::Builder::new().name("input".into()).spawn(move || {
+        let mut buffer = vec![0; BUFFER_LEN];
+        loop {
+            let piece = read_once(&file, &mut buffer).map(|len| buffer[..len].to_vec());
+            let is_last = !piece.as_ref().is_ok_and(|piece| !piece.is_empty());
+            if sender.send(piece).is_err() || is_last {
+                return;
+            }
+        }
+    })?;
+    Ok(receiver)
 }
 
 /// Whether output takes its access rights from this source: any regular file, and a named pipe or
@@ -94,15 +190,4 @@ pub fn is_guarded(path: &Path, source: &Metadata) -> bool {
     #[cfg(not(unix))]
     let private = false;
     source.is_file() || private && path != STANDARD_STREAM
-}
-
-/// A standard stream as a file: no copy through a buffer, and no search for line ends.
-#[cfg(unix)]
-pub fn unbuffered(stream: impl std::os::fd::AsFd) -> io::Result<File> {
-    stream.as_fd().try_clone_to_owned().map(File::from)
-}
-
-#[cfg(windows)]
-pub fn unbuffered(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
-    stream.as_handle().try_clone_to_owned().map(File::from)
 }

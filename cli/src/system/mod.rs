@@ -1,9 +1,13 @@
 //! Files, streams, signals, the terminal and failures. Nothing here knows of a flag.
 
+pub mod access;
+pub mod descriptors;
 pub mod display;
 pub mod escape;
 pub mod failure;
 pub mod input;
+pub mod memory;
 pub mod output;
 pub mod progress;
 pub mod signals;
+pub mod walk;

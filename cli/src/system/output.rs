@@ -1,13 +1,20 @@
 //! Standard output, or a file that gets its name only once it is complete.
 
+use super::access::{create_new, folder_builder, inherit_access, is_disk, is_same_file};
+use super::descriptors::{close, is_appending, unbuffered};
 use super::display::printable;
 use super::failure::{Failure, Remedy, Result};
-use super::input::{STANDARD_STREAM, unbuffered};
-use super::signals;
+use super::input::STANDARD_STREAM;
+use super::signals::{self, Cleanup};
 use std::fs::{self, File, FileTimes, Metadata};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
+
+const TEMPORARY_PREFIX: &str = ".ctxcomp-";
+const TEMPORARY_RANDOM_LEN: usize = 6;
+/// Zeros become a hole in aligned pieces of this length. Shorter holes would only fragment a file.
+const HOLE_LEN: u64 = 32 << 10;
 
 /// Dropping it without [`commit`](Self::commit) leaves no file behind and any old file as it was.
 pub struct Output {
@@ -16,10 +23,14 @@ pub struct Output {
     file: File,
     /// `None` for standard output, devices and pipes, which are written in place.
     pending: Option<Pending>,
+    /// The length of the file, if zeros may be left as holes in it.
+    sparse_len: Option<u64>,
 }
 
 struct Pending {
     temporary: TempPath,
+    /// After `temporary`, so that it is dropped once the file is gone.
+    _cleanup: Cleanup,
     path: PathBuf,
     overwrite: bool,
     sources: Vec<Metadata>,
@@ -29,7 +40,7 @@ impl Output {
     pub fn standard() -> Result<Self> {
         let name = String::from("(stdout)");
         let file = unbuffered(io::stdout()).map_err(|cause| Failure::io(&name, &cause))?;
-        Ok(Self { name, file, pending: None })
+        Ok(Self { name, file, pending: None, sparse_len: None })
     }
 
     /// Starts writing `path`, where `-` is standard output. The file will be no more readable than
@@ -51,20 +62,27 @@ impl Output {
                     return Err(exists(&name));
                 }
                 let file = File::options().append(existing.is_file()).write(true).open(path);
-                return Ok(Self { file: file.map_err(failed)?, name, pending: None });
+                return Ok(Self {
+                    file: file.map_err(failed)?,
+                    name,
+                    pending: None,
+                    sparse_len: None,
+                });
             }
         }
         if !overwrite && fs::symlink_metadata(path).is_ok() {
             return Err(exists(&name));
         }
-        let create = |temporary: &Path| create_new(temporary, !sources.is_empty());
-        let (file, temporary) = signals::remove_on_signal(|| {
-            tempfile::Builder::new().prefix(".ctxcomp-").make_in(folder_of(path), create)
-        })
-        .map_err(failed)?
-        .into_parts();
-        let pending = Pending { temporary, path: path.into(), overwrite, sources: sources.into() };
-        Ok(Self { name, file, pending: Some(pending) })
+        let create = |temporary: &Path| {
+            signals::remove_on_signal(temporary, || create_new(temporary, !sources.is_empty()))
+        };
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(TEMPORARY_PREFIX).rand_bytes(TEMPORARY_RANDOM_LEN);
+        let ((file, _cleanup), temporary) =
+            builder.make_in(folder_of(path), create).map_err(failed)?.into_parts();
+        let pending =
+            Pending { temporary, _cleanup, path: path.into(), overwrite, sources: sources.into() };
+        Ok(Self { name, file, pending: Some(pending), sparse_len: None })
     }
 
     /// `ctxcomp -c a >> a` would read its own output for ever.
@@ -84,27 +102,94 @@ impl Output {
         self.pending.is_some()
     }
 
-    /// Unbuffered: give it large pieces.
-    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.file.write_all(bytes).map_err(|cause| Failure::io(&self.name, &cause))
+    /// Leaves long runs of zeros as holes, if this is a regular file that grows at its end.
+    pub fn allow_holes(&mut self) {
+        let len = self.file.metadata().ok().filter(Metadata::is_file).map(|file| file.len());
+        let is_own = self.is_new_file() || !is_appending(&self.file);
+        self.sparse_len =
+            len.filter(|&len| is_own && self.file.stream_position().is_ok_and(|at| at == len));
     }
 
-    /// Gives the file its name. If `durable`, content and name are on disk when this returns.
+    /// Unbuffered: give it large pieces.
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let result = match &mut self.sparse_len {
+            Some(len) => write_sparse(&self.file, len, bytes),
+            None => self.file.write_all(bytes),
+        };
+        result.map_err(|cause| Failure::io(&self.name, &cause))
+    }
+
+    /// Closes the file and gives it its name. If `durable`, both are on disk when this returns.
     pub fn commit(self, durable: bool) -> Result<()> {
-        let Self { name, file, pending } = self;
-        let Some(pending) = pending else { return Ok(()) };
-        pending.commit(file, durable).map_err(|cause| match cause.kind() {
+        let Self { name, file, pending, .. } = self;
+        let result = match pending {
+            Some(pending) => pending.commit(file, durable),
+            None => close(file),
+        };
+        result.map_err(|cause| match cause.kind() {
             io::ErrorKind::AlreadyExists => exists(&name),
             _ => Failure::io(&name, &cause),
         })
     }
 }
 
-/// Writes text to standard output.
-pub fn print(text: &str) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    let result = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
-    result.map_err(|cause| Failure::io("(stdout)", &cause))
+/// Writes text to standard output. `io::stdout` would take a closed stream for a working one.
+pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    let mut output = Output::standard()?;
+    output.write(text.as_ref())?;
+    output.commit(false)
+}
+
+/// Whether this is the name of an output that is not complete.
+pub fn is_temporary(path: &Path) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str());
+    name.and_then(|name| name.strip_prefix(TEMPORARY_PREFIX))
+        .is_some_and(|rest| rest.len() == TEMPORARY_RANDOM_LEN)
+}
+
+/// Makes a folder and those above it, if they are missing. Others get no more access than to `original`.
+pub fn create_folder(path: &Path, original: Option<&Metadata>) -> Result<()> {
+    let result = folder_builder(original).recursive(true).create(path);
+    result.map_err(|cause| Failure::io(&printable(path), &cause))
+}
+
+/// Appends `bytes` to a file of length `len`, which afterwards has all of them.
+fn write_sparse(mut file: &File, len: &mut u64, bytes: &[u8]) -> io::Result<()> {
+    let is_zero = |piece: &[u8]| {
+        piece.chunks(64).all(|line| line.iter().fold(0, |any, byte| any | byte) == 0)
+    };
+    let to_boundary = (HOLE_LEN - *len % HOLE_LEN).min(bytes.len() as u64);
+    let (first, rest) = bytes.split_at(to_boundary as usize);
+    let pieces =
+        [first].into_iter().chain(rest.chunks(HOLE_LEN as usize)).filter(|piece| !piece.is_empty());
+    let pieces: Vec<_> = pieces.map(|piece| (piece.len(), is_zero(piece))).collect();
+    let mut unwritten = bytes;
+    for run in pieces.chunk_by(|one, next| one.1 == next.1) {
+        let content =
+            unwritten.split_off(..run.iter().map(|piece| piece.0).sum()).unwrap_or_default();
+        *len += content.len() as u64;
+        // Not every file system can extend a file without writing to it.
+        if run[0].1 && file.set_len(*len).is_ok() {
+            file.seek(SeekFrom::Start(*len))?;
+        } else {
+            file.write_all(content)?;
+        }
+    }
+    Ok(())
+}
+
+/// Where the file system has neither hard links nor a rename that refuses to replace, an empty
+/// file claims the name first.
+fn rename_unless_taken(temporary: TempPath, path: &Path) -> io::Result<()> {
+    let Err(refused) = temporary.persist_noclobber(path) else { return Ok(()) };
+    if refused.error.kind() == io::ErrorKind::AlreadyExists {
+        return Err(refused.error);
+    }
+    drop(create_new(path, true)?);
+    refused.path.persist(path).map_err(|failed| {
+        let _ = fs::remove_file(path);
+        failed.error
+    })
 }
 
 impl Pending {
@@ -117,11 +202,11 @@ impl Pending {
         if durable {
             file.sync_all()?;
         }
-        drop(file);
+        close(file)?;
         if self.overwrite {
             self.temporary.persist(&self.path)?;
         } else {
-            self.temporary.persist_noclobber(&self.path)?;
+            rename_unless_taken(self.temporary, &self.path)?;
         }
         if durable && cfg!(unix) {
             sync_folder(folder_of(&self.path))?;
@@ -163,70 +248,4 @@ fn inherit_times(file: &File, source: &Metadata) -> io::Result<()> {
     file.set_times(
         FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?),
     )
-}
-
-pub use platform::is_same_file;
-use platform::{create_new, inherit_access, is_disk};
-
-#[cfg(unix)]
-mod platform {
-    use std::fs::{File, Metadata, Permissions};
-    use std::io;
-    use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
-    use std::path::Path;
-
-    pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-        (one.dev(), one.ino()) == (other.dev(), other.ino())
-    }
-
-    pub fn is_disk(file: &Metadata) -> bool {
-        file.file_type().is_block_device()
-    }
-
-    pub fn create_new(path: &Path, private: bool) -> io::Result<File> {
-        let mode = if private { 0o600 } else { 0o666 };
-        File::options().write(true).create_new(true).mode(mode).open(path)
-    }
-
-    pub fn inherit_access(file: &File, sources: &[Metadata]) -> io::Result<()> {
-        let Some(first) = sources.first() else { return Ok(()) };
-        let mut mode = sources.iter().fold(0o777, |mode, source| mode & source.mode());
-        let one_group = sources.iter().all(|source| source.gid() == first.gid());
-        if !one_group || fchown(file, None, Some(first.gid())).is_err() {
-            // The group is another one, so it and the others get only what both had.
-            let common = mode >> 3 & mode & 0o7;
-            mode = mode & 0o700 | common << 3 | common;
-        }
-        file.set_permissions(Permissions::from_mode(mode))?;
-        match sources {
-            // Only root may give a file away.
-            [only] => fchown(file, Some(only.uid()), None),
-            _ => Ok(()),
-        }
-    }
-}
-
-#[cfg(not(unix))]
-mod platform {
-    use std::fs::{File, Metadata};
-    use std::io;
-    use std::path::Path;
-
-    /// The standard library has no file identity here, so size and both times stand in for it.
-    pub fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
-        let marks = |file: &Metadata| (file.len(), file.created().ok(), file.modified().ok());
-        other.is_file() && marks(one) == marks(other)
-    }
-
-    pub fn is_disk(_: &Metadata) -> bool {
-        false
-    }
-
-    pub fn create_new(path: &Path, _private: bool) -> io::Result<File> {
-        File::create_new(path)
-    }
-
-    pub fn inherit_access(file: &File, sources: &[Metadata]) -> io::Result<()> {
-        sources.first().map_or(Ok(()), |source| file.set_permissions(source.permissions()))
-    }
 }

@@ -1,82 +1,186 @@
-//! Removes the file being written when a signal ends the process.
+//! Removes the files being written when a signal ends the process.
 //!
-//! A thread of its own waits for the signals, so that the answer is prompt even while the main
-//! thread is blocked in a read. It starts with the first file: a run in a pipe never pays for it.
+//! The handlers are set with the first such file, so a run in a pipe keeps the default ones.
+#![cfg_attr(unix, allow(unsafe_code))]
 
-use std::io;
-use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use tempfile::NamedTempFile;
+pub use platform::{Cleanup, end_as_closed_pipe, remove_on_signal};
 
-/// The latest temporary file, or `None` before the first. After a commit nothing has this name.
-static PARTIAL: Mutex<Option<PathBuf>> = Mutex::new(None);
-
-/// Makes a temporary file with `create`, leaving no moment in which a signal would miss it.
-pub fn remove_on_signal(
-    create: impl FnOnce() -> io::Result<NamedTempFile>,
-) -> io::Result<NamedTempFile> {
-    let mut partial = PARTIAL.lock().unwrap_or_else(PoisonError::into_inner);
-    if partial.is_none() {
-        platform::watch()?;
-        *partial = Some(PathBuf::new());
-    }
-    let file = create()?;
-    *partial = Some(file.path().into());
-    Ok(file)
-}
-
-/// Hold the guard until the process ends, so that no further file is started.
-fn remove_partial() -> MutexGuard<'static, Option<PathBuf>> {
-    let partial = PARTIAL.lock().unwrap_or_else(PoisonError::into_inner);
-    let _ = partial.as_ref().map(std::fs::remove_file);
-    partial
-}
-
-/// Dies of `SIGPIPE` where there is one, as callers such as `tar` expect of a filter.
-pub fn end_as_closed_pipe() {
-    #[cfg(unix)]
-    let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGPIPE);
-}
-
+/// The handler does the work itself, so that it also serves an abort or a fault, after which no
+/// other thread would get to run. It may neither lock nor allocate.
 #[cfg(unix)]
 mod platform {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
-    use signal_hook::iterator::Signals;
-    use signal_hook::low_level::emulate_default_handler;
-    use std::{fs, io, thread};
+    use libc::{c_char, c_int};
+    use std::ffi::CString;
+    use std::os::unix::ffi::OsStrExt;
+    use std::path::Path;
+    use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering::SeqCst};
+    use std::sync::{Once, OnceLock};
+    use std::{io, iter, mem, ptr, thread};
 
-    pub fn watch() -> io::Result<()> {
-        // Where the system does not tell, `nohup` may have been used.
-        let ignored = ignored_signals().unwrap_or(1 << (SIGHUP - 1));
-        let wanted = [SIGINT, SIGTERM, SIGHUP, SIGXCPU, SIGXFSZ];
-        let mut signals = Signals::new(wanted.iter().filter(|&n| ignored >> (n - 1) & 1 == 0))?;
-        thread::Builder::new().name("signals".into()).spawn(move || {
-            // Once `SIGXFSZ` is caught, a file size limit is a write error like a full disk.
-            for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
-                let _guard = super::remove_partial();
-                let _ = emulate_default_handler(signal);
-            }
-        })?;
-        Ok(())
+    /// No system has more signals. A number that it lacks is refused by `sigaction`.
+    const LAST_SIGNAL: c_int = 128;
+    /// By default these do not end a process.
+    const HARMLESS: &[c_int] = &[
+        libc::SIGCHLD,
+        libc::SIGCONT,
+        libc::SIGTSTP,
+        libc::SIGTTIN,
+        libc::SIGTTOU,
+        libc::SIGURG,
+        libc::SIGWINCH,
+        #[cfg(not(any(target_os = "linux", target_os = "android")))]
+        libc::SIGINFO,
+        #[cfg(not(any(target_os = "linux", target_os = "android")))]
+        libc::SIGIO,
+    ];
+    /// How long the handler waits for a file that another thread is creating.
+    const PATIENCE_MS: u32 = 200;
+
+    /// A link in a list that only grows. It holds the path of a file, or null while it is free.
+    struct Slot {
+        path: AtomicPtr<c_char>,
+        next: OnceLock<Box<Slot>>,
     }
 
-    /// A mask with bit 0 for signal 1. What the parent chose to ignore stays ignored.
-    fn ignored_signals() -> Option<u128> {
-        let status = fs::read_to_string("/proc/self/status").ok()?;
-        let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
-        u128::from_str_radix(mask.trim(), 16).ok()
+    static SLOTS: Slot = Slot::free();
+    static ENDING: AtomicBool = AtomicBool::new(false);
+    static CREATING: AtomicUsize = AtomicUsize::new(0);
+
+    impl Slot {
+        const fn free() -> Self {
+            Self { path: AtomicPtr::new(ptr::null_mut()), next: OnceLock::new() }
+        }
+    }
+
+    /// While this lives, a signal removes its file.
+    pub struct Cleanup(&'static Slot);
+
+    /// Makes the file `path` with `create`, leaving no moment in which a signal would miss it.
+    pub fn remove_on_signal<T>(
+        path: &Path,
+        create: impl FnOnce() -> io::Result<T>,
+    ) -> io::Result<(T, Cleanup)> {
+        static HANDLERS: Once = Once::new();
+        HANDLERS.call_once(set_handlers);
+        let path = CString::new(path.as_os_str().as_bytes())?.into_raw();
+        let mut slot = &SLOTS;
+        while slot.path.compare_exchange(ptr::null_mut(), path, SeqCst, SeqCst).is_err() {
+            slot = slot.next.get_or_init(|| Box::new(Slot::free()));
+        }
+        let cleanup = Cleanup(slot);
+        CREATING.fetch_add(1, SeqCst);
+        let created = (!ENDING.load(SeqCst)).then(create);
+        CREATING.fetch_sub(1, SeqCst);
+        match created {
+            Some(created) => Ok((created?, cleanup)),
+            None => loop {
+                thread::park();
+            },
+        }
+    }
+
+    impl Drop for Cleanup {
+        fn drop(&mut self) {
+            let path = self.0.path.swap(ptr::null_mut(), SeqCst);
+            if !ENDING.load(SeqCst) {
+                // SAFETY: it came from `into_raw`. A handler that starts now finds the slot empty.
+                drop(unsafe { CString::from_raw(path) });
+            }
+        }
+    }
+
+    /// What the parent chose to ignore, as `nohup` does, stays ignored.
+    fn set_handlers() {
+        for signal in (1..=LAST_SIGNAL).filter(|signal| !HARMLESS.contains(signal)) {
+            // SAFETY: all zeros are a valid `sigaction`, and the handler is async-signal-safe.
+            unsafe {
+                let mut action: libc::sigaction = mem::zeroed();
+                if libc::sigaction(signal, ptr::null(), &mut action) != 0
+                    || action.sa_sigaction == libc::SIG_IGN
+                {
+                    continue;
+                }
+                action.sa_sigaction = match signal {
+                    // A limit on file size is then a write error, like a full disk.
+                    libc::SIGXFSZ => libc::SIG_IGN,
+                    _ => remove_and_end as extern "C" fn(c_int) as libc::sighandler_t,
+                };
+                action.sa_flags = libc::SA_ONSTACK;
+                libc::sigfillset(&mut action.sa_mask);
+                libc::sigaction(signal, &action, ptr::null_mut());
+            }
+        }
+    }
+
+    extern "C" fn remove_and_end(signal: c_int) {
+        ENDING.store(true, SeqCst);
+        for _ in (0..PATIENCE_MS).take_while(|_| CREATING.load(SeqCst) > 0) {
+            // SAFETY: with no descriptors this only sleeps.
+            unsafe { libc::poll(ptr::null_mut(), 0, 1) };
+        }
+        let slots = iter::successors(Some(&SLOTS), |slot| slot.next.get().map(Box::as_ref));
+        for path in slots.map(|slot| slot.path.load(SeqCst)).filter(|path| !path.is_null()) {
+            // SAFETY: it is a C string, and none is freed once `ENDING` is set.
+            unsafe { libc::unlink(path) };
+        }
+        end_by(signal);
+    }
+
+    /// Inside a handler the signal is blocked, and acts when the handler returns.
+    fn end_by(signal: c_int) {
+        // SAFETY: both calls are async-signal-safe, and take no pointers.
+        unsafe {
+            libc::signal(signal, libc::SIG_DFL);
+            libc::raise(signal);
+        }
+    }
+
+    /// Dies of `SIGPIPE`, as callers such as `tar` expect of a filter.
+    pub fn end_as_closed_pipe() {
+        end_by(libc::SIGPIPE);
     }
 }
 
+/// Windows runs the handler on a thread of its own, for Ctrl-C, Ctrl-Break and a closed console.
 #[cfg(windows)]
 mod platform {
+    use std::path::{Path, PathBuf};
+    use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+    use std::{fs, io, process};
+
     const INTERRUPTED_STATUS: i32 = 130;
 
-    pub fn watch() -> std::io::Result<()> {
-        ctrlc::set_handler(|| {
-            let _guard = super::remove_partial();
-            std::process::exit(INTERRUPTED_STATUS);
-        })
-        .map_err(std::io::Error::other)
+    pub struct Cleanup(PathBuf);
+
+    fn paths() -> MutexGuard<'static, Vec<PathBuf>> {
+        static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+        PATHS.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    pub fn remove_on_signal<T>(
+        path: &Path,
+        create: impl FnOnce() -> io::Result<T>,
+    ) -> io::Result<(T, Cleanup)> {
+        static HANDLER: Once = Once::new();
+        HANDLER.call_once(|| drop(ctrlc::set_handler(remove_and_end)));
+        let mut paths = paths();
+        let created = create()?;
+        paths.push(path.into());
+        Ok((created, Cleanup(path.into())))
+    }
+
+    impl Drop for Cleanup {
+        fn drop(&mut self) {
+            paths().retain(|path| *path != self.0);
+        }
+    }
+
+    /// The lock is held to the end, so that no further file is started.
+    fn remove_and_end() {
+        let paths = paths();
+        paths.iter().for_each(|path| drop(fs::remove_file(path)));
+        process::exit(INTERRUPTED_STATUS);
+    }
+
+    pub fn end_as_closed_pipe() {}
 }

@@ -115,3 +115,20 @@ fn random_bytes_hardly_grow() {
     folder.ok("ctxcomp -1 noise; ctxcomp -dc noise.ctx | cmp - noise");
     assert!(folder.read("noise.ctx").len() <= (1 << 20) + 64);
 }
+
+#[test]
+fn long_runs_of_zeros_become_holes() {
+    let folder = Folder::new();
+    folder.write("disk", [&b"a"[..], &[0; 2_000_000], b"b", &[0; 1_000_001]].concat());
+    folder.ok("ctxcomp -1 disk; ctxcomp -d disk.ctx -o named; ctxcomp -dc disk.ctx >redirected
+        ctxcomp -dc disk.ctx >>appended; ctxcomp -d --no-sparse disk.ctx -o full
+        (echo; ctxcomp -dc disk.ctx; echo) >between; cmp between <(echo; cat disk; echo)
+        tr '\\0' x <disk >over; ctxcomp -dc disk.ctx 1<>over
+        for file in named redirected appended full over; do cmp disk $file; done");
+    let is_sparse =
+        |name| std::os::unix::fs::MetadataExt::blocks(&folder.path(name).metadata().unwrap()) < 400;
+    assert_eq!(
+        ["named", "redirected", "between", "full"].map(is_sparse),
+        [true, true, true, false]
+    );
+}

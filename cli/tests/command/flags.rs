@@ -11,9 +11,9 @@ fn words(line: &str) -> Vec<&str> {
 fn levels_pick_models_and_the_last_choice_counts() {
     let folder = Folder::new();
     let cases = [
-        ("fast", ["-1", "-2", "-3", "-9 -1", "-m max -2"]),
-        ("balanced", ["-4", "-5", "-6", "", "-9 --model=BALANCED"]),
-        ("max", ["-7", "-8", "-9", "-k9", "-m fast -m max"]),
+        ("fast", ["-1", "-2", "-3", "-9 -1", "-m max -2", "--best --fast", "-T12 -1"]),
+        ("balanced", ["-4", "-5", "-6", "", "-9 --model=BALANCED", "--fast -5", "-4T1"]),
+        ("max", ["-7", "-8", "-9", "-k9", "-m fast -m max", "--fast --best", "-12c"]),
     ];
     for (model, choices) in cases {
         for flags in choices {
@@ -51,7 +51,10 @@ fn wrong_usage_is_status_2_and_says_what_is_valid() {
         ("-m nothing", "balanced"),
         ("-m ppmc:colour=3", "order"),
         ("-m ppmc:order=9999", "9999"),
-        ("-19", "-1 to -9"),
+        ("-23c", "to -22"),
+        ("--json", "--json goes with"),
+        ("--score --independent", "--lines"),
+        ("--encoding utf-8", "--encoding goes with"),
         ("--memory-limit lots", "lots"),
         ("-T many", "many"),
         ("--decompres", "--decompress"),
@@ -108,4 +111,53 @@ fn the_bench_reports_true_sizes() {
         assert_eq!(row[1], ctxcomp::compress(TEXT.as_bytes(), &options).unwrap().len().to_string());
     }
     assert_eq!(folder.names(), "text");
+}
+
+#[test]
+fn the_bench_takes_several_models_and_adds_up_files() {
+    let folder = Folder::new();
+    let table = folder.ok("seq 500 >numbers; ctxcomp --bench -m tiny -1 text numbers");
+    let rows: Vec<_> = table.lines().map(words).collect();
+    assert_eq!(rows[8][..4], ["total", "of", "2", "files:"]);
+    for (row, model) in [(2, "tiny"), (3, "fast")] {
+        let [one, other, total] = [0, 4, 8].map(|file| rows[row + file][1].parse::<u64>().unwrap());
+        assert_eq!((rows[row + 8][0], total), (model, one + other));
+    }
+    let start = format!(
+        r#"{{"file":"text","model":"tiny","original":{},"compressed":{},"#,
+        TEXT.len(),
+        rows[2][1]
+    );
+    assert!(folder.ok("ctxcomp --bench --json -m tiny text").starts_with(&start));
+}
+
+#[test]
+fn the_list_knows_dictionaries_and_json() {
+    let folder = Folder::new();
+    let listing =
+        folder.ok("ctxcomp --train -m tiny text -o prose; ctxcomp -D prose text; ctxcomp -l prose");
+    let id =
+        format!("{:08x}", ctxcomp::Dictionary::from_bytes(&folder.read("prose")).unwrap().id());
+    let row = words(listing.lines().nth(1).unwrap());
+    assert_eq!([row[2], row[6], row[7]], [&TEXT.len().to_string(), &id, "tiny"]);
+    let objects = folder.ok("ctxcomp -l --json prose text.ctx");
+    let kinds = [
+        r#"{"file":"prose","kind":"dictionary","#,
+        r#"{"file":"text.ctx","kind":"stream","frames":1,"#,
+    ];
+    assert_eq!(objects.lines().count(), 2);
+    for (object, start) in objects.lines().zip(kinds) {
+        assert!(
+            object.starts_with(start) && object.contains(&format!(r#""dictionaries":["{id}"]"#)),
+            "{object}"
+        );
+    }
+}
+
+#[test]
+fn a_value_or_a_file_is_never_taken_for_a_level() {
+    let folder = Folder::new();
+    folder.ok(
+        r"cp text ./-12; ctxcomp -1 -- -12; ctxcomp -1ko12$'\xff' text; cmp ./-12.ctx 12$'\xff'",
+    );
 }

@@ -3,9 +3,12 @@
 
 mod files;
 mod flags;
+mod folders;
 mod manual;
+mod pipes;
 mod safety;
 mod terminal;
+mod text;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -65,3 +65,10 @@ fn the_examples_in_the_docs_run() {
         folder.fails(block, 0, "");
     }
 }
+
+#[test]
+fn the_help_fits_a_terminal_and_lists_the_levels() {
+    let help = Folder::new().ok("COLUMNS=200 ctxcomp --help");
+    assert!(help.lines().all(|line| line.chars().count() <= 80), "{help}");
+    assert!(help.contains("-7 to -22"));
+}

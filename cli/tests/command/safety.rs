@@ -71,17 +71,20 @@ fn a_failed_allocation_is_an_error() {
 
 #[test]
 fn a_signal_removes_the_partial_output() {
-    for (name, number) in [("INT", 2), ("TERM", 15), ("HUP", 1)] {
+    use libc::*;
+    let usual = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGALRM, SIGXCPU];
+    for number in usual.into_iter().chain([SIGABRT, SIGSEGV, SIGBUS, SIGRTMIN()]) {
         let folder = Folder::new();
         // The test runner may have been started with some signals ignored.
-        let mut shell = folder.shell("exec env --default-signal ctxcomp -1 -o out.ctx");
+        let mut shell =
+            folder.shell("ulimit -c 0; exec env --default-signal ctxcomp -1 -o out.ctx");
         let mut child = shell.stdin(Stdio::piped()).spawn().unwrap();
         let mut input = child.stdin.take().unwrap();
         // More than a pipe holds, so the command is at work when this returns.
         input.write_all(&vec![0; 2 << 20]).unwrap();
         let names = folder.names();
         assert!(names.starts_with(".ctxcomp-") && !names.contains("out.ctx"), "{names}");
-        folder.ok(&format!("kill -{name} {}", child.id()));
+        folder.ok(&format!("kill -{number} {}", child.id()));
         assert_eq!(child.wait().unwrap().signal(), Some(number));
         assert_eq!(folder.names(), "text");
     }
@@ -114,4 +117,58 @@ fn mode_and_time_follow_the_content() {
 fn a_private_pipe_gives_a_private_file() {
     let lines = "umask 0; mkfifo -m 600 pipe; cat text >pipe & ctxcomp pipe; stat -c %a pipe.ctx";
     assert_eq!(Folder::new().ok(lines), "600\n");
+}
+
+#[test]
+fn a_signal_removes_every_partial_output_unless_it_is_ignored() {
+    let folder = Folder::new();
+    let started = "for wait in {1..1000}; do test $(ls -A | grep -c ^.ctxcomp-) = $count && break; sleep 0.02; done";
+    folder.run(&format!(
+        "seq 3000000 >a; cp a b; count=2
+        ctxcomp -T2 -m max:memory=32M a b & {started}; kill $!; wait $!"
+    ));
+    assert_eq!(folder.names(), "a b text");
+    folder.ok(&format!(
+        "rm a b; mkfifo pipe; count=1; trap '' HUP
+        ctxcomp pipe & exec 3>pipe; {started}; kill -HUP $!; kill -WINCH $!; exec 3>&-; wait $!"
+    ));
+    assert_eq!(folder.names(), "pipe pipe.ctx text");
+}
+
+/// Runs the command twice: to learn which `close` is that of the output, and with that one failing.
+fn with_failing_close(command: &str, output: &str) -> String {
+    format!(
+        "strace -y -e trace=close -o trace ctxcomp -T1 {command}; echo old >text.ctx
+        nth=$(grep -nF -m1 {output} trace | cut -d: -f1); rm trace
+        strace -o /dev/null -e inject=close:error=EDQUOT:when=$nth ctxcomp -T1 {command}"
+    )
+}
+
+#[test]
+fn an_error_on_closing_keeps_the_old_file() {
+    let folder = Folder::new();
+    folder.fails(&with_failing_close("-f text", "/.ctxcomp-"), 1, "text.ctx: Disk quota exceeded");
+    assert_eq!(
+        (folder.names(), folder.read("text.ctx")),
+        ("text text.ctx".into(), b"old\n".into())
+    );
+    folder.fails(&with_failing_close("-c text >out", "/out"), 1, "(stdout): Disk quota exceeded");
+}
+
+#[test]
+fn a_closed_standard_stream_is_an_error() {
+    let folder = Folder::new();
+    for flags in ["-c text", "--models", "--score text", "--help"] {
+        folder.fails(&format!("ctxcomp {flags} >&-"), 1, "(stdout): Bad file descriptor");
+    }
+    folder.fails("ctxcomp -o out <&-", 1, "(stdin): Bad file descriptor");
+    folder.ok("ctxcomp -v text >&- 2>&- <&-; ctxcomp -dc text.ctx | cmp - text; ctxcomp -c text 1<>/dev/null");
+}
+
+#[test]
+fn a_file_system_without_hard_links_gets_its_file() {
+    let folder = Folder::new();
+    folder.ok("strace -f -o /dev/null -e inject=renameat2:error=EINVAL -e inject=linkat:error=EPERM ctxcomp text
+        ctxcomp -dc text.ctx | cmp - text");
+    assert_eq!(folder.names(), "text text.ctx");
 }

@@ -34,3 +34,12 @@ fn a_filter_and_a_quiet_run_leave_the_terminal_alone() {
         on_terminal(&Folder::new(), "ctxcomp -q text && ctxcomp -c text | cmp - text.ctx");
     assert_eq!((outcome.status, outcome.stdout.as_str()), (Some(0), ""));
 }
+
+#[test]
+fn progress_can_be_forced_or_refused() {
+    let folder = Folder::new();
+    let shown = on_terminal(&folder, "ctxcomp --no-progress text").stdout;
+    assert!(shown.contains("bits/byte") && !shown.contains("left"), "{shown}");
+    let logged = folder.fails("ctxcomp --progress -dc text.ctx | cmp - text", 0, "left\n").stderr;
+    assert!(!logged.contains(['\r', '\x1b']), "{logged:?}");
+}

@@ -6,11 +6,10 @@ mod page;
 mod terminal;
 
 use crate::common::batch::{Batch, Destination};
-use crate::common::scoring::{per_byte, score_input, sum};
+use crate::common::scoring::{per_byte, score_text, sum};
 use crate::common::settings::Settings;
 use crate::system::escape::{Glyph, visible};
 use crate::system::failure::{Failure, Result};
-use crate::system::input::Input;
 use graph::Graph;
 
 /// The most content that is shown in detail. A browser is slow with many more elements.
@@ -70,13 +69,17 @@ pub fn run(
     from: u64,
     color: bool,
 ) -> Result<()> {
-    let [path] = &batch.paths[..] else {
+    let [source] = &batch.sources[..] else {
         return Err(Failure::Usage("--explain takes one file".into()));
     };
-    let (options, mut input) = (settings.fitted_options()?, Input::open(path)?);
+    let (setup, mut input) = (settings.for_modelling(false)?, source.open()?);
+    let (options, reading) =
+        (&setup.options, settings.reading(&setup.options, false, batch.console));
     let mut output = destination.for_report(batch)?;
     let (mut graph, mut content, mut costs) = (Graph::default(), Vec::new(), Vec::new());
-    let bits = score_input(&mut input, &options, batch.console.is_watched(), |block, bits| {
+    let shows_progress = batch.console.shows_progress(!input.is_terminal());
+    let (form, mut text) = (setup.form(&reading), reading.text(&mut input)?);
+    let bits = score_text(&mut text, form, options, shows_progress, |block, bits| {
         let start = from.saturating_sub(graph.bytes()).min(block.len() as u64) as usize;
         let wanted = start..block.len().min(start + MAX_DETAIL - content.len());
         content.extend_from_slice(&block[wanted.clone()]);
@@ -84,6 +87,7 @@ pub fn run(
         graph.extend(bits);
         Ok(())
     })?;
+    drop(text);
     if from > 0 && content.is_empty() {
         return Err(input.failure(format!("--from {from} is past its {} bytes", graph.bytes())));
     }

@@ -1,7 +1,10 @@
 //! The command line. Help, completions and the man page all come from this one definition.
 
+pub mod levels;
+
+use crate::common::text::Encoding;
 use clap::error::ErrorKind;
-use clap::{Arg, ArgAction, ArgGroup, Command, CommandFactory, FromArgMatches, Parser, ValueHint};
+use clap::{ArgAction, ArgGroup, Command, CommandFactory, FromArgMatches, Parser, ValueHint};
 use clap_complete::Shell;
 use ctxcomp::{Spec, parse_size};
 use std::ffi::OsString;
@@ -10,10 +13,6 @@ use std::path::PathBuf;
 /// The heading in the help of every flag in the group `job`.
 const OTHER_JOBS: &str = "Other jobs";
 const DETAILS: &str = "Options of --train, --score, --classify and --explain";
-
-const LEVELS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
-/// Each serves three levels.
-pub const LEVEL_MODELS: [&str; 3] = ["fast", "balanced", "max"];
 
 /// Command lines, and what they do.
 pub const EXAMPLES: [(&str, &str); 4] = [
@@ -27,13 +26,17 @@ pub const EXIT_STATUS: &str =
 
 fn epilogue() -> String {
     let examples = EXAMPLES.map(|(line, effect)| format!("  {line:<34}  {effect}\n"));
-    format!("Examples:\n{}\n{EXIT_STATUS}", examples.concat())
+    let levels: String = levels::table()
+        .iter()
+        .map(|(levels, model)| format!("  {levels:<10}  {model}\n"))
+        .collect();
+    format!("Levels:\n{levels}\nExamples:\n{}\n{EXIT_STATUS}", examples.concat())
 }
 
 /// Compress or decompress files by context modelling
 #[derive(Parser)]
 #[command(name = "ctxcomp", bin_name = "ctxcomp", version, after_help = epilogue())]
-#[command(args_override_self = true)]
+#[command(args_override_self = true, max_term_width = 80)]
 #[command(group = ArgGroup::new("job").conflicts_with_all(["decompress", "test", "list"]))]
 #[command(group = ArgGroup::new("by_line").multiple(true), group = ArgGroup::new("report").multiple(true))]
 pub struct Arguments {
@@ -50,7 +53,7 @@ pub struct Arguments {
     /// Decompress and verify, but write nothing
     #[arg(short, long)]
     pub test: bool,
-    /// Show the model, sizes and memory need of compressed files
+    /// Show the model, sizes and memory need of compressed files and dictionaries
     #[arg(short, long)]
     pub list: bool,
 
@@ -60,6 +63,12 @@ pub struct Arguments {
     /// Write to FILE
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
+    /// Write the outputs into DIR, which is made if it is missing
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, conflicts_with_all = ["output", "stdout"])]
+    pub output_dir: Option<PathBuf>,
+    /// Work on every file under each folder, without following links
+    #[arg(short, long)]
+    pub recursive: bool,
     /// Keep the source files (the default)
     #[arg(short, long, overrides_with = "remove")]
     keep: bool,
@@ -75,10 +84,40 @@ pub struct Arguments {
     /// Print each result, even in a pipe
     #[arg(short, long, action = ArgAction::Count)]
     pub verbose: u8,
+    /// Show progress, even in a pipe or a log
+    #[arg(long, overrides_with = "no_progress")]
+    pub progress: bool,
+    /// Show no progress
+    #[arg(long)]
+    pub no_progress: bool,
+    /// Print what -l, --bench, --score or --classify finds as JSON, one object a line
+    #[arg(long)]
+    pub json: bool,
+    /// Flush when the input has been idle for MS milliseconds, so that all of it can be decompressed
+    #[arg(long, value_name = "MS")]
+    pub flush_timeout: Option<u64>,
+    /// Write long runs of zeros out, rather than leave holes in the file
+    #[arg(long)]
+    pub no_sparse: bool,
 
-    /// The model, as NAME[:key=value,...]; or a level: -1..-3 fast, -4..-6 balanced (default), -7..-9 max
+    /// The model, as NAME[:key=value,...]; --models lists them, and the default is balanced
     #[arg(short, long, value_name = "SPEC", value_parser = Spec::parse)]
-    pub model: Option<Spec>,
+    model: Vec<Spec>,
+    /// What `-1`, `-2` and so on are rewritten as.
+    #[arg(long, hide = true)]
+    level: Vec<u32>,
+    /// The same as -1
+    #[arg(long)]
+    fast: bool,
+    /// The same as -9
+    #[arg(long)]
+    best: bool,
+    /// zstd needs this for its highest levels.
+    #[arg(long, hide = true)]
+    ultra: bool,
+    /// The models of all levels and `-m`, in their order.
+    #[arg(skip)]
+    pub choices: Vec<Choice>,
     /// Use up to N threads; 0, the default, means all cores
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
@@ -95,7 +134,7 @@ pub struct Arguments {
     /// List the models; with -v or -m, their keys too
     #[arg(long, group = "job", help_heading = OTHER_JOBS, conflicts_with = "files")]
     pub models: bool,
-    /// Compare size, speed and memory of fast, balanced, max and tiny (or of -m) on each FILE
+    /// Compare size, speed and memory of fast, balanced, max and tiny (or of each -m) on each FILE
     #[arg(long, group = "job", help_heading = OTHER_JOBS)]
     pub bench: bool,
     /// Search for the contexts of exe that fit the sample FILEs best, and print a spec for -m
@@ -127,9 +166,15 @@ pub struct Arguments {
     /// Print only the N most surprising lines, or the N best labels
     #[arg(long, value_name = "N", requires = "report", help_heading = DETAILS)]
     pub top: Option<usize>,
-    /// Print scores or labels as JSON, one object for each FILE
-    #[arg(long, requires = "report", help_heading = DETAILS)]
-    pub json: bool,
+    /// Score each line as if no other came before it; otherwise the model learns as it goes
+    #[arg(long, help_heading = DETAILS)]
+    pub independent: bool,
+    /// Rank the lines of --top by bits per byte, so that short odd lines outrank long ordinary ones
+    #[arg(long, help_heading = DETAILS)]
+    pub per_byte: bool,
+    /// The encoding of text that has no byte-order mark, such as windows-1252 (default: Unicode)
+    #[arg(long, value_name = "NAME", value_parser = Encoding::parse, help_heading = DETAILS)]
+    pub encoding: Option<Encoding>,
     /// Keep at most SIZE of the samples in the dictionary (default: 256K)
     #[arg(long, alias = "maxdict", value_name = "SIZE", value_parser = parse_size, help_heading = DETAILS)]
     pub max_size: Option<u64>,
@@ -141,30 +186,47 @@ pub struct Arguments {
     pub color: bool,
 }
 
+#[derive(Clone)]
+pub struct Choice {
+    pub spec: Spec,
+    #[allow(dead_code)]
+    pub is_level: bool,
+}
+
 impl Arguments {
-    /// The whole definition. Of all levels and `-m`, the last one counts.
     pub fn definition() -> Command {
-        Self::command().args(LEVELS.iter().zip('1'..).map(|(&level, digit)| {
-            let flag = Arg::new(level).short(digit).action(ArgAction::SetTrue).hide(true);
-            flag.overrides_with_all(LEVELS).overrides_with("model")
-        }))
+        Self::command()
     }
 
     pub fn read(words: Vec<OsString>) -> Result<Self, clap::Error> {
         let mut definition = Self::definition();
-        // zstd's `-12` would otherwise pass for `-1 -2`.
-        let flags = words.iter().take_while(|&word| word != "--");
-        let mut numbers = flags.filter_map(|word| word.to_str()?.strip_prefix('-')?.parse().ok());
-        if let Some(level) = numbers.find(|level| !(1..=LEVELS.len()).contains(level)) {
-            let message = format!("there is no level {level}; the levels are -1 to -9");
-            return Err(definition.error(ErrorKind::InvalidValue, message));
-        }
+        let words = levels::spell_out(words, &definition);
         let matches = definition.try_get_matches_from_mut(words)?;
         let mut arguments = Self::from_arg_matches(&matches)?;
-        if let Some(index) = LEVELS.iter().position(|level| matches.get_flag(level)) {
-            let spec = Spec::parse(LEVEL_MODELS[index / 3]);
-            arguments.model = Some(spec.map_err(|e| definition.error(ErrorKind::InvalidValue, e))?);
+
+        let places = |flag| matches.indices_of(flag).into_iter().flatten();
+        let named = places("model").zip(arguments.model.clone());
+        let mut choices: Vec<_> =
+            named.map(|(place, spec)| (place, Choice { spec, is_level: false })).collect();
+        let levels = (places("level").zip(arguments.level.clone()))
+            .chain(places("fast").zip(arguments.fast.then_some(levels::FAST)))
+            .chain(places("best").zip(arguments.best.then_some(levels::BEST)));
+        for (place, level) in levels {
+            let spec = levels::model(level)
+                .map_err(|cause| definition.error(ErrorKind::InvalidValue, cause))?;
+            choices.push((place, Choice { spec, is_level: true }));
         }
+        choices.sort_by_key(|&(place, _)| place);
+        arguments.choices = choices.into_iter().map(|(_, choice)| choice).collect();
         Ok(arguments)
+    }
+
+    pub fn is_about_text(&self) -> bool {
+        self.train || self.score || self.classify || self.explain
+    }
+
+    /// Of all levels and `-m`, the last one counts.
+    pub fn model(&self) -> Option<&Spec> {
+        self.choices.last().map(|choice| &choice.spec)
     }
 }

@@ -4,7 +4,7 @@ use crate::arguments::{Arguments, EXAMPLES, EXIT_STATUS, levels};
 use crate::common::batch::{Batch, Destination, has_extension};
 use crate::common::console::Console;
 use crate::common::report::Rows;
-use crate::common::settings::Settings;
+use crate::common::settings::{Settings, Window};
 use crate::jobs::convert::{self, Conversion, Operation};
 use crate::jobs::{bench, classify, explain, list, manual, score, train, tune};
 use crate::system::access::is_same_file;
@@ -47,6 +47,7 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
     } else {
         let conversion = Conversion {
             operation: operation(arguments),
+            recover: arguments.recover,
             remove: arguments.remove,
             sparse: !arguments.no_sparse,
             flush_timeout: arguments.flush_timeout.filter(|&ms| ms > 0).map(Duration::from_millis),
@@ -77,6 +78,12 @@ fn check(arguments: &Arguments) -> Result<()> {
         && (arguments.score || arguments.classify || arguments.explain)
     {
         "a report is one file; name it with -o in place of --output-dir"
+    } else if (arguments.long.is_some() || arguments.patch_from.is_some())
+        && (arguments.is_about_text() || arguments.tune)
+    {
+        "--long and --patch-from go with compressing, decompressing and --bench"
+    } else if arguments.patch_from.as_ref().is_some_and(|path| path == STANDARD_STREAM) {
+        "--patch-from takes a file, and not standard input"
     } else if arguments.dictionaries.len() > 1 && !arguments.classify && !arguments.list {
         "only --classify takes more than one -D"
     } else {
@@ -88,11 +95,26 @@ fn check(arguments: &Arguments) -> Result<()> {
 fn settings(arguments: &Arguments) -> Settings {
     Settings {
         model: arguments.model().cloned(),
+        window: window(arguments),
+        reference: arguments.patch_from.clone(),
         threads: arguments.threads,
         dictionary: arguments.dictionaries.first().filter(|_| !arguments.classify).cloned(),
         encoding: arguments.encoding,
         memory_limit: arguments.memory_limit,
         max_output: arguments.max_output,
+    }
+}
+
+/// Only compression has a window of its own accord. `tar` passes the same flags both ways.
+fn window(arguments: &Arguments) -> Window {
+    let names_model = arguments.choices.last().is_some_and(|choice| !choice.is_level);
+    match arguments.long.or(arguments.no_long.then_some(0)) {
+        _ if operation(arguments) != Operation::Compress => Window::OfSpec,
+        Some(bytes) => Window::Chosen(bytes),
+        None if names_model || arguments.is_about_text() || arguments.bench || arguments.tune => {
+            Window::OfSpec
+        }
+        None => Window::Default,
     }
 }
 
@@ -103,7 +125,9 @@ fn batch(arguments: &Arguments, destination: &Destination, console: Console) -> 
     let output = output.and_then(|path| path.metadata().ok());
     let wanted = |path: &Path| {
         let suits = match has_extension(path) {
-            compressed if arguments.decompress || arguments.test || arguments.list => compressed,
+            compressed if arguments.list || operation(arguments) != Operation::Compress => {
+                compressed
+            }
             true => arguments.is_about_text() || destination.force || destination.path.is_some(),
             false => true,
         };
@@ -115,7 +139,11 @@ fn batch(arguments: &Arguments, destination: &Destination, console: Console) -> 
 
 fn bench_models(arguments: &Arguments) -> Result<Vec<Spec>> {
     match &arguments.choices[..] {
-        [] => Ok([levels::models(), vec![Spec::parse("tiny")?]].concat()),
+        [] => Ok(levels::table()
+            .into_iter()
+            .map(|(_, spec)| spec)
+            .chain([Spec::parse("tiny")?])
+            .collect()),
         choices => Ok(choices.iter().map(|choice| choice.spec.clone()).collect()),
     }
 }
@@ -123,7 +151,7 @@ fn bench_models(arguments: &Arguments) -> Result<Vec<Spec>> {
 fn operation(arguments: &Arguments) -> Operation {
     if arguments.test {
         Operation::Test
-    } else if arguments.decompress {
+    } else if arguments.decompress || arguments.recover {
         Operation::Decompress
     } else {
         Operation::Compress

@@ -3,36 +3,28 @@
 use clap::Command;
 use ctxcomp::Spec;
 use std::ffi::OsString;
-use std::ops::RangeInclusive;
 
-/// Levels past 9 are there for the habits of zstd's users.
-const LEVELS: &[(RangeInclusive<u32>, &str)] =
-    &[(1..=3, "fast"), (4..=6, "balanced"), (7..=22, "max")];
 pub const FAST: u32 = 1;
 pub const BEST: u32 = 9;
 
+/// The levels that this build has, each with its model.
+fn all() -> Vec<(u32, Spec)> {
+    (0..=Spec::MAX_LEVEL).filter_map(|level| Some((level, Spec::of_level(level).ok()?))).collect()
+}
+
 pub fn model(level: u32) -> Result<Spec, String> {
-    match LEVELS.iter().find(|(levels, _)| levels.contains(&level)) {
-        Some((_, name)) => Spec::parse(name).map_err(|cause| cause.to_string()),
-        None => {
-            let (first, last) = (LEVELS[0].0.start(), LEVELS[LEVELS.len() - 1].0.end());
-            Err(format!("there is no level {level}; the levels are -{first} to -{last}"))
-        }
-    }
+    Spec::of_level(level).map_err(|_| {
+        format!("there is no level {level}; the levels are -{} to -{}", all()[0].0, Spec::MAX_LEVEL)
+    })
 }
 
-/// The models that have levels, from the quickest to the strongest.
-pub fn models() -> Vec<Spec> {
-    LEVELS.iter().flat_map(|(levels, _)| model(*levels.start())).collect()
-}
-
-/// The levels of each model, and its name.
-pub fn table() -> Vec<(String, String)> {
-    let row = |(levels, name): &(RangeInclusive<u32>, &str)| match (levels.start(), levels.end()) {
-        (first, last) if first == last => (format!("-{first}"), name.to_string()),
-        (first, last) => (format!("-{first} to -{last}"), name.to_string()),
+/// Each model that has levels, from the quickest to the strongest, and those levels in words.
+pub fn table() -> Vec<(String, Spec)> {
+    let row = |levels: &[(u32, Spec)]| match (levels[0].0, levels[levels.len() - 1].0) {
+        (first, last) if first == last => (format!("-{first}"), levels[0].1.clone()),
+        (first, last) => (format!("-{first} to -{last}"), levels[0].1.clone()),
     };
-    LEVELS.iter().map(row).collect()
+    all().chunk_by(|one, next| one.1 == next.1).map(row).collect()
 }
 
 /// Rewrites each number among short flags as `--level=N`, so that `-12c` is not taken for `-1 -2 -c`.
@@ -52,6 +44,7 @@ pub fn spell_out(words: Vec<OsString>, definition: &Command) -> Vec<OsString> {
                 if ends_flags { break } else { continue }
             }
         };
+        let start = spelled.len();
         while let Some(&first) = rest
             .first()
             .filter(|&&first| first.is_ascii_alphanumeric() && !takes_value(first.into()))
@@ -63,7 +56,11 @@ pub fn spell_out(words: Vec<OsString>, definition: &Command) -> Vec<OsString> {
             });
             rest = &rest[digits.max(1)..];
         }
-        if !rest.is_empty() {
+        if rest.first().is_some_and(|&first| !takes_value(first.into())) {
+            // The parser refuses it. In pieces, `-k-rm` would become `-k --rm`.
+            spelled.truncate(start);
+            spelled.push(word);
+        } else if !rest.is_empty() {
             let mut flag = OsString::from("-");
             flag.push(tail(&word, word.len() - rest.len()));
             spelled.push(flag);

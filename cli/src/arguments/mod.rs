@@ -33,11 +33,19 @@ fn epilogue() -> String {
     format!("Levels:\n{levels}\nExamples:\n{}\n{EXIT_STATUS}", examples.concat())
 }
 
+/// As for zstd, a small number is a power of two.
+fn parse_window(text: &str) -> ctxcomp::Result<u64> {
+    match text.parse::<u32>() {
+        Ok(power @ 10..=40) => Ok(1 << power),
+        _ => parse_size(text),
+    }
+}
+
 /// Compress or decompress files by context modelling
 #[derive(Parser)]
 #[command(name = "ctxcomp", bin_name = "ctxcomp", version, after_help = epilogue())]
 #[command(args_override_self = true, max_term_width = 80)]
-#[command(group = ArgGroup::new("job").conflicts_with_all(["decompress", "test", "list"]))]
+#[command(group = ArgGroup::new("job").conflicts_with_all(["decompress", "test", "list", "recover"]))]
 #[command(group = ArgGroup::new("by_line").multiple(true), group = ArgGroup::new("report").multiple(true))]
 pub struct Arguments {
     /// The files to work on; none, or -, means standard input and output
@@ -56,6 +64,9 @@ pub struct Arguments {
     /// Show the model, sizes and memory need of compressed files and dictionaries
     #[arg(short, long)]
     pub list: bool,
+    /// Decompress all that is sound in a damaged file, write zeros for the rest, and list what is lost
+    #[arg(long, conflicts_with_all = ["compress", "list", "remove"])]
+    pub recover: bool,
 
     /// Write to standard output
     #[arg(short = 'c', long, alias = "to-stdout", overrides_with = "output")]
@@ -118,6 +129,16 @@ pub struct Arguments {
     /// The models of all levels and `-m`, in their order.
     #[arg(skip)]
     pub choices: Vec<Choice>,
+    /// Find repeats up to SIZE back (default: 1G); this is on unless -m is given
+    #[arg(long, value_name = "SIZE", num_args = 0..=1, require_equals = true, default_missing_value = "1G")]
+    #[arg(value_parser = parse_window, overrides_with = "no_long")]
+    pub long: Option<u64>,
+    /// Do not look for far repeats
+    #[arg(long)]
+    pub no_long: bool,
+    /// Code against FILE, an earlier version; decompressing needs the same FILE
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub patch_from: Option<PathBuf>,
     /// Use up to N threads; 0, the default, means all cores
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
@@ -189,7 +210,6 @@ pub struct Arguments {
 #[derive(Clone)]
 pub struct Choice {
     pub spec: Spec,
-    #[allow(dead_code)]
     pub is_level: bool,
 }
 

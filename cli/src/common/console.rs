@@ -66,6 +66,10 @@ fn advice(remedy: Remedy) -> &'static str {
         Remedy::RaiseOutputLimit => "; --max-output sets it",
         Remedy::NameDictionary => "; name it with -D",
         Remedy::NameEncoding => "; name the encoding with --encoding",
+        Remedy::NameReference => "; name it with --patch-from",
+        Remedy::MoveTemporaryFiles if cfg!(windows) => "; set TMP to a folder that has room",
+        Remedy::MoveTemporaryFiles => "; set TMPDIR to a folder that has room",
+        Remedy::Recover => "; --recover saves what is sound",
         Remedy::Recurse => "; use -r for the files in it, or tar -I ctxcomp for one archive",
     }
 }

@@ -6,14 +6,49 @@ use crate::system::display::{printable, rounded_size};
 use crate::system::failure::{Failure, Remedy, Result};
 use crate::system::input::Input;
 use crate::system::memory;
-use ctxcomp::{Dictionary, ErrorKind, Options, Spec};
+use crate::system::scratch::temporary_file;
+use ctxcomp::{Dictionary, ErrorKind, Options, Reference, Spec};
+use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
+pub const DEFAULT_WINDOW: u64 = 1 << 30;
 /// Files of different sizes may need different primed models. So many are kept at most.
 const MAX_KEPT_MODELS: u64 = 4;
 
+/// How far back repeats are found.
+#[derive(Clone, Copy)]
+pub enum Window {
+    /// As the model's spec says.
+    OfSpec,
+    /// [`DEFAULT_WINDOW`], unless a dictionary's spec sets another.
+    Default,
+    Chosen(u64),
+}
+
+impl Window {
+    pub fn apply(self, spec: Spec) -> Result<Spec> {
+        match self {
+            Self::Default if spec.window() == 0 => {
+                Ok(spec.with_window(DEFAULT_WINDOW).unwrap_or(spec))
+            }
+            Self::Chosen(bytes) if bytes != spec.window() => {
+                spec.with_window(bytes).map_err(|cause| Failure::Usage(cause.to_string()))
+            }
+            _ => Ok(spec),
+        }
+    }
+}
+
+/// A spec as it is shown, which leaves out the window that the command would choose.
+pub fn model_name(spec: &Spec) -> String {
+    let plain = spec.with_window(0).ok().filter(|_| spec.window() == DEFAULT_WINDOW);
+    plain.as_ref().unwrap_or(spec).to_string()
+}
+
 pub struct Settings {
     pub model: Option<Spec>,
+    pub window: Window,
+    pub reference: Option<PathBuf>,
     pub threads: Option<usize>,
     pub dictionary: Option<PathBuf>,
     pub memory_limit: Option<u64>,
@@ -43,6 +78,8 @@ impl Settings {
         let mut options = Options::new()
             .threads(threads)
             .memory_limit(memory)
+            .spill(temporary_file)
+            .zero_padding(true)
             .max_output(self.max_output.unwrap_or(u64::MAX));
         if let Some(spec) = &self.model {
             options = options.model(spec.clone());
@@ -51,6 +88,14 @@ impl Settings {
         let dictionary = self.dictionary.as_deref().map(load).transpose()?;
         if let Some((dictionary, _)) = &dictionary {
             options = options.dictionary(dictionary.clone());
+        }
+        if let Some(path) = &self.reference {
+            options = options.reference(read_reference(&mut Input::open(path)?)?);
+        }
+        // Where no model is set, a job may have a default of its own.
+        let spec = self.window.apply(options.spec())?;
+        if spec != options.spec() {
+            options = options.model(spec);
         }
         let mut setup = Setup { options, dictionary, threads, memory, kept: 0 };
         setup.set_aside(several);
@@ -62,9 +107,11 @@ impl Settings {
     pub fn for_modelling(&self, several: bool) -> Result<Setup> {
         let mut setup = self.for_decoding(false)?;
         let spec = setup.options.spec();
-        if let Some(limit) = self.memory_limit.filter(|&limit| spec.memory() > limit) {
-            let (needed, limit) = (rounded_size(spec.memory()), rounded_size(limit));
-            let message = format!("{spec} needs {needed} of memory and the limit is {limit}");
+        let needed = spec.memory_without_window();
+        if let Some(limit) = self.memory_limit.filter(|&limit| needed > limit) {
+            let (name, needed, limit) =
+                (model_name(&spec), rounded_size(needed), rounded_size(limit));
+            let message = format!("{name} needs {needed} of memory and the limit is {limit}");
             return Err(Failure::Error(message, Some(Remedy::RaiseMemoryLimit)));
         }
         setup.memory = self.memory_limit.unwrap_or_else(|| match self.threads {
@@ -87,6 +134,11 @@ impl Settings {
         read_dictionary(&mut Input::open(path)?, self.decoding_limit())
     }
 
+    /// The files without which the output cannot be decompressed.
+    pub fn needed_files(&self) -> Vec<Metadata> {
+        self.dictionary.iter().chain(&self.reference).flat_map(|path| path.metadata()).collect()
+    }
+
     fn threads(&self) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         self.threads.filter(|&count| count > 0).unwrap_or_else(cores)
@@ -102,7 +154,7 @@ impl Settings {
 impl Setup {
     fn set_aside(&mut self, several: bool) {
         if several && self.dictionary.is_some() {
-            let each = self.options.spec().memory();
+            let each = self.options.spec().memory_without_window();
             self.kept = (self.memory / 2 / each).min(MAX_KEPT_MODELS) * each;
             self.keep_primed(self.kept);
         }
@@ -119,9 +171,16 @@ impl Setup {
     }
 }
 
-/// Beside its model, each of several threads holds a segment as content and as code.
+/// Beside its model, each of several threads holds a segment as content and as code. The
+/// search for repeats counts too, but not their history, which can go to disk.
 fn threads_within(budget: u64, spec: &Spec, wanted: usize) -> usize {
-    (budget / (spec.memory() + 2 * spec.segment_size())).clamp(1, wanted as u64) as usize
+    (budget / (spec.memory() - spec.window() + 2 * spec.segment_size())).clamp(1, wanted as u64)
+        as usize
+}
+
+fn read_reference(input: &mut Input) -> Result<Reference> {
+    let (file, range) = input.seekable()?;
+    Reference::from_file(file, range.end).map_err(|cause| input.refusal(cause))
 }
 
 pub fn is_dictionary(input: &mut Input) -> Result<bool> {

@@ -1,5 +1,6 @@
 //! What the headers of a compressed file say. No block is decoded.
 
+use super::settings::model_name;
 use crate::system::failure::Result;
 use crate::system::input::{BUFFER_LEN, Input};
 use ctxcomp::{Decoder, ErrorKind, FrameInfo, Options, Status};
@@ -16,12 +17,16 @@ pub struct Summary {
     /// The most that the model of any frame needs, and what a decoder may need beside it.
     pub memory: u64,
     pub buffers: u64,
+    /// The highest of any frame.
+    pub format: u8,
+    pub window: u64,
+    pub references: Vec<String>,
     pub models: Vec<String>,
     pub dictionaries: Vec<String>,
 }
 
 /// A decoder for one frame that reads only its headers.
-pub fn header_walker() -> Decoder {
+fn header_walker() -> Decoder {
     let mut decoder = Decoder::new(&Options::new());
     decoder.skip(u64::MAX);
     decoder
@@ -51,6 +56,14 @@ pub fn summarize(input: &mut Input) -> Result<Summary> {
         if let Some(frame) = walker.frame_info() {
             summary.add(frame, walker.position());
         }
+        while let padding @ 1.. = unread.iter().take_while(|&&byte| byte == 0).count() {
+            summary.compressed += padding as u64;
+            unread = if padding < unread.len() {
+                &unread[padding..]
+            } else {
+                input.next(&mut buffer)?
+            };
+        }
         if unread.is_empty() {
             return Ok(summary);
         }
@@ -72,8 +85,13 @@ impl Summary {
         self.content += content;
         self.segments += content.div_ceil(frame.spec.segment_size());
         self.buffers = self.buffers.max(frame.spec.block_size() as u64);
-        self.memory = self.memory.max(frame.spec.memory());
-        remember(&mut self.models, frame.spec.to_string());
+        self.memory = self.memory.max(frame.spec.memory_without_window());
+        self.format = self.format.max(frame.version);
+        self.window = self.window.max(frame.spec.window());
+        remember(&mut self.models, model_name(&frame.spec));
+        if let Some(id) = frame.reference {
+            remember(&mut self.references, id.to_string());
+        }
         if let Some(id) = frame.dictionary_id {
             remember(&mut self.dictionaries, format!("{id:08x}"));
         }

@@ -25,6 +25,8 @@ pub fn run(batch: &Batch, settings: &Settings, specs: &[Spec], json: bool) -> Re
     // Times on one thread compare models; times on all cores would compare segment sizes.
     let threads = settings.threads.unwrap_or(1);
     let options = settings.options()?.threads(threads);
+    let specs: Vec<_> =
+        specs.iter().map(|spec| settings.window.apply(spec.clone())).collect::<Result<_>>()?;
     let heading = |name: &str, bytes: u64| {
         let titles = ["Bytes", "Ratio", "Bits/byte", "Compress", "Decompress", "Memory"];
         let titles = row("Model", titles.map(String::from));
@@ -98,7 +100,7 @@ impl Measurement {
             quotient(8 * self.compressed, self.original),
             compress,
             decompress,
-            rounded_size(spec.memory()),
+            rounded_size(spec.memory_without_window()),
         ];
         row(&spec.to_string(), cells)
     }
@@ -113,7 +115,7 @@ impl Measurement {
             Field::Number("ratio", self.original as f64 / self.compressed as f64),
             Field::Number("compress_mb_per_s", compress),
             Field::Number("decompress_mb_per_s", decompress),
-            Field::Count("memory", spec.memory()),
+            Field::Count("memory", spec.memory_without_window()),
         ])
     }
 }

@@ -41,7 +41,7 @@ pub fn run(
         let forms: Vec<_> = forms.iter().map(|&form| source.form_for(form)).collect();
         let named = file_if_several(batch, rows.json, name);
         let texts: Vec<_> = match by_line {
-            _ if without_ending(&content).is_empty() && (!by_line || content.is_empty()) => {
+            _ if content.trim_ascii().is_empty() && (!by_line || content.is_empty()) => {
                 batch.console.warn(name, "is empty, so it gets no label", None);
                 Vec::new()
             }
@@ -57,7 +57,7 @@ pub fn run(
                     &[&[label][..], &cost, &named, if by_line { &place } else { &[] }].concat(),
                 )
             };
-            if without_ending(text).is_empty() {
+            if text.trim_ascii().is_empty() {
                 row(Field::Missing("label"), 0.0)?;
                 continue;
             }

@@ -30,7 +30,8 @@ pub fn run(batch: &Batch, json: bool) -> Result<()> {
             total.include(&summary);
             files += 1;
         }
-        print(std::mem::take(&mut heading) + &row(cells(&summary, input.name)))
+        let details = details(&summary, batch.console.is_verbose() && !is_dictionary);
+        print(std::mem::take(&mut heading) + &row(cells(&summary, input.name)) + &details)
     });
     if files > 1 {
         print(row(cells(&total, format!("total of {files} files"))))?;
@@ -43,7 +44,8 @@ fn of_dictionary(input: &mut Input) -> Result<Summary> {
     Ok(Summary {
         compressed: dictionary.to_bytes()?.len() as u64,
         content: dictionary.content().len() as u64,
-        memory: dictionary.spec().memory(),
+        memory: dictionary.spec().memory_without_window(),
+        window: dictionary.spec().window(),
         models: vec![dictionary.spec().to_string()],
         dictionaries: vec![format!("{:08x}", dictionary.id())],
         ..Summary::default()
@@ -59,9 +61,30 @@ fn object(summary: &Summary, is_dictionary: bool, name: &str) -> String {
         Field::Count("original", summary.content),
         Field::Number("ratio", summary.content as f64 / summary.compressed as f64),
         Field::Count("memory", summary.memory),
+        if is_dictionary {
+            Field::Missing("format")
+        } else {
+            Field::Count("format", summary.format.into())
+        },
+        Field::Count("window", summary.window),
+        Field::Names("references", &summary.references),
         Field::Names("dictionaries", &summary.dictionaries),
         Field::Names("models", &summary.models),
     ])
+}
+
+/// The lines under a file's row.
+fn details(summary: &Summary, verbose: bool) -> String {
+    let Summary { format, window, segments, .. } = *summary;
+    let layout =
+        format!("format {format}, window {}, segments {segments}", ctxcomp::format_size(window));
+    let patches = summary.references.iter().map(|reference| format!("patch for {reference}"));
+    verbose
+        .then_some(layout)
+        .into_iter()
+        .chain(patches)
+        .map(|line| format!("{:8}{line}\n", ""))
+        .collect()
 }
 
 fn cells(summary: &Summary, name: String) -> [String; 8] {

@@ -49,7 +49,7 @@ pub fn completions(definition: Command, shell: Shell) -> Result<()> {
 
 pub fn man_page(
     definition: Command,
-    levels: &[(String, String)],
+    levels: &[(String, Spec)],
     examples: &[(&str, &str)],
     exit_status: &str,
 ) -> Result<()> {
@@ -60,7 +60,7 @@ pub fn man_page(
     let mut rest = Roff::new();
     rest.control("SH", ["LEVELS"]);
     for (levels, model) in levels {
-        rest.control("TP", []).text([bold(levels)]).text([roman(model)]);
+        rest.control("TP", []).text([bold(levels)]).text([roman(model.to_string())]);
     }
     rest.control("SH", ["MODELS"]);
     for model in ctxcomp::models() {

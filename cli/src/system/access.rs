@@ -27,7 +27,7 @@ mod platform {
 
     pub fn create_new(path: &Path, private: bool) -> io::Result<File> {
         let mode = if private { 0o600 } else { 0o666 };
-        File::options().write(true).create_new(true).mode(mode).open(path)
+        File::options().read(true).write(true).create_new(true).mode(mode).open(path)
     }
 
     pub fn inherit_access(file: &File, sources: &[Metadata]) -> io::Result<()> {

@@ -25,6 +25,9 @@ pub enum Remedy {
     RaiseOutputLimit,
     NameDictionary,
     NameEncoding,
+    NameReference,
+    MoveTemporaryFiles,
+    Recover,
     Recurse,
 }
 
@@ -64,6 +67,10 @@ impl Remedy {
             ErrorKind::MemoryLimit => Some(Self::RaiseMemoryLimit),
             ErrorKind::OutputLimit => Some(Self::RaiseOutputLimit),
             ErrorKind::Dictionary => Some(Self::NameDictionary),
+            ErrorKind::Reference => Some(Self::NameReference),
+            ErrorKind::Io if cause.message().contains("temporary") => {
+                Some(Self::MoveTemporaryFiles)
+            }
             _ => None,
         }
     }

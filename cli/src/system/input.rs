@@ -2,11 +2,14 @@
 
 use super::descriptors::unbuffered;
 use super::display::printable;
-use super::failure::{Failure, Result};
+use super::failure::{Failure, Remedy, Result};
+use super::scratch::{ReadBack, temporary_file};
 use std::collections::VecDeque;
 use std::fs::{File, Metadata, OpenOptions};
-use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
@@ -23,7 +26,7 @@ pub struct Input {
     pub metadata: Option<Metadata>,
     /// Set if the output must not be more readable than this input.
     pub guarded: Option<Metadata>,
-    file: File,
+    file: Arc<File>,
     /// What has left the file and not yet been handed on.
     ahead: VecDeque<u8>,
     /// Once someone has waited for a pipe, a thread reads it. The thread hangs up at the end.
@@ -63,7 +66,14 @@ impl Input {
         }
         let guarded = metadata.clone().filter(|metadata| is_guarded(path, metadata));
         let metadata = metadata.filter(Metadata::is_file);
-        Ok(Self { name, metadata, guarded, file, ahead: VecDeque::new(), relay: None })
+        Ok(Self {
+            name,
+            metadata,
+            guarded,
+            file: Arc::new(file),
+            ahead: VecDeque::new(),
+            relay: None,
+        })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -111,7 +121,7 @@ impl Input {
         let failed = |cause| Failure::io(&self.name, &cause);
         let relay = match &self.relay {
             Some(relay) => relay,
-            None => self.relay.insert(relay(&self.file).map_err(failed)?),
+            None => self.relay.insert(relay(self.file.clone()).map_err(failed)?),
         };
         match relay.recv_timeout(patience) {
             Ok(piece) => self.ahead = piece.map_err(failed)?.into(),
@@ -130,10 +140,41 @@ impl Input {
         Ok(seen)
     }
 
+    /// A way to read again what comes from here on. The files of `/proc` claim to be empty, and differ each time.
+    pub fn read_back(&mut self) -> Result<Option<ReadBack>> {
+        let start = self.size().filter(|&size| size > 0).map(|_| self.position()).transpose()?;
+        Ok(start.map(|start| ReadBack::new(&self.file, start)))
+    }
+
+    /// The rest of the input as a file that can seek: the input itself, or a temporary copy of a
+    /// pipe. It comes with the range in which that rest lies, and is placed at its start.
+    pub fn seekable(&mut self) -> Result<(File, Range<u64>)> {
+        let (mut file, start) = match self.position() {
+            Ok(start) if self.size().is_some_and(|size| size > 0) => {
+                (self.file.try_clone().map_err(|cause| Failure::io(&self.name, &cause))?, start)
+            }
+            _ => (self.spool()?, 0),
+        };
+        let end = file
+            .seek(SeekFrom::End(0))
+            .and_then(|end| file.seek(SeekFrom::Start(start)).map(|_| end));
+        Ok((file, start..end.map_err(|cause| Failure::io(&self.name, &cause))?.max(start)))
+    }
+
+    fn spool(&mut self) -> Result<File> {
+        let name = format!("{}: cannot be copied to a temporary file", self.name);
+        let failed = |cause| Failure::io(&name, &cause).with(Remedy::MoveTemporaryFiles);
+        let (mut copy, mut buffer) = (temporary_file().map_err(failed)?, vec![0; BUFFER_LEN]);
+        while let piece @ [_, ..] = self.next(&mut buffer)? {
+            copy.write_all(piece).map_err(failed)?;
+        }
+        Ok(copy)
+    }
+
     /// Where in a regular file the next byte comes from.
     fn position(&mut self) -> Result<u64> {
         let read = self.file.stream_position().map_err(|cause| Failure::io(&self.name, &cause))?;
-        Ok(read - self.ahead.len() as u64)
+        Ok(read.saturating_sub(self.ahead.len() as u64))
     }
 
     /// An error that names this input.
@@ -166,9 +207,9 @@ fn read_once(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
     }
 }
 
-fn relay(file: &File) -> io::Result<Receiver<io::Result<Vec<u8>>>> {
+fn relay(file: Arc<File>) -> io::Result<Receiver<io::Result<Vec<u8>>>> {
     const PIECES_AHEAD: usize = 4;
-    let (file, (sender, receiver)) = (file.try_clone()?, mpsc::sync_channel(PIECES_AHEAD));
+    let (sender, receiver) = mpsc::sync_channel(PIECES_AHEAD);
     thread::Builder::new().name("input".into()).spawn(move || {
         let mut buffer = vec![0; BUFFER_LEN];
         loop {

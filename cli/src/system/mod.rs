@@ -9,5 +9,6 @@ pub mod input;
 pub mod memory;
 pub mod output;
 pub mod progress;
+pub mod scratch;
 pub mod signals;
 pub mod walk;

@@ -5,10 +5,12 @@ use super::descriptors::{close, is_appending, unbuffered};
 use super::display::printable;
 use super::failure::{Failure, Remedy, Result};
 use super::input::STANDARD_STREAM;
+use super::scratch::ReadBack;
 use super::signals::{self, Cleanup};
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use tempfile::TempPath;
 
 const TEMPORARY_PREFIX: &str = ".ctxcomp-";
@@ -20,7 +22,8 @@ const HOLE_LEN: u64 = 32 << 10;
 pub struct Output {
     /// Safe to print.
     pub name: String,
-    file: File,
+    /// Only weak references to it are given out.
+    file: Arc<File>,
     /// `None` for standard output, devices and pipes, which are written in place.
     pending: Option<Pending>,
     /// The length of the file, if zeros may be left as holes in it.
@@ -40,7 +43,7 @@ impl Output {
     pub fn standard() -> Result<Self> {
         let name = String::from("(stdout)");
         let file = unbuffered(io::stdout()).map_err(|cause| Failure::io(&name, &cause))?;
-        Ok(Self { name, file, pending: None, sparse_len: None })
+        Ok(Self { name, file: file.into(), pending: None, sparse_len: None })
     }
 
     /// Starts writing `path`, where `-` is standard output. The file will be no more readable than
@@ -63,7 +66,7 @@ impl Output {
                 }
                 let file = File::options().append(existing.is_file()).write(true).open(path);
                 return Ok(Self {
-                    file: file.map_err(failed)?,
+                    file: file.map_err(failed)?.into(),
                     name,
                     pending: None,
                     sparse_len: None,
@@ -82,7 +85,7 @@ impl Output {
             builder.make_in(folder_of(path), create).map_err(failed)?.into_parts();
         let pending =
             Pending { temporary, _cleanup, path: path.into(), overwrite, sources: sources.into() };
-        Ok(Self { name, file, pending: Some(pending), sparse_len: None })
+        Ok(Self { name, file: file.into(), pending: Some(pending), sparse_len: None })
     }
 
     /// `ctxcomp -c a >> a` would read its own output for ever.
@@ -110,6 +113,12 @@ impl Output {
             len.filter(|&len| is_own && self.file.stream_position().is_ok_and(|at| at == len));
     }
 
+    /// A way to read again what is written from here on.
+    pub fn read_back(&mut self) -> Option<ReadBack> {
+        let start = self.file.stream_position().ok().filter(|_| self.is_new_file())?;
+        Some(ReadBack::new(&self.file, start))
+    }
+
     /// Unbuffered: give it large pieces.
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         let result = match &mut self.sparse_len {
@@ -122,6 +131,7 @@ impl Output {
     /// Closes the file and gives it its name. If `durable`, both are on disk when this returns.
     pub fn commit(self, durable: bool) -> Result<()> {
         let Self { name, file, pending, .. } = self;
+        let file = Arc::into_inner(file).expect("nothing reads an output that is complete");
         let result = match pending {
             Some(pending) => pending.commit(file, durable),
             None => close(file),

@@ -1,9 +1,9 @@
 //! Removes the files being written when a signal ends the process.
 //!
-//! The handlers are set with the first such file, so a run in a pipe keeps the default ones.
+//! The handlers are set with the first file that the command makes, so a run in a pipe keeps the default ones.
 #![cfg_attr(unix, allow(unsafe_code))]
 
-pub use platform::{Cleanup, end_as_closed_pipe, remove_on_signal};
+pub use platform::{Cleanup, end_as_closed_pipe, remove_on_signal, watch};
 
 /// The handler does the work itself, so that it also serves an abort or a fault, after which no
 /// other thread would get to run. It may neither lock nor allocate.
@@ -60,8 +60,7 @@ mod platform {
         path: &Path,
         create: impl FnOnce() -> io::Result<T>,
     ) -> io::Result<(T, Cleanup)> {
-        static HANDLERS: Once = Once::new();
-        HANDLERS.call_once(set_handlers);
+        watch();
         let path = CString::new(path.as_os_str().as_bytes())?.into_raw();
         let mut slot = &SLOTS;
         while slot.path.compare_exchange(ptr::null_mut(), path, SeqCst, SeqCst).is_err() {
@@ -87,6 +86,11 @@ mod platform {
                 drop(unsafe { CString::from_raw(path) });
             }
         }
+    }
+
+    pub fn watch() {
+        static HANDLERS: Once = Once::new();
+        HANDLERS.call_once(set_handlers);
     }
 
     /// What the parent chose to ignore, as `nohup` does, stays ignored.
@@ -161,8 +165,7 @@ mod platform {
         path: &Path,
         create: impl FnOnce() -> io::Result<T>,
     ) -> io::Result<(T, Cleanup)> {
-        static HANDLER: Once = Once::new();
-        HANDLER.call_once(|| drop(ctrlc::set_handler(remove_and_end)));
+        watch();
         let mut paths = paths();
         let created = create()?;
         paths.push(path.into());
@@ -173,6 +176,11 @@ mod platform {
         fn drop(&mut self) {
             paths().retain(|path| *path != self.0);
         }
+    }
+
+    pub fn watch() {
+        static HANDLER: Once = Once::new();
+        HANDLER.call_once(|| drop(ctrlc::set_handler(remove_and_end)));
     }
 
     /// The lock is held to the end, so that no further file is started.

@@ -52,6 +52,7 @@ fn wrong_usage_is_status_2_and_says_what_is_valid() {
         ("-m ppmc:colour=3", "order"),
         ("-m ppmc:order=9999", "9999"),
         ("-23c", "to -22"),
+        ("-k-rm", "unexpected argument"),
         ("--json", "--json goes with"),
         ("--score --independent", "--lines"),
         ("--encoding utf-8", "--encoding goes with"),
@@ -74,7 +75,10 @@ fn limits_refuse_and_name_their_flag() {
         1,
         "--max-output",
     );
-    folder.fails("ctxcomp -d --memory-limit 1M text.ctx", 1, "--memory-limit");
+    let message =
+        folder.fails("ctxcomp -d --memory-limit 64K text.ctx", 1, "--memory-limit").stderr;
+    assert!(!message.contains("memory_limit") && !message.contains("memoryLimit"), "{message}");
+    folder.ok("ctxcomp -t --memory-limit 32M text.ctx");
     folder.fails("ctxcomp --memory-limit 1M text.ctx", 1, "--memory-limit");
     assert_eq!(folder.names(), "text.ctx");
 }
@@ -105,7 +109,10 @@ fn the_bench_reports_true_sizes() {
     let folder = Folder::new();
     let table = folder.ok("ctxcomp --bench text");
     let rows: Vec<_> = table.lines().skip(2).map(words).collect();
-    assert_eq!(Vec::from_iter(rows.iter().map(|row| row[0])), ["fast", "balanced", "max", "tiny"]);
+    assert!(
+        Vec::from_iter(rows.iter().map(|row| row[0]))
+            .ends_with(&["fast", "balanced", "max", "tiny"])
+    );
     for row in rows {
         let options = Options::new().model(row[0].parse().unwrap());
         assert_eq!(row[1], ctxcomp::compress(TEXT.as_bytes(), &options).unwrap().len().to_string());

@@ -1,6 +1,7 @@
 //! The command as a user meets it: each test types lines into a shell, in a folder of its own.
 #![cfg(target_os = "linux")]
 
+mod archives;
 mod files;
 mod flags;
 mod folders;

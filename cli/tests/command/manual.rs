@@ -38,7 +38,7 @@ fn bash_completes_flags_and_models() {
         ))
     };
     assert_eq!(complete("-k", "--memory-l"), "--memory-limit\n");
-    assert_eq!(complete("-m", "bal"), "balanced\n");
+    assert_eq!(complete("-m", "tin"), "tiny\n");
 }
 
 #[test]

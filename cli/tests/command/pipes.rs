@@ -23,7 +23,7 @@ fn while_idle(folder: &Folder, command: &str, input: &[u8], check: &str) {
 #[test]
 fn finished_blocks_come_out_while_the_input_is_idle() {
     let folder = Folder::new();
-    for flags in ["", "-T3"] {
+    for flags in ["", "--long"] {
         let command = format!("ctxcomp -T2 -m fast:block=1K {flags}");
         while_idle(
             &folder,
@@ -50,4 +50,16 @@ fn an_idle_input_is_flushed_after_the_timeout() {
         assert_eq!(folder.ok("ctxcomp -dc out; rm out"), "one line\n");
     }
     folder.ok("ctxcomp text; cat text | ctxcomp --flush-timeout 600000 | cmp - text.ctx");
+}
+
+#[test]
+fn the_zeros_that_tar_adds_in_a_fifo_are_passed_over() {
+    let folder = Folder::new();
+    folder.ok("mkfifo tape; cat tape >padded.ctx & tar -I ctxcomp -cf tape text; wait
+        test $(($(wc -c <padded.ctx) % 512)) = 0; head -c 200000 /dev/zero >>padded.ctx
+        ctxcomp -dc padded.ctx | tar -xO | cmp - text; ctxcomp -l padded.ctx");
+    for flag in ["-t", "-l"] {
+        folder.fails(&format!("(cat padded.ctx; echo junk) | ctxcomp {flag}"), 1, "junk");
+        folder.fails(&format!("head -c 512 /dev/zero | ctxcomp {flag}"), 1, "not a ctxcomp");
+    }
 }

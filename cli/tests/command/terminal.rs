@@ -43,3 +43,14 @@ fn progress_can_be_forced_or_refused() {
     let logged = folder.fails("ctxcomp --progress -dc text.ctx | cmp - text", 0, "left\n").stderr;
     assert!(!logged.contains(['\r', '\x1b']), "{logged:?}");
 }
+
+#[test]
+fn progress_moves_within_a_block() {
+    let folder = Folder::new();
+    // The command is stopped once it has shown a share other than none and all.
+    let lines =
+        "seq 400000 >numbers; ctxcomp --progress -m max:memory=32M,block=16M numbers 2>log &
+        for wait in {1..600}; do grep -q ' [1-9][0-9]\\?%' log && break; sleep 0.1; done
+        kill $!; grep -q ' [1-9][0-9]\\?%' log";
+    folder.ok(lines);
+}

@@ -84,7 +84,15 @@ impl Encoding {
                 && (spaces * CHARACTERS_PER_SPACE > all || 2 * ascii > all);
             is_text.then_some((spaces, ascii))
         };
-        let candidates = WIDE.into_iter().filter(|_| start.contains(&0));
+        // Narrow text with a stray NUL reads as Chinese. But in wide text half the bytes are low
+        // if it has an alphabet, and otherwise they are neither UTF-8 nor often a space.
+        let share = |test: fn(&u8) -> bool| {
+            start.iter().copied().filter(test).count() as f64 / start.len() as f64
+        };
+        let is_possible = start.contains(&0)
+            && (share(|&byte| byte < b' ' && byte != b'\n') > 1.0 / 3.0
+                || utf8_census(start).1 > 0 && share(|&byte| byte == b' ') < 1.0 / 16.0);
+        let candidates = WIDE.into_iter().filter(|_| is_possible);
         let rated = candidates.filter_map(|encoding| Some((evidence(encoding)?, encoding)));
         rated.max_by_key(|&(evidence, _)| evidence).map(|(_, encoding)| encoding)
     }
@@ -195,7 +203,7 @@ mod tests {
     use super::*;
 
     const TEXTS: [&str; 4] =
-        ["word", "a café 😀\n", "сжатие без потерь", "一つの無損失圧縮です。\n"];
+        ["word", "a café 😀\n", "сжатие без потерь", "一つの無損失データ圧縮です。\n"];
 
     #[test]
     fn wide_text_is_recognised_and_decoded_a_byte_at_a_time() {
@@ -211,16 +219,17 @@ mod tests {
     #[test]
     fn numbers_and_narrow_text_are_not_taken_for_wide_text() {
         let wave = (0..4000).map(|time| ((f64::from(time) / 9.0).sin() * 3000.0) as i16);
-        let tables: [Vec<u8>; 4] = [
+        let tables: [Vec<u8>; 6] = [
             wave.flat_map(i16::to_le_bytes).collect(),
             (0..500u32).flat_map(u32::to_le_bytes).collect(),
             vec![0; 100],
             b"one name\0another name\0a third \0".into(),
+            b"a field\0\nthe next line\n".into(),
+            b"the caf\xe9\0\nwas shut\n".into(),
         ];
-        for table in &tables[..3] {
+        for table in &tables {
             assert_eq!(Encoding::guess_wide(table), None);
         }
-        assert_eq!(Encoding::guess_wide(&tables[3]), None);
     }
 
     #[test]

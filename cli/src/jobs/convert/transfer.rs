@@ -1,8 +1,10 @@
 //! Moves one input through an encoder or a decoder.
 
-use crate::system::failure::Result;
+use crate::system::failure::{Failure, Remedy, Result};
 use crate::system::input::{BUFFER_LEN, Input};
-use ctxcomp::{Decoder, Encoder, ErrorKind, Options, Status};
+use ctxcomp::{Decoder, Encoder, ErrorKind, Options, RecoveringReader, Status};
+use std::io::Read;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 const MAGIC_LEN: usize = 4;
@@ -32,6 +34,7 @@ trait Coder {
     /// No input at all says that it has ended.
     fn feed(&mut self, input: &[u8]) -> ctxcomp::Result<usize>;
     fn drain(&mut self, output: &mut [u8]) -> ctxcomp::Result<(usize, Status)>;
+    fn has_blocks_in_flight(&self) -> bool;
 }
 
 macro_rules! impl_coder {
@@ -43,6 +46,10 @@ macro_rules! impl_coder {
 
             fn drain(&mut self, output: &mut [u8]) -> ctxcomp::Result<(usize, Status)> {
                 self.pull(output)
+            }
+
+            fn has_blocks_in_flight(&self) -> bool {
+                self.is_busy()
             }
         }
     )*};
@@ -83,6 +90,24 @@ pub fn decompress_or_copy(input: &mut Input, options: &Options, sink: Sink) -> R
     Ok(Sizes { read: copied, written: copied })
 }
 
+/// Decompresses all that is sound, with zeros for the rest, and also returns the ranges that are lost.
+pub fn recover(
+    input: &mut Input,
+    options: &Options,
+    sink: Sink,
+) -> Result<(Sizes, Vec<Range<u64>>)> {
+    let (file, range) = input.seekable()?;
+    let failed = |cause| Failure::io(&input.name, &cause);
+    let mut reader = RecoveringReader::new(file, options).map_err(failed)?;
+    let (mut buffer, mut sizes) =
+        (vec![0; BUFFER_LEN], Sizes { read: range.end - range.start, written: 0 });
+    while let len @ 1.. = reader.read(&mut buffer).map_err(failed)? {
+        sink(&buffer[..len])?;
+        sizes.written += len as u64;
+    }
+    Ok((sizes, reader.lost().into()))
+}
+
 /// How long the input may be idle, and what is done then.
 type WhenIdle<C> = Option<(Duration, fn(&mut C) -> ctxcomp::Result<()>)>;
 
@@ -97,7 +122,12 @@ fn pump<C: Coder>(
     // When input last came, unless all of it has been flushed.
     let mut arrival = None::<Instant>;
     loop {
-        let (len, status) = coder.drain(&mut outgoing).map_err(|cause| input.refusal(cause))?;
+        let (len, status) = coder.drain(&mut outgoing).map_err(|cause| match cause.kind() {
+            ErrorKind::Corrupt | ErrorKind::Truncated if sizes.read > 0 => {
+                input.refusal(cause).with(Remedy::Recover)
+            }
+            _ => input.refusal(cause),
+        })?;
         sink(&outgoing[..len])?;
         sizes.written += len as u64;
         match status {
@@ -109,8 +139,11 @@ fn pump<C: Coder>(
             let due = when_idle
                 .zip(arrival)
                 .map(|((timeout, act), at)| (timeout.saturating_sub(at.elapsed()), act));
-            let patience = due.map_or(FETCH_INTERVAL, |(left, _)| left.min(FETCH_INTERVAL));
-            if !input.wait(patience)? {
+            let fetch = coder.has_blocks_in_flight().then_some(FETCH_INTERVAL);
+            let patience = due.map(|(left, _)| left).into_iter().chain(fetch).min();
+            if let Some(patience) = patience
+                && !input.wait(patience)?
+            {
                 if let Some((_, act)) = due.filter(|&(left, _)| left == patience) {
                     act(coder).map_err(|cause| input.refusal(cause))?;
                     arrival = None;

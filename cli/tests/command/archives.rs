@@ -1,0 +1,125 @@
+//! Far repeats and where their history is kept, patches, and recovery.
+
+use crate::{Folder, TEXT, noise};
+
+const HALF: usize = 6 << 20;
+/// A quick model that leaves most of this limit to history, which is still less than `HALF`.
+const TIGHT: &str = "-T1 -m fast:memory=4M,block=64K --long --memory-limit 8M";
+
+/// `twice` holds the same noise twice, further apart than history stays in memory.
+fn with_far_repeat() -> Folder {
+    let folder = Folder::new();
+    folder.write("twice", noise(HALF).repeat(2));
+    folder
+}
+
+#[test]
+fn the_window_is_on_unless_a_model_is_named() {
+    let folder = Folder::new();
+    for (flags, window) in [
+        ("", 1u64 << 30),
+        ("-1", 1 << 30),
+        ("-m tiny -1", 1 << 30),
+        ("-m fast", 0),
+        ("--no-long", 0),
+        ("--long --no-long", 0),
+        ("-m fast:window=1M", 1 << 20),
+        ("-m fast:window=1M --no-long", 0),
+        ("-m ppmc --no-long --long", 1 << 30),
+        ("--long=8G", 8 << 30),
+        ("--long=27", 1 << 27),
+    ] {
+        let object = folder.ok(&format!("ctxcomp {flags} -c text | ctxcomp -l --json"));
+        assert!(object.contains(&format!(r#""window":{window},"#)), "{flags}: {object}");
+    }
+    assert!(folder.ok("ctxcomp --long=8G -c text | ctxcomp -l").contains(" balanced:window=8G "));
+    assert!(folder.ok("ctxcomp -c text | ctxcomp -lv").contains("format 2, window 1G"));
+    folder.fails("ctxcomp --long=9999T text", 2, "window");
+    folder.ok("tar -I 'ctxcomp --long=1M' -cf all.ctx text; tar -I 'ctxcomp --long=1M' -xOf all.ctx | cmp - text");
+}
+
+#[test]
+fn files_hold_their_own_history() {
+    let folder = with_far_repeat();
+    folder.ok(&format!(
+        "export TMPDIR=/nowhere; ctxcomp {TIGHT} twice; cat text twice >late
+        (head -c {} >/dev/null; ctxcomp {TIGHT}) <late | cmp - twice.ctx
+        ctxcomp text; ctxcomp -df --memory-limit 8M text.ctx twice.ctx -o joined; cmp joined late",
+        TEXT.len()
+    ));
+    assert!(folder.read("twice.ctx").len() < HALF + 5000);
+}
+
+#[test]
+fn pipes_keep_history_in_a_file_without_a_name() {
+    let folder = with_far_repeat();
+    folder.ok(&format!(
+        "export TMPDIR=$PWD; ctxcomp {TIGHT} twice; cat twice | ctxcomp {TIGHT} | cmp - twice.ctx
+        ctxcomp -dc --memory-limit 8M twice.ctx | cmp - twice"
+    ));
+    let full = format!("ulimit -f 100; cat twice | ctxcomp {TIGHT} | wc -c");
+    assert!(folder.fails(&full, 1, "temporary file").stderr.contains("TMPDIR"));
+    folder.fails(
+        &format!("cat twice | TMPDIR=/nowhere ctxcomp {TIGHT} -fo twice.ctx"),
+        1,
+        "TMPDIR",
+    );
+    folder.ok("ctxcomp -t twice.ctx");
+    assert_eq!(folder.names(), "text twice twice.ctx");
+}
+
+#[test]
+fn a_patch_is_small_and_needs_its_reference() {
+    let folder = Folder::new();
+    folder.write("new", TEXT.replacen("Licensor", "Giver", 2));
+    folder.ok(
+        "ctxcomp --patch-from text new; ctxcomp --patch-from=<(cat text) -c new | cmp - new.ctx",
+    );
+    assert!(folder.read("new.ctx").len() < 120);
+    assert!(folder.ok("ctxcomp -l new.ctx").contains(&format!("patch for {} bytes", TEXT.len())));
+    folder.fails("ctxcomp -t new.ctx", 1, "--patch-from");
+    assert_eq!(
+        folder.fails("ctxcomp -dc --patch-from new new.ctx", 1, "wrong reference").stdout,
+        ""
+    );
+    folder.fails("ctxcomp --patch-from - <text", 2, "standard input");
+    folder.ok("ctxcomp -df --patch-from text new.ctx -o text; cmp text new");
+}
+
+#[test]
+fn what_decompressing_will_need_is_never_removed_or_replaced() {
+    let folder = Folder::new();
+    folder.fails("ctxcomp --rm --patch-from text text", 1, "not removed");
+    folder.fails("echo new | ctxcomp --patch-from text -fo text", 1, "needed to decompress");
+    folder.fails("ctxcomp --train text; ctxcomp --rm -D dictionary dictionary", 1, "not removed");
+    assert_eq!(folder.names(), "dictionary dictionary.ctx text text.ctx");
+    assert_eq!(folder.read("text"), TEXT.as_bytes());
+}
+
+#[test]
+fn recovery_writes_what_is_sound_and_lists_the_rest() {
+    let folder = Folder::new();
+    folder
+        .ok("ctxcomp -m fast:segment=4K text; ctxcomp --recover text.ctx -o whole; cmp whole text");
+    let mut frame = folder.read("text.ctx");
+    frame[200] ^= 1;
+    folder.write("bad.ctx", &frame);
+    for line in
+        ["--recover bad.ctx", "--recover -fo piped < <(cat bad.ctx)", "-t --recover bad.ctx"]
+    {
+        folder.fails(&format!("ctxcomp {line}"), 1, "lost bytes 0 to 4095");
+    }
+    let expected = [&[0; 4096], &TEXT.as_bytes()[4096..]].concat();
+    assert!(folder.read("bad") == expected && folder.read("piped") == expected);
+
+    let cut = folder.fails("head -c -50 text.ctx | ctxcomp --recover", 1, "lost").stdout;
+    assert!(cut.starts_with(&TEXT[..8192]));
+    folder.fails("ctxcomp --recover -f bad.ctx -o bad.ctx", 1, "both input and output");
+    folder.fails("ctxcomp --recover --rm bad.ctx", 2, "--rm");
+    folder.fails("ctxcomp --recover text -o none", 1, "not a ctxcomp");
+    folder.fails("ctxcomp -t bad.ctx", 1, "--recover");
+    assert_eq!(
+        (folder.read("bad.ctx"), folder.names()),
+        (frame, "bad bad.ctx piped text text.ctx whole".into())
+    );
+}

@@ -8,8 +8,6 @@ use crate::options::Options;
 use alloc::collections::VecDeque;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
-/// A step forward of up to this much is decoded in order, by the decoder that is already there.
-const SHORT_STEP: u64 = 1 << 20;
 /// The most content that is kept for steps back.
 const MAX_RECENT: u64 = 64 << 20;
 
@@ -85,26 +83,47 @@ impl<R: BufRead> Reader<R> {
         Ok(written)
     }
 
-    fn read_here(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        while let Some(reached) = self.decoder.as_ref().map(Decoder::position) {
-            let recent = self.seeking.as_ref().map(|seeking| &seeking.recent);
-            match (self.position.checked_sub(reached), recent) {
-                (Some(0), _) | (_, None) => return self.read_in_order(output),
-                (Some(ahead @ ..=SHORT_STEP), _) => {
-                    let passed = &mut [0; 8 << 10][..ahead.min(8 << 10) as usize];
-                    if self.read_in_order(passed)? == 0 {
-                        return Ok(0);
-                    }
-                }
-                (None, Some(recent)) if reached - self.position <= recent.len() as u64 => {
-                    let from = recent.len() - (reached - self.position) as usize;
-                    let (older, newer) = recent.as_slices();
-                    let part = older.get(from..).filter(|part| !part.is_empty());
-                    return part.unwrap_or_else(|| &newer[from - older.len()..]).read(output);
-                }
-                _ if self.position == 0 => self.restart(),
-                _ => self.decoder = None,
+    /// Decodes on to the position, if that passes no segment which the position does not need.
+    fn catch_up(&mut self, mut reached: u64) -> io::Result<bool> {
+        let Some(Seeking { seek, start, moved, random, .. }) = &mut self.seeking else {
+            return Ok(false);
+        };
+        *moved = true;
+        let segment = IoInput::with(&mut self.inner, *seek, *start, |access| {
+            random.segment_start(access, self.position)
+        })?;
+        if segment.is_none_or(|start| start > reached) {
+            return Ok(false);
+        }
+        let mut passed = [0; 8 << 10];
+        while reached < self.position {
+            let len = (self.position - reached).min(passed.len() as u64) as usize;
+            match self.read_in_order(&mut passed[..len])? {
+                0 => return Ok(false),
+                len => reached += len as u64,
             }
+        }
+        Ok(true)
+    }
+
+    fn read_here(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        if let Some(reached) = self.decoder.as_ref().map(Decoder::position) {
+            let recent = self
+                .seeking
+                .as_ref()
+                .and_then(|seeking| seeking.recent(reached.checked_sub(self.position)?));
+            if let Some(mut recent) = recent {
+                return recent.read(output);
+            } else if self.position == reached
+                || (self.position > reached && self.catch_up(reached)?)
+            {
+                return self.read_in_order(output);
+            }
+            self.decoder = None;
+        }
+        if self.position == 0 && self.options.thread_count() > 1 {
+            self.restart();
+            return self.read_in_order(output);
         }
         let Some(Seeking { seek, start, moved, recent, random }) = &mut self.seeking else {
             return Ok(0);
@@ -115,7 +134,7 @@ impl<R: BufRead> Reader<R> {
         })
     }
 
-    /// From the start, reading in order is the quickest, since it can use threads.
+    /// Goes back to reading in order, which can use threads.
     fn restart(&mut self) {
         (self.decoder, self.consumed) = (Some(Decoder::concatenated(&self.options)), 0);
         if let Some(seeking) = &mut self.seeking {
@@ -126,6 +145,13 @@ impl<R: BufRead> Reader<R> {
 }
 
 impl<R> Seeking<R> {
+    /// Some of the content from `back` bytes before the decoder's place on, if that is kept.
+    fn recent(&self, back: u64) -> Option<&[u8]> {
+        let from = self.recent.len().checked_sub(back.try_into().ok()?).filter(|_| back > 0)?;
+        let (older, newer) = self.recent.as_slices();
+        Some(if from < older.len() { &older[from..] } else { &newer[from - older.len()..] })
+    }
+
     /// Keeps the last `most` bytes. Without memory for that it keeps none, which only costs time.
     fn remember(&mut self, content: &[u8], most: usize) {
         let content = &content[content.len().saturating_sub(most)..];

@@ -84,6 +84,7 @@ fn damage_fails_only_the_reads_that_depend_on_it() {
     let mut stream = frame("order-2-0:segment=8K,window=1M", &content);
     stream[500] ^= 1;
     let mut reader = Reader::seekable(Cursor::new(&stream), &Options::new()).unwrap();
+    assert!(read_at(&mut reader, 8192, 99) == content[8192..][..99]);
     for position in [100, 30_100] {
         reader.seek(SeekFrom::Start(position)).unwrap();
         let error = reader.read(&mut [0; 9]).unwrap_err().downcast::<Error>().unwrap();

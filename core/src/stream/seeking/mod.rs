@@ -69,6 +69,12 @@ impl RandomAccess {
         Ok(index.find(access, last, options)?.err().unwrap_or(position))
     }
 
+    /// Where the segment starts that holds `position`, unless the content ends before that.
+    pub fn segment_start(&mut self, access: &mut Access<'_>, position: u64) -> Result<Option<u64>> {
+        let Blocks { index, options, .. } = &mut self.blocks;
+        Ok(index.find(access, position, options)?.ok().map(|entry| entry.segment_position))
+    }
+
     /// Reads up to the end of the block that holds `position`, and returns how much that was.
     pub fn read(
         &mut self,

@@ -1,5 +1,6 @@
+use super::code::read_copies;
 use super::predictor::{Field, Predictor};
-use super::{Bounds, Copies, Copy, Piece, read_copies, read_primer, write_copies};
+use super::{Bounds, Copies, Copy, Piece, read_primer, write_copies};
 use crate::coder::Recorder;
 use crate::error::{ErrorKind, Result};
 use crate::inputs::Random;

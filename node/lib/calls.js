@@ -24,7 +24,10 @@ const { inPool } = require('./pool.js');
  */
 function planned(call, data, options) {
   const [bytes, settings] = [bytesOf(data), settingsOf(options)];
-  return (stop) => call(attached(bytes), settings, stop);
+  return (stop) => {
+    if (settings.reference) attached(settings.reference);
+    return call(attached(bytes), settings, stop);
+  };
 }
 
 /**

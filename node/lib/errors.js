@@ -26,6 +26,7 @@ class CtxcompError extends Error {
  */
 const ADVICE = {
   ERR_CTXCOMP_MEMORY_LIMIT: '; raise memoryLimit to allow it',
+  ERR_CTXCOMP_REFERENCE: '; pass the version that it was made against as reference',
   ERR_BUFFER_TOO_LARGE: '; the limit is maxOutputLength, or else the most that a Buffer holds',
 };
 

@@ -4,6 +4,7 @@
 const fs = require('node:fs');
 const { Writable, finished, pipeline } = require('node:stream');
 const { destroyed, outOfRange } = require('./errors.js');
+const { prepareToAppend } = require('./recovery.js');
 const { createCompress, createDecompress } = require('./transform.js');
 
 /** @typedef {import('node:stream').Transform} Transform */
@@ -66,20 +67,39 @@ function writer(file, coder) {
 }
 
 /**
+ * A stream that opens the file only once a frame appended to it would be readable.
+ * @param {fs.PathLike} path
+ * @param {import('../types/index.js').FileOptions} [options]
+ */
+function appender(path, options) {
+  /** @type {(...args: Parameters<typeof fs.open>) => void} */
+  const open = (...args) =>
+    void prepareToAppend(path, options).then(
+      () => fs.open(...args),
+      /** @type {any} */ (args.at(-1)),
+    );
+  return fs.createWriteStream(path, { flags: 'a', fs: { ...fs, open } });
+}
+
+/**
  * @param {fs.PathLike} path
  * @param {string} [flags]
- * @param {import('../types/index.js').StreamOptions} [options]
+ * @param {import('../types/index.js').FileOptions} [options]
  * @returns {any}
  */
 function open(path, flags = 'r', options = undefined) {
   if (!['r', 'w', 'wx', 'a', 'ax'].includes(flags))
     throw outOfRange('flags', 'r, w, wx, a or ax', flags);
+  if (flags === 'r' && options?.recover) {
+    throw outOfRange('options.recover', 'false for reading, which recover() is for', true);
+  }
   // Bad options throw before the file is touched.
   const coder = flags === 'r' ? createDecompress(options) : createCompress(options);
   // An aborted signal spares the file too. The coder is about to emit its error.
   if (coder.destroyed) return coder;
   if (flags === 'r') return reader(fs.createReadStream(path), coder);
-  return writer(fs.createWriteStream(path, { flags }), coder);
+  const file = flags === 'a' ? appender(path, options) : fs.createWriteStream(path, { flags });
+  return writer(file, coder);
 }
 
 module.exports = { open };

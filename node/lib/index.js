@@ -9,6 +9,7 @@ const { open } = require('./file.js');
 const { Compressor, Decompressor } = require('./incremental.js');
 const { compress, compressSync, decompress, decompressSync } = require('./oneshot.js');
 const { modelOf } = require('./options.js');
+const { recover, recoverAsync } = require('./recovery.js');
 const {
   classify,
   classifyAsync,
@@ -66,6 +67,8 @@ module.exports = {
   memoryNeeded,
   models,
   open,
+  recover,
+  recoverAsync,
   score,
   scoreAsync,
   scoreBytes,

@@ -1,11 +1,12 @@
 // What the addon in node/src exports.
 
-import type { ModelInfo, TuneProgress, Tuning } from '../types/index.js';
+import type { ModelInfo, Recovery, TuneProgress, Tuning } from '../types/index.js';
 
 export interface Settings {
   model?: string;
   dictionary?: Dictionary;
   savedDictionary?: Uint8Array;
+  reference?: Uint8Array;
   threads?: number;
   memoryLimit?: number;
   maxOutputLength: number;
@@ -44,6 +45,7 @@ export interface Coder {
   flush(): void;
   finish(): void;
   pull(capacity: number): Pulled;
+  isBusy(): boolean;
   pullAsync(capacity: number): Promise<Pulled>;
   close(): void;
 }
@@ -54,6 +56,8 @@ export interface Addon {
   Reports: new () => Reports;
   compress: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   decompress: Call<[Uint8Array], Buffer<ArrayBuffer>>;
+  recover: Call<[Uint8Array], Recovery>;
+  planAppend: Call<[path: Uint8Array, repairs: boolean], [keep: number, ending: Buffer] | null>;
   compressSymbols: Call<[Uint32Array], Buffer<ArrayBuffer>>;
   decompressSymbols: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   loadDictionary(saved: Uint8Array, settings: Settings): Dictionary;

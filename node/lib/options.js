@@ -27,6 +27,8 @@ const seenNames = new Set([
   'model',
   'onProgress',
   'readableHighWaterMark',
+  'recover',
+  'reference',
   'signal',
   'threads',
   'writableHighWaterMark',
@@ -88,7 +90,7 @@ function optionsOf(options) {
  */
 function settingsOf(options, mostOutput = constants.MAX_LENGTH) {
   const given = optionsOf(options);
-  const { threads, dictionary, memoryLimit, signal } = given;
+  const { threads, dictionary, reference, memoryLimit, signal } = given;
   if (signal != null && typeof signal.aborted !== 'boolean') {
     throw wrongType('options.signal', 'an AbortSignal', signal);
   }
@@ -99,6 +101,7 @@ function settingsOf(options, mostOutput = constants.MAX_LENGTH) {
     dictionary:
       saved || dictionary == null ? undefined : handleOf(dictionary, 'options.dictionary'),
     savedDictionary: saved,
+    reference: reference == null ? undefined : bytesOf(reference, 'options.reference'),
     threads: threads == null ? undefined : wholeNumber(threads, 'options.threads'),
     memoryLimit: limit(memoryLimit, 'options.memoryLimit'),
     maxOutputLength: Math.min(allowedOutput, mostOutput),

@@ -11,6 +11,8 @@ const { inPool } = require('./pool.js');
 /** A push runs on the event loop, where it copies and checksums this much at most. */
 const MOST_PUSHED = 1 << 20;
 const CHUNK_SIZE_RANGE = [1, 1 << 30];
+/** How often the blocks that threads have finished are collected while no input comes. */
+const POLL_INTERVAL_MS = 20;
 
 class Pump {
   #coder;
@@ -23,6 +25,13 @@ class Pump {
   #wake = () => {};
   /** @type {Promise<unknown>} */
   #pulling = Promise.resolve();
+  /** @type {NodeJS.Timeout | undefined} */
+  #pollTimer;
+  /**
+   * A collection in progress, or one that has failed, which the next call reports.
+   * @type {Promise<void> | undefined}
+   */
+  #polling;
 
   /**
    * @param {'encoder' | 'concatenated'} kind
@@ -50,6 +59,8 @@ class Pump {
    */
   async run(input, ending) {
     try {
+      if (this.#polling) await this.#polling;
+      clearTimeout(this.#pollTimer);
       for (let rest = attached(input); rest.length > 0 && !this.#closed;) {
         const offered = rest.subarray(0, MOST_PUSHED);
         const taken = this.#coder.push(offered);
@@ -62,10 +73,22 @@ class Pump {
         this.#coder[ending]();
         await this.#drain();
       }
+      this.#pollLater();
     } catch (error) {
       if (!this.#closed) throw adopt(error);
     }
     if (this.#closed) throw this.#closing.signal.reason ?? destroyed();
+  }
+
+  #pollLater() {
+    if (this.#closed || !this.#coder.isBusy()) return;
+    this.#pollTimer = setTimeout(() => {
+      this.#polling = this.#drain().then(() => {
+        this.#polling = undefined;
+        this.#pollLater();
+      });
+      this.#polling.catch(() => {});
+    }, POLL_INTERVAL_MS);
   }
 
   async #drain() {
@@ -99,6 +122,7 @@ class Pump {
    */
   async close(error = null) {
     this.#closing.abort(error);
+    clearTimeout(this.#pollTimer);
     this.#coder.close();
     this.resume();
     await Promise.allSettled([this.#pulling]);

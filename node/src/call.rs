@@ -1,7 +1,7 @@
 //! One piece of work, written once and run on the calling thread or on libuv's pool.
 
 use crate::convert::{OrThrow, Output};
-use crate::settings::Settings;
+use crate::settings::{Settings, copied};
 use ctxcomp::Options;
 use napi::ScopedTask;
 use napi::bindgen_prelude::*;
@@ -47,9 +47,7 @@ pub fn call<'env, I: Copy + Send + 'static, T: Output>(
     if stop.is_none() {
         return settle(env, work(input, &options));
     }
-    let mut copy = Vec::new();
-    copy.try_reserve_exact(input.len()).or_throw(env)?;
-    copy.extend_from_slice(input);
+    let copy = copied(input).or_throw(env)?;
     spawn(env, move || work(&copy, &options))
 }
 

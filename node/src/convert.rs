@@ -58,12 +58,14 @@ fn exception(env: &Env, error: &Error) -> napi::Error {
         ErrorKind::Corrupt => "ERR_CTXCOMP_CORRUPT",
         ErrorKind::Truncated => "ERR_CTXCOMP_TRUNCATED",
         ErrorKind::Dictionary => "ERR_CTXCOMP_DICTIONARY",
+        ErrorKind::Reference => "ERR_CTXCOMP_REFERENCE",
         ErrorKind::MemoryLimit => "ERR_CTXCOMP_MEMORY_LIMIT",
         // What node:zlib calls it.
         ErrorKind::OutputLimit => "ERR_BUFFER_TOO_LARGE",
         ErrorKind::OutOfMemory => "ERR_CTXCOMP_OUT_OF_MEMORY",
         ErrorKind::BadOption => "ERR_CTXCOMP_BAD_OPTION",
         ErrorKind::Misuse => "ERR_CTXCOMP_MISUSE",
+        ErrorKind::Io => "ERR_CTXCOMP_IO",
         ErrorKind::Interrupted => "ABORT_ERR",
         _ => "GenericFailure",
     };

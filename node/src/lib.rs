@@ -6,6 +6,7 @@ mod catalogue;
 mod convert;
 mod dictionary;
 mod oneshot;
+mod recovery;
 mod samples;
 mod settings;
 mod stream;

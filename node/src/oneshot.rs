@@ -24,6 +24,7 @@ macro_rules! export {
 
 export!(compress, u8, ctxcomp::compress);
 export!(decompress, u8, ctxcomp::decompress);
+export!(recover, u8, ctxcomp::recover);
 export!(compress_symbols, u32, ctxcomp::compress_symbols);
 export!(decompress_symbols, u8, ctxcomp::decompress_symbols);
 export!(score, u8, |data, options| ctxcomp::score(data, options).map(Plain));

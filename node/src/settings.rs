@@ -2,7 +2,7 @@
 
 use crate::call::Stop;
 use crate::dictionary::Dictionary;
-use ctxcomp::Options;
+use ctxcomp::{Options, Reference};
 use napi::bindgen_prelude::{ClassInstance, Uint8ArraySlice};
 use napi_derive::napi;
 
@@ -13,6 +13,7 @@ pub struct Settings<'env> {
     pub dictionary: Option<ClassInstance<'env, Dictionary>>,
     /// Loaded here, so that it goes when the work ends and not at garbage collection.
     pub saved_dictionary: Option<Uint8ArraySlice<'env>>,
+    pub reference: Option<Uint8ArraySlice<'env>>,
     pub threads: Option<f64>,
     pub memory_limit: Option<f64>,
     pub max_output_length: f64,
@@ -37,9 +38,21 @@ impl Settings<'_> {
             let dictionary = ctxcomp::Dictionary::from_bytes_with(&saved, &options)?;
             options = options.dictionary(dictionary);
         }
+        if let Some(reference) = self.reference {
+            // A stream outlives this call, and JavaScript may change or detach the original.
+            options = options.reference(Reference::new(copied(&reference)?));
+        }
         if let Some(stop) = stop {
             options = options.interrupt(stop.interrupt());
         }
         Ok(options)
     }
+}
+
+/// A copy, or an error if memory has run out.
+pub fn copied<T: Copy>(items: &[T]) -> ctxcomp::Result<Vec<T>> {
+    let mut copy = Vec::new();
+    copy.try_reserve_exact(items.len())?;
+    copy.extend_from_slice(items);
+    Ok(copy)
 }

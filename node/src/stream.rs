@@ -117,6 +117,16 @@ impl Coder {
         spawn(env, move || shared.pull(capacity as usize))
     }
 
+    /// Whether threads are at work on blocks, so that a later pull gives output without more input.
+    #[napi(catch_unwind)]
+    pub fn is_busy(&self) -> bool {
+        let busy = self.0.with(|side| match side {
+            Side::Encoder(encoder) => Ok(encoder.is_busy()),
+            Side::Decoder(decoder) => Ok(decoder.is_busy()),
+        });
+        busy.unwrap_or(false)
+    }
+
     /// Frees the model now, unless a pull is running: then close again after it.
     #[napi(catch_unwind)]
     pub fn close(&self) {

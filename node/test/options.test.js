@@ -49,6 +49,7 @@ test('an error names its limit as Node spells it, once', async () => {
   for (const name of ['memoryLimit', 'maxOutputLength']) {
     const error = await ctxcomp.decompress(frame, { [name]: 100 }).catch((error) => error);
     assert.match(error.message, new RegExp(`; (raise|the limit is) ${name}[^;]*$`));
+    assert.doesNotMatch(error.message, /--|memory_limit|max_output/);
   }
 });
 

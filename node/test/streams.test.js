@@ -150,6 +150,27 @@ describe('Transform streams', () => {
   });
 });
 
+test(
+  'what threads have finished comes out while the input is idle',
+  { timeout: 60_000 },
+  async () => {
+    const [content, block] = [Buffer.alloc(200_000, text), 64 * 1024];
+    const sender = ctxcomp.createCompress({ model: `fast:block=${block}`, threads: 2 });
+    const receiver = sender.pipe(ctxcomp.createDecompress({ threads: 2 }));
+    const received = [];
+    await new Promise((resolve) => {
+      receiver.on('data', (chunk) => {
+        received.push(chunk);
+        if (Buffer.concat(received).length >= 3 * block) resolve(undefined);
+      });
+      sender.write(content);
+    });
+    sender.end();
+    await once(receiver, 'end');
+    assert.deepEqual(Buffer.concat(received), content);
+  },
+);
+
 describe('Web streams', () => {
   const stalled = async (options) => {
     const { readable, writable } = new ctxcomp.DecompressionStream(options);

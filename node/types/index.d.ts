@@ -22,6 +22,8 @@ export interface Options {
   threads?: number;
   /** Primes the model. Given as its saved bytes, it is loaded for each call. */
   dictionary?: Dictionary | Exclude<Input, string>;
+  /** An earlier version of the content, which makes the frame a patch. Decompressing needs the same one. */
+  reference?: Input;
   /** The most bytes that decoding may allocate. The default is 2 GiB. */
   memoryLimit?: number;
   /** The most bytes that decoding may produce: for a stream, in total. */
@@ -59,10 +61,12 @@ export type ErrorCode =
   | 'ERR_CTXCOMP_CORRUPT'
   | 'ERR_CTXCOMP_TRUNCATED'
   | 'ERR_CTXCOMP_DICTIONARY'
+  | 'ERR_CTXCOMP_REFERENCE'
   | 'ERR_CTXCOMP_MEMORY_LIMIT'
   | 'ERR_BUFFER_TOO_LARGE'
   | 'ERR_CTXCOMP_OUT_OF_MEMORY'
   | 'ERR_CTXCOMP_BAD_OPTION'
+  | 'ERR_CTXCOMP_IO'
   | 'ERR_CTXCOMP_MISUSE';
 
 /** Bad data, a bad spec, a limit, or a lack of memory. */
@@ -93,6 +97,17 @@ export function decompress(data: Input, options?: Options): Promise<Output>;
 export function decompress(data: Input, callback: Callback): void;
 export function decompress(data: Input, options: Options | undefined, callback: Callback): void;
 
+export interface Recovery {
+  /** All that passed its checksum, each byte at its offset, with zeros for what is lost. */
+  content: Output;
+  /** An empty range marks a place where an unknown amount is missing, such as a truncated end. */
+  lost: [start: number, end: number][];
+}
+
+/** Decompresses all that is sound in a damaged or truncated stream. */
+export function recover(data: Input, options?: Options): Recovery;
+export function recoverAsync(data: Input, options?: Options): Promise<Recovery>;
+
 declare class CodingStream extends Transform {
   constructor(options?: StreamOptions);
   /** How many bytes of input have been handed to the coder. */
@@ -118,13 +133,18 @@ declare class CodingPair {
 export class CompressionStream extends CodingPair {}
 export class DecompressionStream extends CodingPair {}
 
+export interface FileOptions extends StreamOptions {
+  /** With `'a'`, closes the sound part of a truncated file, which is otherwise refused. */
+  recover?: boolean;
+}
+
 /** Reads a compressed file's content. */
 export function open(path: PathLike, flags?: 'r', options?: StreamOptions): Readable;
 /** Writes a frame to a file. `finish` comes when the file is closed. */
 export function open(
   path: PathLike,
   flags: 'w' | 'wx' | 'a' | 'ax',
-  options?: StreamOptions,
+  options?: FileOptions,
 ): Writable;
 
 /** Compresses one frame synchronously, a piece at a time. */

@@ -83,6 +83,8 @@ pub fn exception(py: Python<'_>, error: &Error) -> PyErr {
         ErrorKind::OutOfMemory => "OutOfMemoryError",
         ErrorKind::BadOption => "OptionError",
         ErrorKind::Misuse => "MisuseError",
+        ErrorKind::Reference => "ReferenceMismatchError",
+        ErrorKind::Io => "FileError",
         // An interrupted call raises what interrupted it.
         _ => "Error",
     };

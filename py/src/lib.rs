@@ -7,7 +7,10 @@ mod analysis;
 mod call;
 mod catalogue;
 mod dictionary;
+mod file;
 mod options;
+mod reference;
+mod source;
 mod stream;
 mod symbols;
 
@@ -33,7 +36,9 @@ mod _native {
         analysis::{classify, score, score_bytes, tune},
         catalogue::{level_model, memory_needed, models},
         dictionary::Dictionary,
+        file::{Reader, RecoveringReader, is_whole, recover, repair},
         options::Options,
+        reference::Reference,
         run_command,
         stream::{Decoder, Encoder},
         symbols::{compress_symbols, decompress_symbols},

@@ -2,6 +2,7 @@
 
 use crate::call::{exception, interrupted};
 use crate::dictionary::Dictionary;
+use crate::reference::Reference;
 use ctxcomp::{Error, ErrorKind, Spec};
 use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
@@ -13,12 +14,13 @@ pub struct Options(pub ctxcomp::Options);
 #[pymethods]
 impl Options {
     #[new]
-    #[pyo3(signature = (model, threads, dictionary, memory_limit, max_output))]
+    #[pyo3(signature = (model, threads, dictionary, reference, memory_limit, max_output))]
     fn new(
         py: Python<'_>,
         model: Option<&str>,
         threads: &Bound<'_, PyAny>,
         dictionary: Option<&Dictionary>,
+        reference: Option<&Reference>,
         memory_limit: Option<&Bound<'_, PyAny>>,
         max_output: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
@@ -29,6 +31,12 @@ impl Options {
         }
         if let Some(dictionary) = dictionary {
             options = options.dictionary(dictionary.0.clone());
+        }
+        if let Some(reference) = reference {
+            options = options.reference(reference.inner.clone());
+            if reference.needs_gil {
+                options = options.threads(1);
+            }
         }
         if let Some(limit) = memory_limit {
             options = options.memory_limit(size("memory_limit", limit)?);

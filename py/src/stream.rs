@@ -37,7 +37,6 @@ impl Encoder {
 #[pyclass(module = "ctxcomp._native")]
 pub struct Decoder {
     decoder: ctxcomp::Decoder,
-    concatenated: bool,
     pending: VecDeque<u8>,
     status: Status,
 }
@@ -49,42 +48,20 @@ impl Decoder {
     fn new(options: &Options, concatenated: bool) -> Self {
         let new = if concatenated { ctxcomp::Decoder::concatenated } else { ctxcomp::Decoder::new };
         let (pending, status) = (VecDeque::new(), Status::NeedInput);
-        Self { decoder: new(&options.0), concatenated, pending, status }
+        Self { decoder: new(&options.0), pending, status }
     }
 
     /// Adds `data` to the input, and returns content up to `limit`.
     fn decode<'py>(&mut self, py: Python<'py>, data: &[u8], limit: Option<u64>) -> Output<'py> {
         detached_bytes(py, || {
             let mut content = Vec::new();
-            match self.run(data, limit.map_or(usize::MAX, saturated), &mut content) {
-                // A file's reader gets the content before a fault now, and the fault next time.
-                Err(_) if self.has_failed() && self.concatenated && !content.is_empty() => {
-                    self.status = Status::More;
-                }
-                result => result?,
-            }
-            Ok(content)
+            self.run(data, limit.map_or(usize::MAX, saturated), &mut content).map(|()| content)
         })
     }
 
     /// Says that the input has ended. Only for when [`needs_input`](Self::needs_input).
     fn finish(&mut self, py: Python<'_>) -> PyResult<()> {
         detached(py, || self.decoder.finish())
-    }
-
-    fn skip(&mut self, bytes: u64) {
-        self.decoder.skip(bytes);
-    }
-
-    #[getter]
-    fn position(&self) -> u64 {
-        self.decoder.position()
-    }
-
-    /// Of the latest frame, or 0 before the first.
-    #[getter]
-    fn segment_size(&self) -> u64 {
-        self.decoder.frame_info().map_or(0, |frame| frame.spec.segment_size())
     }
 
     #[getter]
@@ -136,10 +113,5 @@ impl Decoder {
             status = pulled?.1;
         }
         Ok(status)
-    }
-
-    /// Whether the core holds an error, which it will repeat.
-    fn has_failed(&mut self) -> bool {
-        self.decoder.push(&[]).is_err()
     }
 }

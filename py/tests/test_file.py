@@ -14,7 +14,7 @@ import tarfile
 
 import numpy as np
 import pytest
-from support import SMALL, TEXT, flipped
+from support import SMALL, TEXT, flipped, noise
 
 import ctxcomp
 
@@ -218,9 +218,9 @@ def test_it_reads_a_member_of_a_streamed_tar_file():
         (lambda file: file.read(), 3),
         (lambda file: file.read(4900), 3),
         (lambda file: file.readinto(bytearray(4900)), 3),
-        # On the way to the end, and on the way back from it.
+        # Early and late on the way to the end.
         (lambda file: file.seek(-10, io.SEEK_END), 3),
-        (lambda file: file.seek(-10, io.SEEK_END), 15),
+        (lambda file: file.seek(-10, io.SEEK_END), 9),
     ],
 )
 def test_a_failed_read_or_seek_loses_no_content(call, failing_read):
@@ -231,7 +231,7 @@ def test_a_failed_read_or_seek_loses_no_content(call, failing_read):
             self.reads_left -= 1
             if self.reads_left == 0:
                 raise TimeoutError
-            return super().read(len(FRAME) // 10)
+            return super().read(min(size, len(FRAME) // 10))
 
     source = TimesOut(FRAME)
     file = ctxcomp.open(source)
@@ -292,12 +292,13 @@ def test_the_limits_hold():
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("buffer_size", [16, 1 << 17])
-@pytest.mark.parametrize("walk_speedup", [1, 100])
-def test_seeks_agree_with_a_plain_file(threads, buffer_size, walk_speedup, monkeypatch):
+@pytest.mark.parametrize("recover", [False, True])
+def test_seeks_agree_with_a_plain_file(threads, buffer_size, recover, monkeypatch):
     monkeypatch.setattr("ctxcomp._file.READ_SIZE", buffer_size)
-    monkeypatch.setattr("ctxcomp._reader.WALK_SPEEDUP", walk_speedup)
     rng, content = random.Random(3), TEXT + b"middle" + TEXT
-    file = reading(FRAME + ctxcomp.compress(b"middle", "fast") + FRAME, threads=threads)
+    file = reading(
+        FRAME + ctxcomp.compress(b"middle", "fast") + FRAME, threads=threads, recover=recover
+    )
     for _ in range(40):
         target, size, whence = rng.randint(0, len(content)), rng.randint(0, 300), rng.randrange(3)
         assert file.seek(target - (0, file.tell(), len(content))[whence], whence) == target
@@ -314,6 +315,38 @@ def test_a_seek_does_not_decode_the_segments_that_it_passes():
     file.seek(0)
     with pytest.raises(ctxcomp.CorruptError):
         file.read()
+
+
+class Counted(io.BytesIO):
+    """Content cannot be decoded again without reading its frame again."""
+
+    bytes_read = 0
+
+    def read(self, size):
+        data = super().read(size)
+        self.bytes_read += len(data)
+        return data
+
+
+def test_steps_back_reuse_what_was_just_decoded(monkeypatch):
+    monkeypatch.setattr("ctxcomp._file.READ_SIZE", 16)
+    source = Counted(ctxcomp.compress(TEXT, "fast"))
+    file = ctxcomp.open(source)
+    assert (file.seek(4900), file.read(50)) == (4900, TEXT[4900:4950])
+    before = source.bytes_read
+    for target in range(4800, 0, -500):
+        assert (file.seek(target), file.read(50)) == (target, TEXT[target : target + 50])
+    assert source.bytes_read - before < len(source.getvalue())
+
+
+def test_seeks_are_right_across_copies():
+    rng, part = random.Random(5), noise(400_000)
+    content = part + TEXT + part[1000:] + bytes(600_000) + part[:300_000] + TEXT
+    frame = ctxcomp.compress(content, "fast:block=16K,segment=64K,window=4M")
+    assert len(frame) < 1.1 * len(part)
+    file = reading(frame)
+    for target in [len(content) - 9000, *rng.sample(range(len(content)), 30)]:
+        assert (file.seek(target), file.read(20_000)) == (target, content[target:][:20_000])
 
 
 @pytest.mark.parametrize("style", [":", "|"])

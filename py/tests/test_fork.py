@@ -42,7 +42,7 @@ def check(tmp_path):
     return lambda script: python("-c", PRELUDE + textwrap.dedent(script), cwd=tmp_path)
 
 
-@pytest.mark.parametrize("threads", [1])
+@pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("target", ['"a.ctx"', 'open("a.ctx", "wb")'], ids=["path", "object"])
 @pytest.mark.parametrize("mode", ["wb", "wt"])
 def test_a_child_that_does_not_write_leaves_the_file_to_its_parent(check, mode, target, threads):
@@ -81,7 +81,7 @@ def test_a_child_can_end_a_frame_in_its_own_memory(check):
     """)
 
 
-@pytest.mark.parametrize("threads", [1])
+@pytest.mark.parametrize("threads", [1, 2])
 def test_parent_and_child_both_read_on(check, threads):
     check(f"""
         content = noise(600_000)
@@ -93,6 +93,18 @@ def test_parent_and_child_both_read_on(check, threads):
             assert file.read() == content[10:]
         in_child(read_on)
         read_on()
+    """)
+
+
+def test_a_coder_whose_threads_are_gone_says_so(check):
+    check("""
+        model, content = "max:block=64K,segment=2M", LONG[:300_000]
+        compressor = ctxcomp.Compressor(model, threads=2)
+        file = ctxcomp.open(io.BytesIO(), "w", model=model, threads=2)
+        compressor.compress(content), file.write(content)
+        in_child()
+        in_child(lambda: (refused(compressor.flush), refused(lambda: file.write(content))))
+        os._exit(0)
     """)
 
 

@@ -14,6 +14,8 @@ preset        In place of `model`, a level as in `lzma`: 0 is ``"turbo"``, 1 to 
 threads       The most segments to work on at once, or 0 for one a core. The bytes never depend
               on it.
 dictionary    A `Dictionary` that primes the model. Decompressing needs the same one.
+reference     An earlier version of the content, as a buffer or a path, which makes the frame a
+              patch. Decompressing needs the same one.
 memory_limit  The most that decompressing may allocate. The default is 2 GiB.
 max_output    The most content that decompressing may produce.
 
@@ -28,17 +30,20 @@ from ._errors import (
     CorruptError,
     DictionaryError,
     Error,
+    FileError,
     MemoryLimitError,
     MisuseError,
     NotCtxcompError,
     OptionError,
     OutOfMemoryError,
     OutputLimitError,
+    ReferenceMismatchError,
     TruncatedError,
     UnsupportedError,
 )
 from ._file import CtxcompFile
 from ._open import open
+from ._recovery import Recovery, recover
 from ._stream import FLUSH_BLOCK, FLUSH_FRAME, Compressor, Decompressor, compress, decompress
 from ._symbols import compress_symbols, decompress_symbols
 
@@ -54,6 +59,7 @@ __all__ = [
     "Dictionary",
     "DictionaryError",
     "Error",
+    "FileError",
     "MemoryLimitError",
     "MisuseError",
     "ModelInfo",
@@ -62,6 +68,8 @@ __all__ = [
     "OptionError",
     "OutOfMemoryError",
     "OutputLimitError",
+    "Recovery",
+    "ReferenceMismatchError",
     "TruncatedError",
     "TunedContext",
     "Tuning",
@@ -74,6 +82,7 @@ __all__ = [
     "memory_needed",
     "models",
     "open",
+    "recover",
     "score",
     "score_bytes",
     "tune",

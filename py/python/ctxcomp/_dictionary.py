@@ -9,6 +9,7 @@ from typing import ClassVar
 
 from . import _native
 from ._buffers import Buffer, sample_list, snapshot, text_or_snapshot
+from ._reference import Reference, load_reference
 
 
 class Dictionary:
@@ -114,6 +115,7 @@ def options(
     model: str | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
+    reference: Reference | None = None,
     *,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
@@ -122,4 +124,5 @@ def options(
     if not isinstance(model, str | None):
         raise TypeError(f"model must be a spec such as 'fast', not {type(model).__name__!r}")
     native = None if dictionary is None else unwrap(dictionary)
-    return _native.Options(model, threads, native, memory_limit, max_output)
+    loaded = None if reference is None else load_reference(reference)
+    return _native.Options(model, threads, native, loaded, memory_limit, max_output)

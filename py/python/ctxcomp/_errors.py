@@ -25,6 +25,14 @@ class DictionaryError(Error):
     """The stream needs a dictionary, and none or another one was given."""
 
 
+class ReferenceMismatchError(Error):
+    """The stream is a patch, and no reference or another one was given."""
+
+
+class FileError(Error, OSError):
+    """A reference or a compressed file cannot be read, or has changed while it was in use."""
+
+
 class MemoryLimitError(Error):
     """Decompressing needs more memory than `memory_limit` allows."""
 
@@ -52,6 +60,7 @@ class PastEndError(MisuseError, EOFError):
 # The core names no option, since each language spells them in its own way.
 _ADVICE = {
     "MemoryLimitError": "; raise memory_limit to allow it",
+    "ReferenceMismatchError": "; pass the version that it was made against as reference",
     "OutputLimitError": "; raise max_output to allow it",
 }
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import errno
 import io
 import os
 import threading
@@ -17,6 +16,9 @@ from ._dictionary import Dictionary, options
 from ._disk import Path, open_path
 from ._errors import MisuseError, OptionError
 from ._reader import READ_SIZE, ContentReader
+from ._recovery import prepare_to_append
+from ._reference import Reference, is_same_file
+from ._source import send
 
 
 class _Readable(Protocol):
@@ -38,6 +40,9 @@ class CtxcompFile(io.BufferedIOBase):
     content of all frames. Only `close` ends a frame, and after a failed write it does not: the
     file then reads as truncated, and never as complete.
 
+    Appending to a truncated file raises `TruncatedError`. With `recover` it closes the sound part
+    and goes on. Reading with `recover` gives what `ctxcomp.recover` does, and fills `lost`.
+
     After a `fork` the frame is the parent's until the child writes to it. Before that, flushing
     and closing in the child leave the compressed file alone.
     """
@@ -54,8 +59,10 @@ class CtxcompFile(io.BufferedIOBase):
         preset: int | None = None,
         threads: int = 1,
         dictionary: Dictionary | None = None,
+        reference: Reference | None = None,
         memory_limit: int | str | None = None,
         max_output: int | str | None = None,
+        recover: bool = False,
     ) -> None:
         # Reads take it too: `BufferedReader` alone can split a line between two threads.
         self._lock = threading.RLock()
@@ -67,17 +74,29 @@ class CtxcompFile(io.BufferedIOBase):
             chosen_model(model, preset),
             threads,
             dictionary,
+            reference,
             memory_limit=memory_limit,
             max_output=max_output,
         )
         opened: Any = file
         if isinstance(file, str | bytes | os.PathLike):
+            if mode[0] == "w" and is_same_file(reference, os.fsdecode(file)):
+                raise OptionError("a patch cannot be written over its own reference")
             opened = open_path(file, mode[0])
         elif not hasattr(file, "read" if self._reading else "write"):
             raise TypeError(f"file must be a path or a file object, not {type(file).__name__!r}")
         self._owns_file = opened is not file
-        if self._reading:
-            self._reader = io.BufferedReader(ContentReader(opened, settings), READ_SIZE)
+        try:
+            if self._reading:
+                self._reader = io.BufferedReader(
+                    ContentReader(opened, settings, recover), READ_SIZE
+                )
+            elif mode[0] == "a":
+                prepare_to_append(opened, settings, owned=self._owns_file, repair=recover)
+        except BaseException:
+            if self._owns_file:
+                opened.close()
+            raise
         # `None` during a write, and so after one that failed.
         self._encoder = None if self._reading else _native.Encoder(settings)
         self._position = 0
@@ -125,6 +144,12 @@ class CtxcompFile(io.BufferedIOBase):
         """``"rb"`` when reading, and ``"wb"`` when writing."""
         return "rb" if self._reading else "wb"
 
+    @property
+    def lost(self) -> list[tuple[int, int]]:
+        """The ranges that reading with `recover` has found lost: all of them, once at the end."""
+        with self._lock:
+            return self._reader.raw.lost() if self._reading else []
+
     def fileno(self) -> int:
         """Return the descriptor of the compressed file."""
         self._check_open()
@@ -165,7 +190,7 @@ class CtxcompFile(io.BufferedIOBase):
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         """Go to a position in the content, at most its end, and return that position.
 
-        Whole segments on the way are neither decoded nor verified.
+        A read after it decodes only the segments that it needs, and verifies no others.
         """
         with self._lock:
             self._position = self._checked_reader().seek(offset, whence)
@@ -184,7 +209,7 @@ class CtxcompFile(io.BufferedIOBase):
             if self._inherited:
                 self._adopt_frame(encoder)
             for piece in pieces(view):
-                self._send(encoder.write(piece))
+                send(self._file, encoder.write(piece))
             self._position += view.nbytes
             self._encoder = encoder
             return view.nbytes
@@ -195,7 +220,7 @@ class CtxcompFile(io.BufferedIOBase):
             if self.readable() or self._inherited or not self._flushes_blocks:
                 return
             encoder = self._take_encoder()
-            self._send(encoder.flush(end_frame=False))
+            send(self._file, encoder.flush(end_frame=False))
             self._encoder = encoder
             if hasattr(self._file, "flush"):
                 self._file.flush()
@@ -212,12 +237,12 @@ class CtxcompFile(io.BufferedIOBase):
     def _adopt_frame(self, encoder: _native.Encoder) -> None:
         content = b"".join(self._inherited_content)
         self._inherited, self._inherited_content = False, []
-        self._send(encoder.write(content))
+        send(self._file, encoder.write(content))
         self._position += len(content)
 
     def _end_frame(self) -> None:
         if not self._inherited:
-            self._send(self._take_encoder().flush(end_frame=True))
+            send(self._file, self._take_encoder().flush(end_frame=True))
         elif isinstance(self._file, io.BytesIO):
             # This copy is the child's own. If the encoder cannot go on, it reads as truncated.
             with suppress(MisuseError):
@@ -258,19 +283,3 @@ class CtxcompFile(io.BufferedIOBase):
         if encoder is None:
             raise MisuseError("the file is incomplete: a write to it failed or was interrupted")
         return encoder
-
-    def _send(self, output: bytes) -> None:
-        if not isinstance(self._file, io.RawIOBase):
-            if output:
-                self._file.write(output)
-                # What stayed in this buffer, a forked child would write a second time.
-                if isinstance(self._file, io.BufferedWriter | io.BufferedRandom):
-                    self._file.flush()
-            return
-        # An unbuffered file may take only a part.
-        rest = memoryview(output)
-        while rest:
-            taken = self._file.write(rest)
-            if not taken:
-                raise BlockingIOError(errno.EAGAIN, "a non-blocking file is not supported")
-            rest = rest[taken:]

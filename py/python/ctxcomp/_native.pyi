@@ -1,6 +1,8 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar, Final, TypeAlias, final
 
+from ._source import Source
+
 __all__ = [
     "DEFAULT_MEMORY_LIMIT",
     "MAX_LEVEL",
@@ -9,12 +11,18 @@ __all__ = [
     "Dictionary",
     "Encoder",
     "Options",
+    "Reader",
+    "RecoveringReader",
+    "Reference",
     "classify",
     "compress_symbols",
     "decompress_symbols",
+    "is_whole",
     "level_model",
     "memory_needed",
     "models",
+    "recover",
+    "repair",
     "run_command",
     "score",
     "score_bytes",
@@ -22,6 +30,8 @@ __all__ = [
 ]
 
 _Context: TypeAlias = tuple[list[int], float]
+_Lost: TypeAlias = list[tuple[int, int]]
+_Read: TypeAlias = Callable[[int, int], bytes]
 
 DEFAULT_MEMORY_LIMIT: Final[int]
 MAX_LEVEL: Final[int]
@@ -34,9 +44,18 @@ class Options:
         model: str | None,
         threads: int,
         dictionary: Dictionary | None,
+        reference: Reference | None,
         memory_limit: int | str | None,
         max_output: int | str | None,
     ) -> Options: ...
+
+@final
+class Reference:
+    def __new__(cls, content: bytes) -> Reference: ...
+    @staticmethod
+    def from_path(path: str) -> Reference: ...
+    @staticmethod
+    def from_callback(read: _Read, len: int) -> Reference: ...
 
 @final
 class Encoder:
@@ -49,17 +68,25 @@ class Decoder:
     def __new__(cls, options: Options, *, concatenated: bool) -> Decoder: ...
     def decode(self, data: bytes, limit: int | None) -> bytes: ...
     def finish(self) -> None: ...
-    def skip(self, bytes: int) -> None: ...
-    @property
-    def position(self) -> int: ...
-    @property
-    def segment_size(self) -> int: ...
     @property
     def needs_input(self) -> bool: ...
     @property
     def eof(self) -> bool: ...
     @property
     def pending(self) -> bytes: ...
+
+@final
+class Reader:
+    def __new__(cls, source: Source, options: Options, seekable: bool) -> Reader: ...
+    def read(self, size: int) -> bytes: ...
+    def seek(self, position: int) -> int: ...
+
+@final
+class RecoveringReader:
+    def __new__(cls, source: Source, options: Options) -> RecoveringReader: ...
+    def read(self, size: int) -> bytes: ...
+    @property
+    def lost(self) -> _Lost: ...
 
 @final
 class Dictionary:
@@ -95,4 +122,7 @@ def tune(
     options: Options,
     progress: Callable[[float, _Context | None], object] | None,
 ) -> tuple[str, list[_Context], list[int], int, float, float]: ...
+def recover(data: bytes, options: Options) -> tuple[bytes, _Lost]: ...
+def is_whole(source: Source, options: Options) -> bool: ...
+def repair(source: Source, options: Options) -> tuple[int, bytes] | None: ...
 def run_command(arguments: Sequence[str]) -> int: ...

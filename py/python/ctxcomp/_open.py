@@ -10,7 +10,8 @@ from . import _fork
 from ._dictionary import Dictionary
 from ._errors import OptionError
 from ._file import CtxcompFile, File
-from ._reader import can_seek
+from ._reference import Reference
+from ._source import can_seek
 
 BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
 TextMode: TypeAlias = Literal["rt", "wt", "xt", "at"]
@@ -62,8 +63,10 @@ def open(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
+    reference: Reference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
+    recover: bool = False,
     encoding: None = None,
     errors: None = None,
     newline: None = None,
@@ -77,8 +80,10 @@ def open(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
+    reference: Reference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
+    recover: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -92,8 +97,10 @@ def open(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
+    reference: Reference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
+    recover: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -106,8 +113,10 @@ def open(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
+    reference: Reference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
+    recover: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -117,6 +126,7 @@ def open(
     `mode` is ``"r"``, ``"w"``, ``"x"`` or ``"a"``. Alone or with ``"b"`` it gives a `CtxcompFile`.
     With ``"t"`` it gives an `io.TextIOWrapper`, which takes `encoding`, `errors` and `newline`.
     Reading ignores `model` and `preset`, and writing ignores the limits.
+    `CtxcompFile` explains `recover`.
     """
     text = "t" in mode
     if text:
@@ -134,7 +144,9 @@ def open(
         preset=preset,
         threads=threads,
         dictionary=dictionary,
+        reference=reference,
         memory_limit=memory_limit,
         max_output=max_output,
+        recover=recover,
     )
     return _TextFile(binary, "a" in mode, encoding, errors, newline) if text else binary

@@ -12,6 +12,7 @@ from ._buffers import Buffer, pieces, snapshot, view_of
 from ._catalogue import chosen_model
 from ._dictionary import Dictionary, options
 from ._errors import MisuseError, OptionError, PastEndError
+from ._reference import Reference
 
 FLUSH_BLOCK: Final = 1
 FLUSH_FRAME: Final = 2
@@ -24,9 +25,10 @@ def compress(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
+    reference: Reference | None = None,
 ) -> bytes:
     """Compress `data` into one frame. The default model is the dictionary's, or ``"balanced"``."""
-    encoder = _native.Encoder(options(chosen_model(model, preset), threads, dictionary))
+    encoder = _native.Encoder(options(chosen_model(model, preset), threads, dictionary, reference))
     with view_of(data) as view:
         return b"".join([*map(encoder.write, pieces(view)), encoder.flush(end_frame=True)])
 
@@ -36,11 +38,14 @@ def decompress(
     *,
     threads: int = 1,
     dictionary: Dictionary | None = None,
+    reference: Reference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
 ) -> bytes:
     """Decompress all the frames in `data`. Anything else after them is an error."""
-    settings = options(None, threads, dictionary, memory_limit=memory_limit, max_output=max_output)
+    settings = options(
+        None, threads, dictionary, reference, memory_limit=memory_limit, max_output=max_output
+    )
     decoder = _native.Decoder(settings, concatenated=True)
     with view_of(data) as view:
         parts = [decoder.decode(piece, None) for piece in pieces(view)]
@@ -87,10 +92,11 @@ class Compressor(_Incremental):
         preset: int | None = None,
         threads: int = 1,
         dictionary: Dictionary | None = None,
+        reference: Reference | None = None,
     ) -> None:
         super().__init__()
         self._encoder: _native.Encoder | None = _native.Encoder(
-            options(chosen_model(model, preset), threads, dictionary)
+            options(chosen_model(model, preset), threads, dictionary, reference)
         )
 
     def compress(self, data: Buffer) -> bytes:
@@ -133,12 +139,20 @@ class Decompressor(_Incremental):
         *,
         threads: int = 1,
         dictionary: Dictionary | None = None,
+        reference: Reference | None = None,
         memory_limit: int | str | None = None,
         max_output: int | str | None = None,
     ) -> None:
         super().__init__()
         self._decoder = _native.Decoder(
-            options(None, threads, dictionary, memory_limit=memory_limit, max_output=max_output),
+            options(
+                None,
+                threads,
+                dictionary,
+                reference,
+                memory_limit=memory_limit,
+                max_output=max_output,
+            ),
             concatenated=False,
         )
         # Copies of the decoder's state, which can be read while another thread is in a call.

@@ -1,0 +1,62 @@
+//! Saving what is sound in a damaged stream, and appending to one whose writer stopped.
+
+use crate::call::{Stop, call};
+use crate::convert::{Output, buffer};
+use crate::settings::Settings;
+use ctxcomp::{Error, ErrorKind, Recovery, Repair};
+use napi::bindgen_prelude::{Env, JsObjectValue, Object, Result, ToNapiValue, Unknown};
+use napi_derive::napi;
+use std::fs::File;
+use std::io;
+
+impl Output for Recovery {
+    fn convert(self, env: &Env) -> Result<Unknown<'_>> {
+        let lost = self.lost.iter().map(|range| (range.start as f64, range.end as f64));
+        let mut result = Object::new(env)?;
+        result.set_named_property("content", buffer(env, &self.content)?)?;
+        result.set_named_property("lost", lost.collect::<Vec<_>>())?;
+        result.into_unknown(env)
+    }
+}
+
+impl Output for Option<Repair> {
+    fn convert(self, env: &Env) -> Result<Unknown<'_>> {
+        let pair =
+            |repair: Repair| buffer(env, &repair.ending).map(|end| (repair.keep as f64, end));
+        self.map(pair).transpose()?.into_unknown(env)
+    }
+}
+
+/// For a truncated file, the length to cut it to and the bytes that then end it; or, unless it
+/// `repairs`, an error.
+#[napi(catch_unwind)]
+pub fn plan_append<'env>(
+    env: &'env Env,
+    path: &[u8],
+    repairs: bool,
+    settings: Settings,
+    stop: Option<&Stop>,
+) -> Result<Unknown<'env>> {
+    call(env, path, settings, stop, move |path, options| {
+        let file = open(path).map_err(cause)?;
+        if repairs {
+            return ctxcomp::repair(file, options).map_err(cause);
+        }
+        let advice = "the file ends inside a frame, so nothing appended to it could be read; \
+                      pass recover: true to close the sound part and go on";
+        let is_whole = ctxcomp::is_whole(file, options).map_err(cause)?;
+        if is_whole { Ok(None) } else { Err(Error::new(ErrorKind::Truncated, advice)) }
+    })
+}
+
+fn open(path: &[u8]) -> io::Result<File> {
+    #[cfg(unix)]
+    let path: &std::ffi::OsStr = std::os::unix::ffi::OsStrExt::from_bytes(path);
+    #[cfg(not(unix))]
+    let path = str::from_utf8(path).map_err(io::Error::other)?;
+    File::open(path)
+}
+
+fn cause(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(|other| Error::new(ErrorKind::Io, other.to_string()))
+}

@@ -1,0 +1,108 @@
+//! Reading, recovering and repairing a compressed file. The Python classes see to locking.
+
+use crate::call::{Output, detached, detached_bytes, packed};
+use crate::options::Options;
+use crate::source::{Buffered, Source};
+use ctxcomp::{Error, ErrorKind};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+
+/// The most content that one read returns.
+const CONTENT_STEP: usize = 256 << 10;
+
+type Lost = Vec<(u64, u64)>;
+
+#[pyclass(module = "ctxcomp._native")]
+pub struct Reader(ctxcomp::Reader<Buffered>);
+
+#[pymethods]
+impl Reader {
+    #[new]
+    fn new(py: Python<'_>, source: Py<PyAny>, options: &Options, seekable: bool) -> PyResult<Self> {
+        let source = Buffered::new(Source(source));
+        if !seekable {
+            return Ok(Self(ctxcomp::Reader::new(source, &options.0)));
+        }
+        detached(py, || ctxcomp::Reader::seekable(source, &options.0).map_err(cause)).map(Self)
+    }
+
+    /// A short seek forward decodes its way there, and may meet damage in a segment that the read
+    /// does not need. The second attempt goes straight to the place. A real fault just recurs.
+    fn read<'py>(&mut self, py: Python<'py>, size: usize) -> Output<'py> {
+        detached_bytes(py, || match read(&mut self.0, size) {
+            Err(fault) if fault.kind() == ErrorKind::Corrupt => read(&mut self.0, size),
+            result => result,
+        })
+    }
+
+    /// Goes to `position`, or to the end if that comes first, and returns where it is.
+    fn seek(&mut self, py: Python<'_>, position: u64) -> PyResult<u64> {
+        detached(py, || self.0.seek(SeekFrom::Start(position)).map_err(cause))
+    }
+}
+
+#[pyclass(module = "ctxcomp._native")]
+pub struct RecoveringReader(ctxcomp::RecoveringReader<Source>);
+
+#[pymethods]
+impl RecoveringReader {
+    #[new]
+    fn new(py: Python<'_>, source: Py<PyAny>, options: &Options) -> PyResult<Self> {
+        let new = || ctxcomp::RecoveringReader::new(Source(source), &options.0).map_err(cause);
+        detached(py, new).map(Self)
+    }
+
+    fn read<'py>(&mut self, py: Python<'py>, size: usize) -> Output<'py> {
+        detached_bytes(py, || read(&mut self.0, size))
+    }
+
+    #[getter]
+    fn lost(&self) -> Lost {
+        pairs(self.0.lost())
+    }
+}
+
+#[pyfunction]
+pub fn recover<'py>(
+    py: Python<'py>,
+    data: &[u8],
+    options: &Options,
+) -> PyResult<(Bound<'py, PyBytes>, Lost)> {
+    let recovery = detached(py, || ctxcomp::recover(data, &options.0))?;
+    Ok((packed(py, &recovery.content, |byte| [byte])?, pairs(&recovery.lost)))
+}
+
+#[pyfunction]
+pub fn is_whole(py: Python<'_>, source: Py<PyAny>, options: &Options) -> PyResult<bool> {
+    detached(py, || ctxcomp::is_whole(Source(source), &options.0).map_err(cause))
+}
+
+/// The length to cut a truncated stream to, and the bytes that then end it.
+#[pyfunction]
+pub fn repair(
+    py: Python<'_>,
+    source: Py<PyAny>,
+    options: &Options,
+) -> PyResult<Option<(u64, Vec<u8>)>> {
+    let repair = detached(py, || ctxcomp::repair(Source(source), &options.0).map_err(cause))?;
+    Ok(repair.map(|repair| (repair.keep, repair.ending)))
+}
+
+fn read(reader: &mut impl Read, size: usize) -> ctxcomp::Result<Vec<u8>> {
+    let (mut content, size) = (Vec::new(), size.min(CONTENT_STEP));
+    content.try_reserve_exact(size)?;
+    content.resize(size, 0);
+    let len = reader.read(&mut content).map_err(cause)?;
+    content.truncate(len);
+    Ok(content)
+}
+
+fn pairs(ranges: &[Range<u64>]) -> Lost {
+    ranges.iter().map(|range| (range.start, range.end)).collect()
+}
+
+fn cause(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(|other| Error::new(ErrorKind::Io, other.to_string()))
+}

@@ -28,13 +28,8 @@ impl Reader {
         detached(py, || ctxcomp::Reader::seekable(source, &options.0).map_err(cause)).map(Self)
     }
 
-    /// A short seek forward decodes its way there, and may meet damage in a segment that the read
-    /// does not need. The second attempt goes straight to the place. A real fault just recurs.
     fn read<'py>(&mut self, py: Python<'py>, size: usize) -> Output<'py> {
-        detached_bytes(py, || match read(&mut self.0, size) {
-            Err(fault) if fault.kind() == ErrorKind::Corrupt => read(&mut self.0, size),
-            result => result,
-        })
+        detached_bytes(py, || read(&mut self.0, size))
     }
 
     /// Goes to `position`, or to the end if that comes first, and returns where it is.

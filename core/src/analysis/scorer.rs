@@ -102,11 +102,13 @@ impl Scorer {
         self.costs.clear();
         self.costs.try_reserve_exact(self.block.len())?;
         self.costs.resize(self.block.len(), 0.0);
-        let mut meter = Meter::new(&mut self.costs, interrupt);
-        if let Some(model) = &mut self.model {
-            model.run(&mut meter, &mut self.block);
-        }
-        self.bits += meter.finish()?;
+        self.options.progress.during(len, len, interrupt, |interrupt| {
+            let mut meter = Meter::new(&mut self.costs, interrupt);
+            if let Some(model) = &mut self.model {
+                model.run(&mut meter, &mut self.block);
+            }
+            meter.finish().map(|bits| self.bits += bits)
+        })?;
         report(&self.block, &self.costs);
         self.block.clear();
         Ok(())

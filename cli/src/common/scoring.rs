@@ -18,14 +18,15 @@ pub fn score_text(
 ) -> Result<f64> {
     let (form, name) = (text.form_for(form), text.name.clone());
     let refused = |cause| Failure::refusal(&name, &cause);
-    let bar = shows_progress.then(|| progress::bytes(&name, text.size));
+    let bar =
+        shows_progress.then(|| progress::bytes(&name, text.size.filter(|_| form == Form::PLAIN)));
+    let options = &bar.iter().fold(options.clone(), |options, bar| progress::follow(bar, options));
     let (mut scorer, mut ledger, mut outcome) = (Scorer::new(options), Ledger::default(), Ok(()));
     loop {
         let piece = text.next()?;
         let piece =
             piece.map(|plain| if form == Form::PLAIN { plain } else { ledger.enter(&plain, form) });
         let mut pass_on = |plain: &[u8], costs: &[f32]| {
-            bar.iter().for_each(|bar| bar.inc(plain.len() as u64));
             if outcome.is_ok() {
                 outcome = report(plain, costs);
             }

@@ -120,7 +120,7 @@ impl Settings {
             _ => memory::total().map_or(Options::DEFAULT_MEMORY_LIMIT, |total| total / 4),
         });
         setup.set_aside(several);
-        setup.threads = threads_within(setup.memory - setup.kept, &spec, setup.threads);
+        setup.threads = threads_within(setup.memory - setup.kept, &spec, setup.threads, several);
         setup.options = setup.options.threads(setup.threads);
         Ok(setup)
     }
@@ -171,11 +171,14 @@ impl Setup {
     }
 }
 
-/// Beside its model, each of several threads holds a segment as content and as code. The
-/// search for repeats counts too, but not their history, which can go to disk.
-fn threads_within(budget: u64, spec: &Spec, wanted: usize) -> usize {
-    (budget / (spec.memory() - spec.window() + 2 * spec.segment_size())).clamp(1, wanted as u64)
-        as usize
+/// Beside its model, each of several threads holds a segment as content and as code. Each input
+/// has a search for repeats. Its history does not count, since that can go to disk.
+fn threads_within(budget: u64, spec: &Spec, wanted: usize, several: bool) -> usize {
+    let model = spec.memory_without_window();
+    let (each, search) = (model + 2 * spec.segment_size(), spec.memory() - model - spec.window());
+    let fitting =
+        if several { budget / (each + search) } else { budget.saturating_sub(search) / each };
+    fitting.clamp(1, wanted as u64) as usize
 }
 
 fn read_reference(input: &mut Input) -> Result<Reference> {
@@ -217,7 +220,16 @@ mod tests {
     #[test]
     fn threads_are_lowered_to_fit_the_budget() {
         let spec = Spec::parse("fast:segment=1G").unwrap();
-        let threads = [0, 5 << 30, 7 << 30, u64::MAX].map(|bytes| threads_within(bytes, &spec, 64));
+        let threads =
+            [0, 5 << 30, 7 << 30, u64::MAX].map(|bytes| threads_within(bytes, &spec, 64, false));
         assert_eq!(threads, [1, 2, 3, 64]);
+    }
+
+    #[test]
+    fn the_threads_of_one_input_share_its_search_for_repeats() {
+        let spec = Spec::parse("fast:window=8G").unwrap();
+        let [one, several] =
+            [false, true].map(|several| threads_within(512 << 20, &spec, 64, several));
+        assert!(one >= 2 && several == 1, "{one} and {several}");
     }
 }

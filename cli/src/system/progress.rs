@@ -1,6 +1,7 @@
 //! Progress on standard error: a bar on a terminal, and elsewhere a line now and then.
 
 use super::display::note;
+use ctxcomp::Options;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle, TermLike};
 use std::io::{self, IsTerminal};
 use std::time::Duration;
@@ -21,6 +22,15 @@ pub fn bytes(name: &str, total: Option<u64>) -> ProgressBar {
 /// A bar for work that has no natural unit.
 pub fn steps(name: &str, total: u64) -> ProgressBar {
     bar(name, total, "{prefix} [{wide_bar}] {percent:>3}% {elapsed:>3}")
+}
+
+/// Has the library move the bar as it codes.
+pub fn follow(bar: &ProgressBar, options: Options) -> Options {
+    if bar.is_hidden() {
+        return options;
+    }
+    let bar = bar.downgrade();
+    options.progress(move |bytes| bar.upgrade().iter().for_each(|bar| bar.inc(bytes)))
 }
 
 /// The bar clears itself when dropped.

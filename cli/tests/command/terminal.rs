@@ -47,10 +47,14 @@ fn progress_can_be_forced_or_refused() {
 #[test]
 fn progress_moves_within_a_block() {
     let folder = Folder::new();
-    // The command is stopped once it has shown a share other than none and all.
-    let lines =
-        "seq 400000 >numbers; ctxcomp --progress -m max:memory=32M,block=16M numbers 2>log &
-        for wait in {1..600}; do grep -q ' [1-9][0-9]\\?%' log && break; sleep 0.1; done
-        kill $!; grep -q ' [1-9][0-9]\\?%' log";
-    folder.ok(lines);
+    folder.ok("seq 400000 >numbers");
+    for job in ["-c", "--score"] {
+        // The command is stopped once it has shown a share other than none and all.
+        folder.ok(&format!(
+            r"ctxcomp {job} --progress -m max:memory=32M,block=16M numbers >/dev/null 2>log{job} &
+            has_moved() {{ grep -qs ' [1-9][0-9]\?%' log{job}; }}
+            for wait in {{1..600}}; do has_moved && break; sleep 0.1; done
+            kill $! || true; has_moved"
+        ));
+    }
 }

@@ -43,15 +43,8 @@ impl Narrator {
         Self { console, bar, prints_results, spec }
     }
 
-    /// Has the library move the bar as it codes.
     pub fn follow(&self, options: Options) -> Options {
-        let bar = self.bar.downgrade();
-        match self.bar.is_hidden() {
-            true => options,
-            false => {
-                options.progress(move |bytes| bar.upgrade().iter().for_each(|bar| bar.inc(bytes)))
-            }
-        }
+        progress::follow(&self.bar, options)
     }
 
     pub fn tell(&self, line: &str) {

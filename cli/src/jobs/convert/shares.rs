@@ -43,7 +43,7 @@ impl Share {
                 let wanted =
                     if beside_others { segments.max(memory.div_ceil(each)) } else { threads };
                 let lanes = wanted.clamp(1, threads);
-                Self { lanes: lanes as usize, memory: lanes * each }
+                Self { lanes: lanes as usize, memory: setup.memory.min(lanes * each) }
             }
             _ => Self::everything(setup),
         }

@@ -1,8 +1,8 @@
 //! The explanation as one HTML file. It has no script and loads nothing, and its content security
 //! policy would refuse both, so the content stays inert even if an escape were missed.
 
+use super::explanation::{Explanation, SHADES, legend, shade};
 use super::graph::ceiling;
-use super::{Explanation, SHADES, legend, shade};
 use crate::system::escape::{Glyph, html};
 
 const STYLE: &str = include_str!("page.css");

@@ -1,7 +1,7 @@
 //! The explanation as coloured text. The only escape sequences in it are the colours.
 
+use super::explanation::{Explanation, SHADES, legend, shade};
 use super::graph::{Bar, ceiling};
-use super::{Explanation, SHADES, legend, shade};
 use crate::system::escape::Glyph;
 
 const BARS: usize = 72;

@@ -57,6 +57,10 @@ impl Error {
         Self { kind, message: message.into() }
     }
 
+    pub(crate) const fn constant(kind: ErrorKind, message: &'static str) -> Self {
+        Self { kind, message: Cow::Borrowed(message) }
+    }
+
     /// Says that `what` needs more memory than the limit.
     pub(crate) fn memory_limit(what: impl fmt::Display, needed: u64, limit: u64) -> Self {
         let unit = if needed > 10 << 20 { 1 << 20 } else { 1 << 10 };

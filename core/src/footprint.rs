@@ -1,5 +1,5 @@
-//! Upper bounds on the memory of far repeats. They stand below both the specs, which report them,
-//! and the code that they describe.
+//! Upper bounds on the memory of far repeats and of unpacking. They stand below both the specs,
+//! which report them, and the code that they describe.
 
 /// History enters and leaves memory in chunks of this size.
 pub(crate) const HISTORY_CHUNK: usize = 64 << 10;
@@ -27,4 +27,10 @@ pub(crate) fn anchor_table_bytes(window: u64) -> u64 {
 /// copies and edits, which at worst have an entry for every few bytes.
 pub(crate) fn search_memory(piece: usize) -> u64 {
     (3 << 19) + 24 * piece as u64
+}
+
+/// What unpacking takes: the predictor of deflate's tokens, a span's content at each depth, and a
+/// block's literals beside its text. Small blocks leave the spans as long as they are.
+pub(crate) fn unpacking_memory(block: usize) -> u64 {
+    (2 << 20) + block.max(1 << 20) as u64
 }

@@ -22,6 +22,7 @@ mod analysis;
 mod coder;
 mod dictionary;
 mod error;
+mod expansion;
 mod footprint;
 mod frame;
 #[cfg(test)]
@@ -32,6 +33,9 @@ mod level;
 mod memory;
 mod model;
 mod options;
+#[cfg(test)]
+#[path = "../tests/api/packers.rs"]
+mod packers;
 mod progress;
 mod reference;
 mod repeats;
@@ -39,6 +43,7 @@ mod size;
 mod storage;
 mod stream;
 mod tune;
+mod unpack;
 mod vector;
 
 pub use analysis::{Scorer, classify, score, score_bytes};

@@ -12,6 +12,7 @@ const CONTENT_PER_TEXT: u64 = 16;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout {
     block_size: usize,
+    unpacks: bool,
     text_limit: u64,
     content_limit: u64,
     text: u64,
@@ -22,7 +23,14 @@ impl Layout {
     pub fn new(spec: &Spec, has_copies: bool) -> Self {
         let text_limit = spec.segment_size();
         let content_limit = text_limit * if has_copies { CONTENT_PER_TEXT } else { 1 };
-        Self { block_size: spec.block_size(), text_limit, content_limit, text: 0, content: 0 }
+        Self {
+            block_size: spec.block_size(),
+            unpacks: spec.unpacks(),
+            text_limit,
+            content_limit,
+            text: 0,
+            content: 0,
+        }
     }
 
     /// The place after `position` bytes, in a frame whose text is all its content.
@@ -36,6 +44,7 @@ impl Layout {
         Room {
             text: within_block(self.text_limit - self.text),
             content: within_block(self.content_limit - self.content),
+            unpacks: self.unpacks,
         }
     }
 
@@ -57,7 +66,9 @@ impl Layout {
     pub fn advance(&mut self, block: &BlockHeader) {
         self.text += block.modelled_len() as u64;
         self.content += block.content_len as u64;
-        if self.text == self.text_limit || self.content == self.content_limit {
+        // A packed stream cannot be cut at every byte of its content, so it may not fill a segment.
+        let spare = if block.unpacking.is_some() { self.block_size as u64 / 4 } else { 0 };
+        if self.text + spare >= self.text_limit || self.content == self.content_limit {
             (self.text, self.content) = (0, 0);
         }
     }

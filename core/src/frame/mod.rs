@@ -6,7 +6,7 @@ mod layout;
 mod walk;
 mod wire;
 
-pub(crate) use block::{BlockHeader, CopiesHeader, Room};
+pub(crate) use block::{BlockHeader, CopiesHeader, Room, Unpacking};
 pub use header::{FrameInfo, ReferenceId};
 pub(crate) use header::{MAGIC, SegmentHeader, Start, read_spec, write_options};
 pub(crate) use layout::Layout;

@@ -2,7 +2,7 @@
 
 use super::{BoxedModel, Key, ModelInfo, models};
 use crate::error::{Error, Result, error};
-use crate::footprint::window_memory;
+use crate::footprint::{unpacking_memory, window_memory};
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
@@ -94,13 +94,25 @@ impl Spec {
 
     /// The model and the buffers alone: the least that a decoder needs if its history is on disk.
     pub fn memory_without_window(&self) -> u64 {
-        self.model_memory() + Self::buffer_memory(self.block_size())
+        self.model_memory()
+            + Self::buffer_memory(self.block_size())
+            + self.unpacking_memory(self.block_size())
     }
 
     /// A block of content, and a block of code while its buffer grows.
     pub(crate) fn buffer_memory(block: usize) -> u64 {
         const BOOKKEEPING: u64 = 4 << 10;
         3 * block as u64 + BOOKKEEPING
+    }
+
+    /// What unpacking adds to the buffers, for blocks of this length.
+    pub(crate) fn unpacking_memory(&self, block: usize) -> u64 {
+        if self.unpacks() { unpacking_memory(block) } else { 0 }
+    }
+
+    /// Whether packed streams are replaced by their content.
+    pub(crate) fn unpacks(&self) -> bool {
+        self.optional("unpack") > 0
     }
 
     /// How far back repeats are found, or 0.
@@ -123,7 +135,7 @@ impl Spec {
 
     /// The version of the format that this spec needs.
     pub(crate) fn format(&self) -> u8 {
-        if self.window() > 0 || self.optional("unpack") > 0 { 2 } else { self.model.format }
+        if self.window() > 0 || self.unpacks() { 2 } else { self.model.format }
     }
 
     /// The most content in one block.

@@ -89,6 +89,19 @@ impl Copies {
         Ok(Self { copies: try_collect(copies)?, edits: try_collect(edits)? })
     }
 
+    /// Shrinks each copy to its range in `ranges`, and drops it if that is empty.
+    pub fn trim(&mut self, ranges: &[Range<usize>]) {
+        for (copy, range) in self.copies.iter_mut().zip(ranges) {
+            (copy.start, copy.end) = (range.start as u32, range.end as u32);
+        }
+        self.copies.retain(|copy| copy.start < copy.end);
+        let mut copies = self.copies.iter().peekable();
+        self.edits.retain(|edit| {
+            while copies.next_if(|copy| copy.end <= edit.at).is_some() {}
+            copies.peek().is_some_and(|copy| copy.start <= edit.at)
+        });
+    }
+
     /// Cuts off all from `end` on.
     pub fn truncate(&mut self, end: u32) {
         self.copies.truncate(self.copies.partition_point(|copy| copy.start < end));

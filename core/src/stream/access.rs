@@ -102,8 +102,16 @@ impl<'a> Access<'a> {
         Ok(offset)
     }
 
-    /// Reads a block's payload, or only the first `parts` of it.
-    pub fn block(&mut self, located: &Located, parts: usize) -> Result<Block> {
+    pub fn block(&mut self, located: &Located) -> Result<Block> {
+        self.first_parts(located, usize::MAX)
+    }
+
+    /// A block with only its copies.
+    pub fn copies(&mut self, located: &Located) -> Result<Block> {
+        self.first_parts(located, 1)
+    }
+
+    fn first_parts(&mut self, located: &Located, parts: usize) -> Result<Block> {
         let Located { place, position, payload_offset: mut offset } = *located;
         let mut block = Block { place, position, ..Block::default() };
         for (part, len) in block.payload_mut().into_iter().take(parts) {

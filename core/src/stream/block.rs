@@ -4,6 +4,8 @@ use crate::error::{Error, ErrorKind, Result, error};
 use crate::frame::{BlockHeader, Place, VERIFIES};
 use crate::interrupt::Interrupt;
 use crate::repeats::Past;
+use crate::unpack::Plan;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 /// The encoder fills `code` from `text`, and the decoder the reverse.
@@ -12,7 +14,14 @@ pub(super) struct Block {
     pub place: Place,
     /// The code of the copies.
     pub copies: Vec<u8>,
-    /// What the model codes: the literals, which without copies are the whole content.
+    /// What turns the text into the literals, if they are not the same.
+    pub recipe: Vec<u8>,
+    /// While encoding, the text and the makings of its recipe, until the segment's coder takes them.
+    pub plan: Option<Box<Plan>>,
+    /// While encoding, the bytes that unpacking may lose at first if this block starts a segment.
+    pub credit: usize,
+    /// What the model codes. After decoding it is the literals, which without copies are the whole
+    /// content.
     pub text: Vec<u8>,
     pub code: Vec<u8>,
     /// Where the content starts in the decoder's output.
@@ -21,24 +30,31 @@ pub(super) struct Block {
 
 impl Block {
     /// What follows the header in the frame.
-    pub fn payload(&self) -> [&[u8]; 2] {
-        [&self.copies, if self.place.header.code_len.is_some() { &self.code } else { &self.text }]
+    pub fn payload(&self) -> [&[u8]; 3] {
+        [
+            &self.copies,
+            &self.recipe,
+            if self.place.header.code_len.is_some() { &self.code } else { &self.text },
+        ]
     }
 
     /// The buffers for the payload, each with the length that the header gives it.
-    pub fn payload_mut(&mut self) -> [(&mut Vec<u8>, usize); 2] {
+    pub fn payload_mut(&mut self) -> [(&mut Vec<u8>, usize); 3] {
         let header = &self.place.header;
         let coded = match header.code_len {
             Some(len) => (&mut self.code, len),
             None => (&mut self.text, header.text_len),
         };
-        [(&mut self.copies, header.copies_len()), coded]
+        [(&mut self.copies, header.copies_len()), (&mut self.recipe, header.recipe_len()), coded]
     }
 
     /// The most bytes that a block with this header holds while it is in flight.
     #[cfg(feature = "std")]
     pub fn held_bytes(&self) -> u64 {
-        (self.place.header.copies_len() + 2 * self.place.header.text_len) as u64
+        let header = &self.place.header;
+        // A plan has the literals and its notes on them besides the text.
+        let buffers = if header.unpacking.is_some() { 3 } else { 2 };
+        (header.copies_len() + buffers * (header.modelled_len() - header.primer_len())) as u64
     }
 
     pub fn verify_copies(&self) -> Result<()> {

@@ -54,7 +54,7 @@ pub struct Encoder {
     headers: Vec<u8>,
     outgoing: Option<Block>,
     /// How much of the headers and of each part of the payload has been pulled.
-    read: [usize; 3],
+    read: [usize; 4],
     /// The frame's bytes before `headers`.
     offset: u64,
 }
@@ -166,8 +166,8 @@ impl Encoder {
 
     /// Hands out the headers and the outgoing block, and drops them if that was all of them.
     fn deliver(&mut self, output: &mut &mut [u8]) -> bool {
-        let [copies, code] = self.outgoing.as_ref().map(Block::payload).unwrap_or_default();
-        let parts = [&self.headers, copies, code];
+        let [copies, recipe, code] = self.outgoing.as_ref().map(Block::payload).unwrap_or_default();
+        let parts = [&self.headers, copies, recipe, code];
         parts.iter().zip(&mut self.read).for_each(|(part, read)| deliver(part, read, output));
         if self.read != parts.map(<[u8]>::len) {
             return false;

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::frame::{BlockHeader, FrameInfo, ReferenceId, SegmentHeader};
 use crate::model::Spec;
 use crate::options::Options;
+use crate::unpack::{least_block, most_credit};
 use alloc::vec::Vec;
 
 /// Compresses `content` into one frame: the same bytes as an [`Encoder`] that is never flushed.
@@ -35,11 +36,19 @@ pub fn compress_bound(len: u64, spec: &Spec) -> u64 {
     let header = FrameInfo::new(spec.clone(), Some(0), Some(reference)).write().0.len() as u64;
     // A segment may end inside a block's worth of content. A primer counts towards a segment, and
     // is no longer than its block's content.
-    let later_segments = len / (spec.segment_size() / 2);
-    let blocks = len / spec.block_size() as u64 + later_segments + 1;
-    let segment_headers = later_segments * (header + SegmentHeader::EXTRA_LEN as u64);
-    len.saturating_add(blocks * BlockHeader::PLAIN_LEN as u64)
-        .saturating_add(header + segment_headers)
+    let (block, half_segment) = (spec.block_size() as u64, spec.segment_size() / 2);
+    let (mut blocks, mut later_segments) = (len / block + 1, len / half_segment);
+    let (mut block_header, mut credit) = (BlockHeader::PLAIN_LEN as u64, 0);
+    if spec.unpacks() {
+        // A few bytes may unpack to a whole block of text, and then turn out not to pay.
+        blocks += len / least_block(spec.block_size()) as u64;
+        later_segments = blocks / (half_segment / block).max(1);
+        block_header += BlockHeader::UNPACKING_LEN as u64;
+        credit = most_credit(len, blocks + later_segments);
+    }
+    let block_headers = (blocks + later_segments).saturating_mul(block_header);
+    let segment_headers = later_segments.saturating_mul(header + SegmentHeader::EXTRA_LEN as u64);
+    [header, block_headers, segment_headers, credit].into_iter().fold(len, u64::saturating_add)
 }
 
 impl Encoder {

@@ -15,6 +15,7 @@ pub(super) enum Event {
     Block(Block),
 }
 
+#[expect(clippy::large_enum_variant, reason = "a parser has one, and a box would cost each block")]
 enum State {
     AtHeader,
     Skipping(u64),

@@ -4,11 +4,13 @@ use super::block::Block;
 use super::settings::Settings;
 use crate::coder::{RangeDecoder, RangeEncoder};
 use crate::error::{Error, ErrorKind, Result};
+use crate::frame::Unpacking;
 use crate::interrupt::Interrupt;
 use crate::memory::resize;
 use crate::model::BoxedModel;
 use crate::progress::Progress;
 use crate::repeats::read_primer;
+use crate::unpack::{Coded, MAX_CREDIT, Plan, Repacker, earned_credit};
 use alloc::vec::Vec;
 
 #[derive(Clone, Copy)]
@@ -24,11 +26,22 @@ pub(super) struct SegmentCoder {
     progress: Progress,
     horizon: u64,
     model: Option<BoxedModel>,
+    repacker: Repacker,
+    /// By how much the encoder may still let unpacked blocks outgrow their literals.
+    credit: usize,
 }
 
 impl SegmentCoder {
     pub fn new(direction: Direction, settings: Settings, progress: Progress) -> Self {
-        Self { direction, settings, progress, horizon: 0, model: None }
+        Self {
+            direction,
+            settings,
+            progress,
+            horizon: 0,
+            model: None,
+            repacker: Repacker::default(),
+            credit: 0,
+        }
     }
 
     /// One with the same settings, for another segment.
@@ -52,13 +65,55 @@ impl SegmentCoder {
                 }
             });
         if block.place.ends_segment || result.is_err() {
-            self.model = None;
+            (self.model, self.repacker) = Default::default();
         }
         result
     }
 
     fn encode(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
         self.start(block, interrupt)?;
+        let literals_len = block.place.header.literals_len();
+        match block.plan.take() {
+            Some(plan) => {
+                self.credit += earned_credit(literals_len);
+                self.encode_plan(block, *plan, interrupt)?;
+            }
+            None => {
+                self.repacker.pass(&block.text);
+                self.encode_text(block, interrupt)?;
+            }
+        }
+        let spent = block.place.header.payload_len() - block.place.header.copies_len();
+        self.credit = MAX_CREDIT.min(self.credit + literals_len - spent);
+        Ok(())
+    }
+
+    /// Codes a block unpacked, or as it was if that takes more than its literals and the credit.
+    fn encode_plan(&mut self, block: &mut Block, plan: Plan, interrupt: &Interrupt) -> Result<()> {
+        let (literals_len, tried_len) = (plan.literals().len(), plan.text().len());
+        // Credit is spent for the sake of the blocks to come.
+        let credit = if block.place.ends_segment { 0 } else { self.credit };
+        let Coded { text, recipe, literals } =
+            self.repacker.encode(plan, self.credit.min(MAX_CREDIT), interrupt)?;
+        let restarts = !recipe.is_empty();
+        block.text = text;
+        if restarts {
+            self.encode_text(block, interrupt)?;
+            let (len, header) = (recipe.len(), &mut block.place.header);
+            if len + header.code_len.unwrap_or(tried_len) <= literals_len + credit {
+                header.unpacking = Some(Unpacking::Recipe { len, literals_len });
+                block.recipe = recipe;
+                return Ok(());
+            }
+            block.text = literals;
+            (self.model, self.repacker) = Default::default();
+        }
+        block.place.header.text_len = literals_len;
+        block.place.header.unpacking = Some(Unpacking::Abandoned { tried_len, restarts });
+        self.encode_text(block, interrupt)
+    }
+
+    fn encode_text(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
         if block.text.is_empty() {
             return Ok(());
         }
@@ -73,9 +128,24 @@ impl SegmentCoder {
         Ok(())
     }
 
-    /// Fills in the text, without verifying it.
+    /// Makes the text the block's literals, without verifying them.
     pub fn decode(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
         self.start(block, interrupt)?;
+        if let Some(Unpacking::Abandoned { restarts: true, .. }) = block.place.header.unpacking {
+            self.model = None;
+        }
+        self.decode_text(block, interrupt)?;
+        if block.recipe.is_empty() {
+            self.repacker.pass(&block.text);
+        } else {
+            let (recipe, len) =
+                (core::mem::take(&mut block.recipe), block.place.header.literals_len());
+            block.text = self.repacker.decode(&recipe, &block.text, len, interrupt)?;
+        }
+        Ok(())
+    }
+
+    fn decode_text(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
         if block.place.header.code_len.is_some() {
             let model = self.model_for(block, interrupt)?;
             model.make_room(block.place.header.text_len)?;
@@ -93,7 +163,8 @@ impl SegmentCoder {
 
     fn start(&mut self, block: &Block, interrupt: &Interrupt) -> Result<()> {
         if let Some(horizon) = block.place.horizon {
-            (self.horizon, self.model) = (horizon, None);
+            (self.horizon, self.credit) = (horizon, block.credit);
+            (self.model, self.repacker) = Default::default();
         }
         // The coders ask only inside long blocks.
         interrupt.check()

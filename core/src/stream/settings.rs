@@ -49,15 +49,22 @@ impl Settings {
     pub fn memory(&self, place: &Place) -> u64 {
         let Place { header, horizon, .. } = *place;
         let is_alone = horizon.is_some() && header.last;
-        let block = if is_alone { header.content_len } else { self.spec.block_size() };
+        let block = if is_alone {
+            header.content_len.max(header.modelled_len())
+        } else {
+            self.spec.block_size()
+        };
+        let has_recipes = !is_alone || header.recipe_len() > 0;
+        let buffers = Spec::buffer_memory(block)
+            + if has_recipes { self.spec.unpacking_memory(block) } else { 0 };
         if is_alone && header.code_len.is_none() {
-            return Spec::buffer_memory(block);
+            return buffers;
         }
         let (learned, buffer) = self.dictionary.as_ref().map_or((0, 0), |dictionary| {
             (dictionary.content().len() as u64, dictionary.stream_memory(&self.spec))
         });
         let horizon = horizon.unwrap_or(self.spec.segment_size());
-        self.spec.model_memory_for(learned + horizon) + buffer + Spec::buffer_memory(block)
+        self.spec.model_memory_for(learned + horizon) + buffer + buffers
     }
 
     /// The same, if it is within the limit.

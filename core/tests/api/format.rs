@@ -41,9 +41,11 @@ pub struct Frame<'a> {
 pub struct Block<'a> {
     pub content_len: usize,
     pub text_len: usize,
+    pub recipe_len: usize,
+    pub flags: u8,
     pub stored: bool,
     pub header: &'a [u8],
-    /// What follows the copies.
+    /// What follows the copies and the recipe.
     pub payload: &'a [u8],
     last: bool,
     checksum: u32,
@@ -76,19 +78,44 @@ impl<'a> Input<'a> {
         let (last, code_len) = (code % 2 == 1, code >> version);
         let flags = if version == 2 && code & 2 != 0 { self.take(1)[0] } else { 0 };
         let text_len = if flags != 0 { self.varint() } else { content_len };
+        let recipe_len = if flags & 4 != 0 { self.varint() } else { 0 };
+        let literals_len = match flags & 5 {
+            5 => self.varint(),
+            4 => content_len,
+            _ => text_len,
+        };
+        let tried_len = if flags & 8 != 0 { self.varint() } else { 0 };
+        assert!(text_len.max(tried_len) <= 1100 * literals_len + 4096);
         let copies_len = if flags & 1 != 0 { self.varint() } else { 0 };
         let primer_len = if flags & 2 != 0 { self.varint() } else { 0 };
         let copies_checksum = (flags & 1 != 0).then(|| self.little_endian(4));
-        let literals_checksum = (flags & 1 != 0 && text_len > 0).then(|| self.little_endian(4));
+        let literals_checksum = (flags & 1 != 0 && literals_len > 0).then(|| self.little_endian(4));
         let checksum = self.little_endian(4);
         assert_eq!([crc8(self.since(start))], self.take(1));
         let (header, stored) = (self.since(start), code_len == 0);
         assert!((content_len > 0 || last) && (stored || code_len < text_len));
-        let (copies, payload) =
-            (self.take(copies_len), self.take(if stored { text_len } else { code_len }));
+        let (copies, _recipe, payload) = (
+            self.take(copies_len),
+            self.take(recipe_len),
+            self.take(if stored { text_len } else { code_len }),
+        );
         assert!(copies_checksum.is_none_or(|sum| sum == crc32(previous, copies)));
-        assert!(literals_checksum.is_none_or(|sum| !stored || sum == crc32(previous, payload)));
-        Block { content_len, text_len, stored, header, payload, last, checksum, primer_len }
+        assert!(
+            literals_checksum
+                .is_none_or(|sum| !stored || recipe_len > 0 || sum == crc32(previous, payload))
+        );
+        Block {
+            content_len,
+            text_len,
+            recipe_len,
+            flags,
+            stored,
+            header,
+            payload,
+            last,
+            checksum,
+            primer_len,
+        }
     }
 
     /// Reads a segment's header if one is there. It repeats the `fields` of the frame's header.
@@ -161,7 +188,7 @@ pub fn verify(frames: &[Frame], content: &[u8]) {
     for frame in frames {
         frame.blocks.iter().fold(frame.chain, |chain, block| {
             let bytes = content.take(block.content_len);
-            assert!(!block.stored || block.text_len < bytes.len() || block.payload == bytes);
+            assert!(!block.stored || block.flags & 5 != 0 || block.payload == bytes);
             assert_eq!(crc32(crc32(chain, bytes), &[block.last.into()]), block.checksum);
             block.checksum
         });

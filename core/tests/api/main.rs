@@ -10,6 +10,8 @@ mod inputs;
 mod limits;
 mod memory;
 mod mixing;
+mod packed;
+mod packers;
 mod recovery;
 mod repeats;
 mod seeking;

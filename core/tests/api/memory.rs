@@ -14,7 +14,7 @@ pub struct Usage {
     live: isize,
     pub peak: u64,
     /// Allocations of [`LARGE`] bytes or more.
-    large: usize,
+    pub large: usize,
     /// The number of the large allocation that is refused.
     refused: Option<usize>,
 }
@@ -85,7 +85,7 @@ macro_rules! stream {
 }
 
 /// The usage of the encoder and of the decoder.
-fn round_trip(spec: &Spec, content: &[u8]) -> [Usage; 2] {
+pub fn round_trip(spec: &Spec, content: &[u8]) -> [Usage; 2] {
     let (mut frame, mut back) =
         (Vec::with_capacity(2 * content.len()), Vec::with_capacity(content.len()));
     let options = Options::new().model(spec.clone()).memory_limit(u64::MAX);

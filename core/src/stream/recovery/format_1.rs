@@ -32,8 +32,13 @@ pub(super) fn resume(
         return Ok(None);
     };
     let (block, segment) = (frame.info.spec.block_size(), frame.info.spec.segment_size());
-    let mut gap =
-        Gap { access, frame, room: Room { content: block, text: block }, segment, options };
+    let mut gap = Gap {
+        access,
+        frame,
+        room: Room { content: block, text: block, unpacks: false },
+        segment,
+        options,
+    };
     let Some(offset) = gap.find_chain(stopped.offset + 1..before)? else { return Ok(None) };
     let chain = gap.chain(offset, MAX_CHAIN)?.0;
     let mended = gap.mended_headers(stopped.offset, offset)?;
@@ -165,7 +170,7 @@ impl Gap<'_, '_> {
                     })
         };
         for first in chain.iter().filter(could_start).take(MAX_TRIALS) {
-            let (mut block, header) = (self.access.block(first, 2)?, first.place.header);
+            let (mut block, header) = (self.access.block(first)?, first.place.header);
             block.place.horizon =
                 Some(if header.last { header.content_len as u64 } else { segment });
             coder.settings.memory_within(&block.place, self.options.memory_limit)?;

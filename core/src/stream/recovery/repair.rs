@@ -92,7 +92,7 @@ fn sound_part(access: &mut Access<'_>, mut walk: Walk, options: &Options) -> Res
         let before = walk.clone();
         let Next::Step(Step::Block(place)) = access.step(&mut walk)? else { return Ok(before) };
         coder.settings.memory_within(&place, options.memory_limit)?;
-        let mut block = access.block(&Located::before(&walk, place), 2)?;
+        let mut block = access.block(&Located::before(&walk, place))?;
         let result = coder.process(&mut block, &options.interrupt);
         if !is_sound(result.clone())? {
             let is_the_last = matches!(access.step(&mut walk)?, Next::Fault(_));

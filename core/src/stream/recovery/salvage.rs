@@ -141,12 +141,11 @@ impl Salvage {
         let memory =
             frame.coder.settings.memory_within(&located.place, self.options.memory_limit)?;
         frame.past.history.leave_memory(memory);
-        let mut block = access.block(located, 2)?;
+        let mut block = access.block(located)?;
         let has_copies = is_sound(block.verify_copies())?;
         frame.in_step |= located.place.horizon.is_some();
         frame.in_step = frame.in_step && is_sound(frame.coder.decode(&mut block, interrupt))?;
-        let has_literals =
-            (frame.in_step || header.code_len.is_none()) && block.verify_literals().is_ok();
+        let has_literals = (frame.in_step || header.is_stored()) && block.verify_literals().is_ok();
         if has_literals && has_copies {
             self.sound_until = self.walk.offset;
         }
@@ -170,7 +169,7 @@ fn restore(
     options: &Options,
 ) -> Result<Option<Vec<u8>>> {
     let (header, bounds, position) = (block.place.header, past.bounds(), block.position);
-    resize(&mut block.text, header.text_len)?;
+    resize(&mut block.text, header.literals_len())?;
     let watch = |piece: &Piece| match piece {
         Piece::Literals(range) if !has_literals => {
             losses.add(position + range.start as u64..position + range.end as u64)

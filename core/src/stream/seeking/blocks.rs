@@ -55,7 +55,7 @@ impl Blocks {
             return Ok(map.clone());
         }
         let settings = Settings::for_decoding(&entry.info, &self.options)?;
-        let (block, mut literals) = (access.block(&entry.block, 1)?, 0);
+        let (block, mut literals) = (access.copies(&entry.block)?, 0);
         let collect = |piece| {
             match piece {
                 Piece::Literals(range) => literals += range.len() as u32,
@@ -78,7 +78,7 @@ impl Blocks {
                     &block.copies,
                     bounds,
                     header.content_len,
-                    header.text_len,
+                    header.literals_len(),
                     interrupt,
                     collect,
                 )
@@ -102,8 +102,8 @@ impl Blocks {
     fn decode(&mut self, access: &mut Access<'_>, wanted: &Entry) -> Result<()> {
         let settings = Settings::for_decoding(&wanted.info, &self.options)?;
         let budget = self.budget(&settings, wanted)? / 8 * 7;
-        if wanted.block.place.header.code_len.is_none() {
-            let block = access.block(&wanted.block, 2)?;
+        if wanted.block.place.header.is_stored() {
+            let block = access.block(&wanted.block)?;
             block.verify_literals().map_err(|cause| block.located(cause))?;
             let len = block.text.len();
             self.literals.insert(block.position, block.text, len, budget);
@@ -119,7 +119,7 @@ impl Blocks {
         };
         while next <= wanted.block.position {
             let entry = self.entry(access, next)?;
-            let mut block = access.block(&entry.block, 2)?;
+            let mut block = access.block(&entry.block)?;
             coder.process(&mut block, &self.options.interrupt)?;
             let len = block.text.len();
             self.literals.insert(block.position, block.text, len, budget);

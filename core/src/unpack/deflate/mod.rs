@@ -1,0 +1,24 @@
+//! Deflate (RFC 1951), read into its content and written back bit for bit.
+//!
+//! Many streams hold the same content. What tells them apart is the encoder's choice of tokens,
+//! block ends and Huffman codes, so the recipe predicts those and codes only the differences.
+
+mod bits;
+mod codes;
+mod guess;
+mod header;
+mod huffman;
+mod inflate;
+mod matcher;
+mod profile;
+mod state;
+mod tables;
+mod tokens;
+mod trials;
+mod write;
+
+pub(super) use state::{Deflate, Wrapper};
+pub(super) use write::Deflater;
+
+/// How far back a stream refers to its content.
+pub(super) const WINDOW: usize = codes::WINDOW;

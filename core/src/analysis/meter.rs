@@ -55,6 +55,10 @@ impl<'a> Meter<'a> {
 }
 
 impl Coder for Meter<'_> {
+    fn run_out_of_memory(&mut self) {
+        self.poll.out_of_memory = true;
+    }
+
     fn decodes(&self) -> bool {
         false
     }

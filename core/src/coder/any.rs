@@ -32,6 +32,10 @@ macro_rules! forward {
 }
 
 impl Coder for AnyCoder<'_, '_> {
+    fn run_out_of_memory(&mut self) {
+        forward!(self.run_out_of_memory());
+    }
+
     #[inline(always)]
     fn decodes(&self) -> bool {
         forward!(self.decodes())

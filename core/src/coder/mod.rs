@@ -35,6 +35,10 @@ pub(crate) trait Coder {
     #[must_use]
     fn mark(&mut self, bytes: Range<usize>) -> bool;
 
+    /// Makes the block fail, because the model could not allocate a part that it needs only for some
+    /// content. The model returns at once. Coders of messages never hear this.
+    fn run_out_of_memory(&mut self) {}
+
     /// Codes one of `count` equally likely values.
     #[inline(always)]
     fn uniform(&mut self, count: u32, value: u32) -> u32 {
@@ -49,13 +53,14 @@ pub(crate) struct Poll<'a> {
     interrupt: &'a Interrupt,
     next: usize,
     interrupted: bool,
+    pub out_of_memory: bool,
 }
 
 impl<'a> Poll<'a> {
     pub const INTERVAL: usize = 4096;
 
     pub fn new(interrupt: &'a Interrupt) -> Self {
-        Self { interrupt, next: Self::INTERVAL, interrupted: false }
+        Self { interrupt, next: Self::INTERVAL, interrupted: false, out_of_memory: false }
     }
 
     #[inline(always)]
@@ -78,7 +83,11 @@ impl<'a> Poll<'a> {
 
     /// Fails if the work was stopped.
     pub fn result(&self) -> crate::Result<()> {
-        if self.interrupted { Err(crate::Error::INTERRUPTED) } else { Ok(()) }
+        match (self.interrupted, self.out_of_memory) {
+            (true, _) => Err(crate::Error::INTERRUPTED),
+            (_, true) => Err(crate::Error::OUT_OF_MEMORY),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -86,6 +95,10 @@ impl<'a> Poll<'a> {
 pub(crate) struct Learner<'a>(pub Poll<'a>);
 
 impl Coder for Learner<'_> {
+    fn run_out_of_memory(&mut self) {
+        self.0.out_of_memory = true;
+    }
+
     fn decodes(&self) -> bool {
         false
     }

@@ -79,6 +79,10 @@ impl<'a> RangeEncoder<'a> {
 }
 
 impl Coder for RangeEncoder<'_> {
+    fn run_out_of_memory(&mut self) {
+        self.poll.out_of_memory = true;
+    }
+
     #[inline(always)]
     fn decodes(&self) -> bool {
         false
@@ -166,6 +170,10 @@ fn padded(rest: &[u8]) -> [u8; WORD_BYTES] {
 }
 
 impl Coder for RangeDecoder<'_> {
+    fn run_out_of_memory(&mut self) {
+        self.poll.out_of_memory = true;
+    }
+
     #[inline(always)]
     fn decodes(&self) -> bool {
         true

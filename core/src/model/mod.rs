@@ -7,13 +7,18 @@ mod catalogue;
 mod key;
 mod spec;
 #[cfg(test)]
+mod specialist_testing;
+#[cfg(test)]
 pub(crate) mod testing;
 
+pub(crate) mod arrays;
+pub(crate) mod bitwise;
 pub(crate) mod exe;
 pub(crate) mod lists;
 pub(crate) mod machine;
 pub(crate) mod mixing;
 pub(crate) mod ppm;
+pub(crate) mod sequences;
 pub(crate) mod survey;
 pub(crate) mod tiny;
 pub(crate) mod weighting;

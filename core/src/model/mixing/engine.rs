@@ -33,6 +33,8 @@ pub struct Engine {
     lms: Lms,
     /// The first generation has none.
     specialists: Option<Specialists>,
+    /// Whether a specialist coded the last run.
+    was_special: bool,
     random: u32,
     /// Where the latest program began. Addresses count from there, so that copies in an archive agree.
     origin: u32,
@@ -53,8 +55,8 @@ impl Engine {
             weights: try_collect(level.recipes.iter().map(Weights::new))?,
             lms: Lms::new()?,
             specialists: (level.generation == Generation::Second)
-                .then(|| Specialists::new(sizes.window))
-                .transpose()?,
+                .then(|| Specialists::new(level.strength, sizes.specialists)),
+            was_special: false,
             random: 1,
             origin: 0,
             usage: [None; RECIPES],
@@ -64,8 +66,7 @@ impl Engine {
 
     /// An upper bound on the bytes of an engine with these tables.
     pub fn memory(level: &Level, sizes: Sizes) -> u64 {
-        let has_specialists = level.generation == Generation::Second;
-        sizes.memory(level) + if has_specialists { Specialists::memory(sizes.window) } else { 0 }
+        sizes.memory(level)
     }
 
     /// The weights of a recipe, if it has been used.
@@ -171,7 +172,11 @@ impl Engine {
                 // The search is repeated only once the stretch that it found has been reached.
                 let (start, found) = match claimed {
                     Some((start, found)) if start >= offset => (start, found),
-                    _ => match self.specialists.as_mut().and_then(|all| all.find(rest)) {
+                    _ => match self
+                        .specialists
+                        .as_ref()
+                        .and_then(|all| all.find(rest, self.was_special))
+                    {
                         Some((range, claim)) => (offset + range.start, Some((range.len(), claim))),
                         None => (offset + rest.len(), None),
                     },
@@ -189,6 +194,7 @@ impl Engine {
             let (kind, len) =
                 header::code(coder, run, before, rest.len(), offset == 0 && position > 0);
             let bytes = &mut rest[..len];
+            self.was_special = kind == Kind::Special;
             let finished = match (kind, &mut self.specialists) {
                 (Kind::Special, Some(specialists)) => {
                     let finished = specialists.code(coder, claim, bytes, offset);
@@ -221,8 +227,8 @@ impl AnyModel for Engine {
         self.code(&mut AnyCoder::Other(coder), block);
     }
 
-    fn make_room(&mut self, len: usize) -> Result<()> {
-        self.specialists.as_mut().map_or(Ok(()), |specialists| specialists.reserve(len))
+    fn make_room(&mut self, _: usize) -> Result<()> {
+        Ok(())
     }
 
     fn stands_in(&self, spec: &Spec, _: u64, other: u64) -> bool {

@@ -1,5 +1,6 @@
 //! `balanced-1`: a handful of contexts and one match.
 
+use crate::model::bitwise::Strength;
 use crate::model::mixing::contexts::context::{masked, of, order, skipping};
 use crate::model::mixing::contexts::feature::Feature::*;
 use crate::model::mixing::history::sizes::Sizes;
@@ -9,6 +10,7 @@ use crate::model::mixing::recipes::level::{Generation, Level};
 
 pub static BALANCED: Level = Level {
     generation: Generation::First,
+    strength: Strength::Balanced,
     match_orders: &[6],
     slot_bytes_per_byte: 128,
     sizes: Sizes {
@@ -17,6 +19,7 @@ pub static BALANCED: Level = Level {
         places: 1 << 18,
         successors: 0,
         slot_lines: 1 << 19,
+        specialists: 0,
     },
     quick_samples: false,
     noise_limit: 150,

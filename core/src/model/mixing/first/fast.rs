@@ -1,5 +1,6 @@
 //! `fast-1`: two or three contexts and one match, in tables that the processor's caches mostly hold.
 
+use crate::model::bitwise::Strength;
 use crate::model::mixing::contexts::context::{masked, of, order, skipping};
 use crate::model::mixing::contexts::feature::Feature::*;
 use crate::model::mixing::history::sizes::Sizes;
@@ -9,6 +10,7 @@ use crate::model::mixing::recipes::level::{Generation, Level};
 
 pub static FAST: Level = Level {
     generation: Generation::First,
+    strength: Strength::Fast,
     match_orders: &[6],
     slot_bytes_per_byte: 64,
     sizes: Sizes {
@@ -17,6 +19,7 @@ pub static FAST: Level = Level {
         places: 1 << 17,
         successors: 0,
         slot_lines: 1 << 17,
+        specialists: 0,
     },
     quick_samples: true,
     noise_limit: 200,

@@ -1,5 +1,6 @@
 //! `max-1`: every context that pays, three matches and several selectors.
 
+use crate::model::bitwise::Strength;
 use crate::model::mixing::contexts::context::{masked, of, order, skipping};
 use crate::model::mixing::contexts::feature::Feature::*;
 use crate::model::mixing::history::sizes::Sizes;
@@ -9,6 +10,7 @@ use crate::model::mixing::recipes::level::{Generation, Level};
 
 pub static MAX: Level = Level {
     generation: Generation::First,
+    strength: Strength::Max,
     match_orders: &[3, 6, 12],
     slot_bytes_per_byte: 512,
     sizes: Sizes {
@@ -17,6 +19,7 @@ pub static MAX: Level = Level {
         places: 1 << 20,
         successors: 1 << 18,
         slot_lines: 1 << 23,
+        specialists: 0,
     },
     quick_samples: false,
     noise_limit: 106,

@@ -9,4 +9,6 @@ pub struct Sizes {
     pub places: usize,
     pub successors: usize,
     pub slot_lines: usize,
+    /// In bytes, and no power of two: what the models of arrays and of sequences may allocate.
+    pub specialists: usize,
 }

@@ -1,5 +1,6 @@
 //! A whole model, and how its memory is shared among its tables.
 
+use crate::model::bitwise::Strength;
 use crate::model::mixing::contexts::lms::Lms;
 use crate::model::mixing::data::kind::RECIPES;
 use crate::model::mixing::history::hit_rates::HitRates;
@@ -13,6 +14,7 @@ use crate::vector::Lanes;
 #[derive(Clone, Copy)]
 pub struct Level {
     pub generation: Generation,
+    pub strength: Strength,
     /// The bytes that each match model hashes.
     pub match_orders: &'static [u32],
     /// Bytes of slots for each byte of input, until the model's memory is reached.
@@ -55,6 +57,7 @@ impl Sizes {
                 places: scale(level.sizes.places),
                 successors: scale(level.sizes.successors).min(level.sizes.successors),
                 slot_lines: scale(level.sizes.slot_lines).min(MAX_SLOT_LINES),
+                specialists: scale(level.sizes.specialists),
             }
         };
         // The range of the `memory` key has room for the smallest of these.
@@ -72,6 +75,7 @@ impl Sizes {
             places: at_most(self.places, 2 * input),
             successors: at_most(self.successors, 4 * input),
             slot_lines: at_most(self.slot_lines, input * level.slot_bytes_per_byte / 64),
+            specialists: self.specialists,
         }
     }
 
@@ -97,6 +101,7 @@ impl Sizes {
             + Journaled::<Lanes>::memory(2 * self.slot_lines, self.slot_changes())
             + (weights * size_of::<Lanes>()) as u64
             + Lms::MEMORY
+            + self.specialists as u64
             + BOOKKEEPING
     }
 }

@@ -1,0 +1,31 @@
+//! Arrays of integers and floats, alone or in records, coded as numbers rather than as bytes.
+//!
+//! `detect` finds the `layout` of the records. For each section of a column the encoder makes a
+//! `plan`, and for each stretch it finds the `rows` of the grid; both are written into the code.
+//! A `column` then codes each number by its `guesses`, or by `bisection` around its `forecast`.
+//! Detection, planning and forecasting know nothing of the coder. `docs/arrays-and-sequences.md`
+//! explains the design.
+
+mod bisection;
+mod column;
+mod density;
+mod detect;
+mod fields;
+mod forecast;
+mod guesses;
+mod history;
+mod integers;
+mod lattice;
+mod layout;
+mod list;
+mod model;
+mod plan;
+mod predictor;
+mod rows;
+mod scale;
+mod signalling;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use detect::{Run, find};
+pub(crate) use model::Arrays;

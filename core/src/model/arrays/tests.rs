@@ -1,0 +1,235 @@
+//! Sizes are compared with the entropy of the source that made the numbers.
+
+use super::layout::{Layout, Type};
+use super::{Arrays, Run, find};
+use crate::model::bitwise::Strength;
+use crate::model::specialist_testing::{Random, STRENGTHS, decode_garbage, round_trip};
+use alloc::vec::Vec;
+
+const COUNT: usize = 12_000;
+const MEMORY: usize = 2 << 20;
+/// The entropy of a normal distribution whose standard deviation is 1.
+const NORMAL_BITS: f64 = 2.047;
+
+fn size_as(strength: Strength, content: &[u8], layout: Layout, block_len: usize) -> usize {
+    let new = || Arrays::new(strength, MEMORY).unwrap();
+    round_trip(content, block_len, new, |model, coder, block, start| {
+        model.code(coder, block, 0, Run { layout, phase: start % layout.stride() })
+    })
+}
+
+/// The bits for each record, as the detector reads them.
+fn bits(content: &[u8], fields: &[Type]) -> f64 {
+    let (range, run) = find(content, None).unwrap();
+    assert_eq!((range, run.layout.fields()), (0..content.len(), fields));
+    let size = size_as(Strength::Balanced, content, run.layout, content.len());
+    8.0 * size as f64 / (content.len() / run.layout.stride()) as f64
+}
+
+fn array<const WIDTH: usize>(mut number: impl FnMut(usize, &mut Random) -> [u8; WIDTH]) -> Vec<u8> {
+    let mut random = Random(1);
+    (0..COUNT).flat_map(|index| number(index, &mut random)).collect()
+}
+
+#[track_caller]
+fn assert_near(bits: f64, entropy: f64, slack: f64) {
+    assert!((entropy - 0.1..entropy + slack).contains(&bits), "{bits} bits against {entropy}");
+}
+
+fn stamps() -> Vec<u8> {
+    let mut now = 1_700_000_000;
+    array(|_, random| {
+        now += random.below(8) as i64;
+        (now * 1_000_000_000).to_le_bytes()
+    })
+}
+
+/// Rows of 100 that are each much like the one before, with a deviation of 4.
+fn grid(mut write: impl FnMut(usize, f64) -> [u8; 4]) -> Vec<u8> {
+    let mut row: Vec<f64> =
+        (0..100).map(|index| libm::round(300.0 * Random(index).normal())).collect();
+    array(|index, random| {
+        row[index % 100] += libm::round(4.0 * random.normal());
+        write(index, row[index % 100])
+    })
+}
+
+#[test]
+fn time_stamps_cost_their_steps() {
+    assert_near(bits(&stamps(), &[Type::I64]), 3.0, 0.12);
+}
+
+#[test]
+fn floats_cost_no_more_than_the_precision_that_they_use() {
+    let walk = |write: fn(f64) -> f64| {
+        let mut level = 50_000.0;
+        array(|_, random| {
+            level += libm::round(64.0 * random.normal());
+            write(level).to_be_bytes()
+        })
+    };
+    let writers: [fn(f64) -> f64; 4] =
+        [|whole| whole, |cents| cents / 100.0, |cents| cents * 0.01, |steps| steps / 4096.0];
+    for write in writers {
+        assert_near(bits(&walk(write), &[Type::F64]), NORMAL_BITS + 6.0, 0.35);
+    }
+    // The step is not known exactly, so last bits need correcting.
+    assert_near(
+        bits(&walk(|steps| steps * 0.001_837_4 + 271.3), &[Type::F64]),
+        NORMAL_BITS + 6.0,
+        3.0,
+    );
+}
+
+#[test]
+fn noise_costs_its_entropy() {
+    let noise = array(|_, random| ((1536.0 + 16.0 * random.normal()) as f32).to_le_bytes());
+    // A float of that size has 13 bits below the point.
+    assert_near(bits(&noise, &[Type::F32]), NORMAL_BITS + 4.0 + 13.0, 0.12);
+}
+
+#[test]
+fn a_grid_is_predicted_from_the_row_before() {
+    let whole = grid(|_, value| (value as f32).to_le_bytes());
+    assert_near(bits(&whole, &[Type::F32]), NORMAL_BITS + 2.0, 0.6);
+    let integers = grid(|_, value| (value as i32).to_be_bytes());
+    assert_near(bits(&integers, &[Type::I32]), NORMAL_BITS + 2.0, 0.6);
+}
+
+#[test]
+fn fill_values_cost_next_to_nothing() {
+    for fill in [f32::NAN, -1e34, -9999.0] {
+        let masked =
+            grid(|index, value| if index % 100 < 25 { fill } else { value as f32 }.to_le_bytes());
+        assert_near(bits(&masked, &[Type::F32]), 0.75 * (NORMAL_BITS + 2.0), 0.6);
+    }
+}
+
+#[test]
+fn few_distinct_values_cost_their_number() {
+    let values: Vec<f64> = (0..16).map(|seed| Random(seed).normal()).collect();
+    let column = array(|_, random| values[random.below(16)].to_le_bytes());
+    assert_near(bits(&column, &[Type::F64]), 4.0, 0.25);
+}
+
+#[test]
+fn repeats_and_mirror_images_are_paid_for_once() {
+    let values: Vec<f64> =
+        (0..COUNT as u64 / 3).map(|seed| 1536.0 + Random(seed).normal()).collect();
+    let all = values.iter().chain(values.iter().rev()).chain(&values);
+    let thrice: Vec<u8> = all.flat_map(|value| value.to_le_bytes()).collect();
+    assert_near(bits(&thrice, &[Type::F64]), (NORMAL_BITS + 42.0) / 3.0, 0.2);
+}
+
+#[test]
+fn the_fields_of_a_record_are_told_apart_and_predict_each_other() {
+    let records = array(|index, random| {
+        let (mut record, amount) = ([0; 20], libm::round(256.0 * random.normal()));
+        record[..8].copy_from_slice(&(1_700_000_000_000 + 1000 * index as i64).to_le_bytes());
+        record[8..16].copy_from_slice(&(amount / 100.0).to_le_bytes());
+        record[16..].copy_from_slice(&((3.0 * amount + 5000.0) as f32).to_le_bytes());
+        record
+    });
+    assert_near(bits(&records, &[Type::I64, Type::F64, Type::F32]), NORMAL_BITS + 8.0, 2.0);
+}
+
+#[test]
+fn an_array_is_found_after_a_header_of_any_length() {
+    let floats = array(|_, random| (100.0 + random.normal()).to_le_bytes());
+    for padding in 10..18 {
+        let header =
+            [b"{'descr': '<f8', 'shape': (12000,), }".as_slice(), &b" ".repeat(padding), b"\n"]
+                .concat();
+        let (range, run) = find(&[header.as_slice(), &floats].concat(), None).unwrap();
+        assert_eq!((range.start, run.layout), (header.len(), Layout::new(&[Type::F64], false)));
+    }
+}
+
+#[test]
+fn text_noise_sound_and_pixels_are_declined() {
+    let wave = |index: usize, random: &mut Random| {
+        9000.0 * libm::sin(index as f64 / 30.0) + 99.0 * random.normal()
+    };
+    let sound =
+        array(|index, random| (wave(index / 2 + index % 2 * 40, random) as i16).to_le_bytes());
+    let pixels = array(|index, random| {
+        [0, 50, 90, 0].map(|lead| {
+            if lead == 0 { 255 } else { (128.0 + wave(index + lead, random) / 80.0) as u8 }
+        })
+    });
+    let text = b"It was the best of times, it was the worst of times.\n".repeat(999);
+    for content in [sound, pixels, text, Random(1).bytes(50_000)] {
+        assert_eq!(find(&content, None), None);
+    }
+}
+
+#[test]
+fn tables_of_programs_and_ibm_floats_are_declined() {
+    let addresses =
+        array(|index, random| (0x40_0000 + 24 * index as u64 + random.word() % 8).to_le_bytes());
+    let program = [addresses, Random(1).bytes(200_000)].concat();
+    let seismic = array(|_, random| {
+        [0x42 + random.below(2) as u8, 16 + random.below(240) as u8, random.word() as u8, 0]
+    });
+    assert_eq!((find(&program, None), find(&seismic, None)), (None, None));
+}
+
+#[test]
+fn a_long_array_is_found_amid_other_data() {
+    let floats = array(|_, random| random.normal().to_le_bytes());
+    let content = [Random(1).bytes(300_000), floats, Random(2).bytes(50_000)].concat();
+    let (range, run) = find(&content, None).unwrap();
+    assert_eq!(run.layout, Layout::new(&[Type::F64], false));
+    assert!(
+        range.start.abs_diff(300_000) < 8192 && range.end.abs_diff(396_000) < 4096,
+        "{range:?}"
+    );
+}
+
+#[test]
+fn blocks_may_end_inside_a_number() {
+    let layout = Layout::new(&[Type::I64], false);
+    for strength in STRENGTHS {
+        let whole = size_as(strength, &stamps(), layout, usize::MAX / 8);
+        assert!(size_as(strength, &stamps(), layout, 20_001) < whole + 120);
+        size_as(strength, &stamps()[..2000], layout, 7);
+    }
+}
+
+#[test]
+fn any_bytes_come_back_in_any_layout() {
+    let extremes = [
+        0,
+        1,
+        u64::MAX,
+        1 << 63,
+        (1 << 63) - 1,
+        0x7FF0 << 48,
+        0x7FF8 << 48,
+        0xFF80_0000_7F80_0000,
+        0x8000_0000,
+    ];
+    let odd = array(|index, random| {
+        match index / 1000 % 4 {
+            0 => extremes[random.below(extremes.len())],
+            1 => random.word() >> random.below(64),
+            2 if index % 9 == 0 => random.word(),
+            _ => (index as f64 / 10.0).to_bits(),
+        }
+        .to_le_bytes()
+    });
+    for (index, kind) in Type::ALL.into_iter().enumerate() {
+        size_as(STRENGTHS[index % 3], &odd[..40_000], Layout::new(&[kind], false), 17_000);
+    }
+    size_as(Strength::Max, &odd, Layout::new(&Type::ALL, true), 30_000);
+}
+
+#[test]
+fn garbage_decodes_without_a_panic() {
+    for seed in 0..30 {
+        let mut model = Arrays::new(STRENGTHS[seed as usize % 3], MEMORY).unwrap();
+        assert!(
+            decode_garbage(seed, 8, |coder, block| model.code(coder, block, 0, Run::default())) > 0
+        );
+    }
+}

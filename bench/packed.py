@@ -202,7 +202,7 @@ def sweep(folder: Path) -> str:
     if subprocess.check_output([CTXCOMP, "-dc", "-T1"], input=frames) != original:
         raise Failure("a packed file did not come back as it was")
     return (
-        f"{len(files):,} gzip, PNG, jar and PDF files from Debian's packages, each compressed alone,"
+        f"{len(files):,} gzip, PNG, jar and PDF files from Debian, each compressed alone,"
         f" all came back exactly. Their {len(original):,} bytes became {len(frames):,}."
     )
 

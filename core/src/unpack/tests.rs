@@ -198,6 +198,7 @@ fn what_only_looks_packed_is_left_alone() {
         ("decimals", letters(b"0123456789")),
         ("rule", vec![b'-'; 5000]),
         ("hashes", hashes),
+        ("keys", lines(&base64(&inputs::noise(30_000, 256), b"+/"), 800, "\", \"")),
         ("much noise", inputs::noise(MIB, 256)),
     ];
     for (name, input) in inputs::kinds(30_000).into_iter().chain(lookalikes) {

@@ -11,7 +11,8 @@ use bytemuck::Zeroable;
 
 /// After so many hits in a row the next is taken for granted, at the odds that the streak gives.
 const TRUSTED_STREAK: u32 = 48;
-/// After eight times as many, that holds for matches too.
+/// Where there is a match to choose, it takes so many.
+const TRUSTED_MATCH_STREAK: u32 = 384;
 /// A match is named by its rank among those of its length if it is one of so many nearest.
 const MAX_HOPS: usize = 256;
 
@@ -100,10 +101,8 @@ impl Predictor {
         guess: &Guess,
         hit: bool,
     ) -> bool {
-        if !self.has_missed
-            || self.streak >= TRUSTED_STREAK && guess.here == Token::LITERAL
-            || self.streak >= 8 * TRUSTED_STREAK
-        {
+        let trusted = if guess.here.is_match() { TRUSTED_MATCH_STREAK } else { TRUSTED_STREAK };
+        if !self.has_missed || self.streak >= trusted {
             let miss = 32768 / self.streak.saturating_add(TRUSTED_STREAK);
             return recipe.coder.bit(65536 - miss.max(1), hit);
         }

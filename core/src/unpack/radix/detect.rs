@@ -12,6 +12,9 @@ const SAMPLE: usize = 2048;
 const MIN_DIGITS: usize = 512;
 /// It is enough if the content starts like something packed.
 const MIN_PACKED_DIGITS: usize = 128;
+/// Noise in the midst of text costs a model more than its digits do, unless there is much of it.
+const MIN_NOISE_DIGITS: usize = 16384;
+const MAX_NOISE_UNEVENNESS: u64 = 125;
 
 /// Whether a byte is a digit of any alphabet.
 #[inline(always)]
@@ -67,40 +70,50 @@ pub(in crate::unpack) fn run_at(bytes: &[u8]) -> Run {
     if first < MIN_LINE {
         return if first_len + 1 >= bytes.len() { Run::Undecided } else { Run::Other(first_len) };
     }
-    let mut layout = Radix::default();
+    // Genomes and proteins have no figures. The end is spared, since a run may start there.
+    let has_figure =
+        |part: &[u8; 64]| part.iter().fold(false, |any, byte| any | byte.is_ascii_digit());
+    let letters =
+        64 * bytes.as_chunks().0.iter().take(32).take_while(|part| !has_figure(part)).count();
+    if letters >= MIN_DIGITS {
+        return Run::Other(letters - MIN_DIGITS / 2);
+    }
     let gap = if first <= MAX_LINE { separator(&bytes[first_len..]) } else { 0 };
     let (second, second_len) = line(&bytes[first_len + gap..]);
     if first < MIN_DIGITS && near_end(first_len + gap + second_len) {
         return Run::Undecided;
+    } else if first + second < MIN_PACKED_DIGITS && second < first {
+        return Run::Other(first_len);
     }
+    let mut layout = Radix::default();
     if gap > 0 && second <= MAX_LINE {
         layout.width = first.max(second) as u16;
         layout.column = layout.width - first as u16;
         layout.separator[..gap].copy_from_slice(&bytes[first_len..][..gap]);
         layout.separator_len = gap as u8;
     }
-    let mut samples = Alphabet::ALL.into_iter().map(|alphabet| {
-        layout.alphabet = alphabet;
-        Sample::new(layout, bytes)
-    });
-    // Hexadecimal is Base64 too, and is preferred unless it ends much sooner.
-    let Some(mut best) = samples.next() else { return Run::Other(first_len) };
-    for sample in samples {
-        let is_hex = sample.radix.alphabet.digits().len() == 16;
-        if sample.count > best.count || is_hex && sample.count >= best.count.min(MIN_DIGITS) {
-            best = sample;
-        }
-    }
+    let best = Sample::best(layout, bytes);
     if best.is_starved && best.count < MIN_DIGITS {
         return Run::Undecided;
     }
     if best.is_long() && best.is_varied() {
         let (mut radix, mut rest) = (best.radix, bytes);
-        (0..best.phase()).for_each(|_| _ = radix.digit(&mut rest));
+        let Some(phase) = best.phase() else { return judge_noise(&best, bytes) };
+        (0..phase).for_each(|_| _ = radix.digit(&mut rest));
         return Run::Found(bytes.len() - rest.len(), radix);
     }
     // Whole groups are passed over, so that a later part of the run is judged in step.
     Run::Other(if best.count < first { first_len } else { best.len })
+}
+
+/// Takes a run whose content is noise only if it is long, or may be for all that is in view.
+fn judge_noise(sample: &Sample, bytes: &[u8]) -> Run {
+    let (mut radix, mut rest) = (sample.radix, bytes);
+    match (0..MIN_NOISE_DIGITS).try_for_each(|_| radix.digit(&mut rest).map(drop)) {
+        Err(Stop::End) => Run::Other((bytes.len() - rest.len()).saturating_sub(1).max(sample.len)),
+        _ if sample.is_starved => Run::Undecided,
+        _ => Run::Found(0, sample.radix),
+    }
 }
 
 /// The first digits of a run, under one guess at its alphabet.
@@ -128,6 +141,28 @@ impl Sample {
             (sample.count, sample.len) = (sample.count + 1, bytes.len() - rest.len());
         }
         sample
+    }
+
+    /// The sample under the alphabet that reads furthest.
+    fn best(mut layout: Radix, bytes: &[u8]) -> Self {
+        let mut best = Self::new(layout, bytes);
+        let after = &bytes[best.len..bytes.len().min(best.len + MAX_SEPARATOR + 1)];
+        let has_other_digit = after.iter().any(|byte| b"-_\\".contains(byte));
+        for alphabet in [Alphabet::Url, Alphabet::Escaped, Alphabet::LowerHex, Alphabet::UpperHex] {
+            let is_hex = alphabet.digits().len() == 16;
+            if is_hex && alphabet.values()[usize::from(bytes[0])] != NO_DIGIT
+                || !is_hex && has_other_digit
+            {
+                layout.alphabet = alphabet;
+                let sample = Self::new(layout, bytes);
+                // Hexadecimal is Base64 too, and is preferred unless it ends much sooner.
+                if sample.count > best.count || is_hex && sample.count >= best.count.min(MIN_DIGITS)
+                {
+                    best = sample;
+                }
+            }
+        }
+        best
     }
 
     /// The content, if the first group starts at digit `phase`.
@@ -165,20 +200,27 @@ impl Sample {
         }
     }
 
-    /// The digits before the first whole group. A run may start in mid-group after a copy or after
-    /// other letters, and then its content looks more even than it is.
-    fn phase(&self) -> usize {
-        let (_, digits, _) = self.radix.alphabet.group();
-        let unevenness = |phase: usize| {
-            let mut counts = [0u32; 256];
-            self.content(phase).for_each(|byte| counts[usize::from(byte)] += 1);
-            let equal_pairs: u32 = counts.iter().map(|count| count * count).sum();
-            equal_pairs + if phase == 0 { equal_pairs / 4 } else { 0 }
-        };
+    /// How often two bytes of the content are equal, in percent of what chance would give.
+    fn unevenness(&self, phase: usize) -> u64 {
+        let mut counts = [0u64; 256];
+        self.content(phase).for_each(|byte| counts[usize::from(byte)] += 1);
+        let len: u64 = counts.iter().sum();
+        let equal_pairs = counts.iter().map(|count| count * count).sum::<u64>() - len;
+        equal_pairs * 256 * 100 / (len * len).max(1)
+    }
+
+    /// The digits before the first whole group, unless the content is noise wherever it starts.
+    /// A run may start in mid-group after a copy or after other letters, and then its content
+    /// looks more even than it is.
+    fn phase(&self) -> Option<usize> {
         if self.starts_packed() {
-            0
-        } else {
-            (0..digits).max_by_key(|&phase| unevenness(phase)).unwrap_or(0)
+            return Some(0);
         }
+        let (_, digits, _) = self.radix.alphabet.group();
+        let phases = (0..digits).map(|phase| (phase, self.unevenness(phase)));
+        let uneven = phases.filter(|&(_, unevenness)| unevenness > MAX_NOISE_UNEVENNESS);
+        let best =
+            uneven.max_by_key(|&(phase, unevenness)| unevenness * if phase == 0 { 5 } else { 4 });
+        best.map(|(phase, _)| phase)
     }
 }

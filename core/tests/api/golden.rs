@@ -3,20 +3,27 @@
 //! They are in `tests/golden`. `tests/golden/make` adds those that are missing, and changes none.
 
 use crate::inputs::{Random, kinds, mixture, noise, record, text};
+use crate::packed::archive;
+use crate::packers::{erratic_deflate, gzip, gzip_of};
 use crate::streams::encode;
 use crate::{format, frame, options};
 use ctxcomp::{Dictionary, Options, compress, compress_symbols, decompress, decompress_symbols};
 use std::fs;
 use std::path::Path;
 
-/// The committed bytes, which must be those just made.
-fn golden(name: &str, made: &[u8]) -> Vec<u8> {
+/// The committed bytes. Those just made are written if there are none and that is asked for.
+fn committed(name: &str, made: &[u8]) -> Vec<u8> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/golden").join(name);
     if !path.exists() && std::env::var_os("CTXCOMP_ADD_GOLDEN").is_some() {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(&path, made).unwrap();
     }
-    let committed = fs::read(&path).unwrap_or_else(|error| panic!("{name}: {error}"));
+    fs::read(&path).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+/// The committed bytes, which must be those just made.
+fn golden(name: &str, made: &[u8]) -> Vec<u8> {
+    let committed = committed(name, made);
     assert!(committed == made, "{name} has changed");
     committed
 }
@@ -89,6 +96,28 @@ fn framing() {
         check(&format!("framing/{name}"), &made, &content, &Options::new());
     }
     check("framing/empty", &frame("balanced-1", b""), b"", &Options::new());
+}
+
+/// A later encoder may find other streams and cut other blocks, so these need only be read. Their
+/// checksums vouch for their content.
+#[test]
+fn recipes() {
+    let (stream, content) = erratic_deflate(3, 12);
+    let twice = [archive(12_000), noise(50, 256), archive(12_000)].concat();
+    for (name, keys, file) in [
+        ("nested", "", archive(9000)),
+        ("erratic", "", [gzip_of(&stream, &content), text(20_000)].concat()),
+        ("segments", ",block=5000,segment=40K", archive(100_000)),
+        ("copies", ",window=1M", twice),
+        ("abandoned", ",block=20K", gzip(&noise(3000, 256).repeat(30))),
+    ] {
+        let model = if name == "abandoned" { "adsm" } else { "tiny" };
+        let made = frame(&format!("{model}:unpack=on{keys}"), &file);
+        let committed = committed(&format!("packed/{name}.ctx"), &made);
+        let frames = format::parse(&committed);
+        assert!(frames[0].blocks.iter().any(|block| block.flags & (4 | 8) != 0), "{name}");
+        format::verify(&frames, &decompress(&committed, &Options::new()).unwrap());
+    }
 }
 
 #[test]

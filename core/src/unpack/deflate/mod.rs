@@ -13,6 +13,8 @@ mod matcher;
 mod profile;
 mod state;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod tokens;
 mod trials;
 mod write;

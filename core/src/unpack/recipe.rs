@@ -54,12 +54,12 @@ const MIXED_FIELDS: usize = Field::CodeLength as usize + 1;
 /// The contexts of a mixed decision.
 pub(super) const INPUTS: usize = 5;
 const FLAG_BITS: u32 = 13;
-const MIXED_BITS: u32 = 14;
+const MIXED_BITS: u32 = 15;
 /// A number's leading bits that are modelled. The rest are sent as they are.
 const MODELLED_BITS: u32 = 4;
 /// Weights are fractions of 65536, stored as their difference from this.
 const INITIAL_WEIGHT: i32 = 65536 * 3 / 10;
-const LEARNING_SHIFT: u32 = 15;
+const LEARNING_SHIFT: u32 = 16;
 const MAX_WEIGHT: i32 = 1 << 19;
 
 /// A probability less one half in the high 22 bits, and how often it was updated in the low 10.

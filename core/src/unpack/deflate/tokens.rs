@@ -15,6 +15,10 @@ const TRUSTED_STREAK: u32 = 48;
 const TRUSTED_MATCH_STREAK: u32 = 384;
 /// A match is named by its rank among those of its length if it is one of so many nearest.
 const MAX_HOPS: usize = 256;
+/// The search for the match after a token goes so deep.
+const SEQUEL_DEPTH: usize = 64;
+/// A nearer source is sought for a match that is cut by at most so many bytes.
+const CUTS_WEIGHED: usize = 8;
 
 /// The width of a number in bits.
 fn scale(value: usize) -> u32 {
@@ -46,6 +50,13 @@ pub(super) struct Place<'a> {
     pub index: usize,
     /// Whether the stream has earlier content than `content` holds.
     pub has_gap: bool,
+}
+
+/// The match that could follow another.
+struct Sequel {
+    length: usize,
+    /// How far it extends backwards. The two could meet anywhere in those bytes.
+    overlap: usize,
 }
 
 impl Predictor {
@@ -119,19 +130,44 @@ impl Predictor {
             }
             false => (0, 0),
         };
-        let end = place.index + here.len();
-        let follows = self.matcher.outlook(place.content, end);
+        let Sequel { overlap, length: after } = self.sequel(place, here.len());
+        let saving = self.saving(place, here, here.len() - overlap);
+        let follows = (class(overlap).min(5) << 4 | saving) << 2 | (after.clamp(2, 5) as u32 - 2);
         let byte = u32::from(place.content[place.index]);
         [
             (self.misses & 7) << 8
                 | (self.misses & 0xFF_FFFF).count_ones()
                 | scale(self.streak as usize) << 12,
             (length << 8 | distance) << 8 | self.kinds & 3,
-            (gain << 8 | further) << 8 | length.min(6),
-            (follows << 8 | length.min(8)) << 8 | gain.min(3),
+            ((gain << 8 | further) << 8 | length.min(6)) << 2 | overlap.min(2) as u32,
+            (follows << 8 | length.min(6)) << 8 | gain.min(2),
             (byte << 8 | length.min(6)) << 1 | self.kinds & 1,
         ]
         .map(|context| context << 2 | kind)
+    }
+
+    /// The longest match after a token of `length` bytes.
+    fn sequel(&self, place: Place<'_>, length: usize) -> Sequel {
+        let (content, end) = (place.content, place.index + length);
+        if length < MIN_MATCH {
+            return Sequel { length: 0, overlap: 0 };
+        }
+        let next = self.matcher.search(content, end, MIN_MATCH - 1, &EXHAUSTIVE, SEQUEL_DEPTH);
+        let sources = content[..end - usize::from(next.distance)].iter().rev();
+        let pairs = content[place.index + 1..end].iter().rev().zip(sources);
+        let overlap = if next.is_match() { pairs.take_while(|(a, b)| a == b).count() } else { 0 };
+        Sequel { length: next.len(), overlap }
+    }
+
+    /// Roughly the bits of distance that cutting a match to `length` would save, up to 7.
+    fn saving(&self, place: Place<'_>, token: Token, length: usize) -> u32 {
+        let length = length.max(MIN_MATCH);
+        if length >= token.len() {
+            return 0;
+        }
+        let nearest = self.matcher.matches(place.content, place.index, length).next();
+        nearest
+            .map_or(0, |nearest| scale(token.distance.into()).saturating_sub(scale(nearest)).min(7))
     }
 
     fn code_miss(
@@ -198,18 +234,28 @@ impl Predictor {
         actual: usize,
     ) -> usize {
         let kind = u32::from(guess.token.is_match());
+        // An encoder that seeks the cheapest parse cuts a match where that costs the next nothing.
+        let least = longest.len() - self.sequel(place, longest.len()).overlap;
+        let best_saving = self.saving(place, longest, least);
         for length in (MIN_MATCH + 1..=longest.len()).rev() {
+            let slack = (length + 2).saturating_sub(least).min(5) as u32;
+            let saved = match length >= least && best_saving == 0
+                || longest.len() - length > CUTS_WEIGHED
+            {
+                true => best_saving,
+                false => self.saving(place, longest, length),
+            };
+            let to_save = best_saving.saturating_sub(saved).min(3);
             let (cut, size) = (class(longest.len() - length), class(length));
             let guessed = (length.cmp(&guess.here.len()) as i32 + 1) as u32;
             let follows = self.matcher.outlook(place.content, place.index + length);
-            let before = self.matcher.outlook(place.content, place.index + length - 1);
             let (_, extra, bits) = Token::new(length, 1).length_symbol();
             let edge = u32::from(bits == (1 << extra) - 1);
             let contexts = [
                 cut << 8 | guessed,
-                size << 8 | cut.min(2) << 2 | edge,
+                (size << 8 | cut.min(2) << 2 | edge) << 4 | slack,
                 (follows << 8 | cut.min(2)) << 2 | guessed,
-                (before << 8 | follows) << 2 | cut.min(1),
+                ((slack << 4 | saved.min(3)) << 4 | to_save) << 4 | cut.min(2) << 2 | guessed,
                 (scale(longest.distance.into()) << 8 | cut.min(3)) << 2 | guessed,
             ];
             if recipe.mixed(

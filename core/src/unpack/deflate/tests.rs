@@ -36,6 +36,10 @@ fn plain_search(content: &[u8], index: usize, depth: usize, nice: usize) -> Toke
 #[test]
 fn a_search_finds_what_a_walk_of_the_whole_chain_finds() {
     let (content, mut matcher) = (content(), zeroed_box::<Matcher>().unwrap());
+    // An earlier stream leaves its chains behind, and another takes the positions to their end.
+    matcher.start(content.len(), 0, false);
+    matcher.prepare(&content, 5000);
+    matcher.start(1 << 31, 0, false);
     matcher.start(content.len(), 0, false);
     for index in (0..content.len() - 3).step_by(131).chain([content.len() - 3]) {
         matcher.prepare(&content, index);

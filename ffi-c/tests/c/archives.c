@@ -4,8 +4,8 @@
 static void far_repeats(void) {
     buffer twice = noise(3000), once = twice, back;
     append(&twice, IN(once));
-    buffer frame = compressed(SMALL ",window=4K", &twice);
-    CHECK(frame.len + 1500 < compressed(SMALL, &twice).len);
+    buffer frame = compressed("order-2-0:segment=1K,window=4K", &twice);
+    CHECK(frame.len + 1500 < compressed("order-2-0:segment=1K", &twice).len);
     OK(ctxcomp_decompress(NULL, IN(frame), OUT(back)));
     CHECK(same(&back, &twice));
 }

@@ -251,7 +251,8 @@ impl Arrays {
             let keeps = distinct.is_some()
                 && *len + new <= capacity
                 && (4 * new <= 3 * symbols.len() || records < SURVEY);
-            let new = match *len > 0 && usually(coder, keeps) {
+            // Merging into a long list for every few records would let a short stream keep a decoder busy.
+            let new = match *len > 0 && *len / 1024 <= records && usually(coder, keeps) {
                 true => list::retain(symbols, is_new),
                 false => {
                     *len = 0;

@@ -18,6 +18,8 @@ use bytemuck::Zeroable;
 const RARE_GUESS: u32 = 600;
 /// The counters of a column: those of its guesses, and two sets for its fill value.
 const COUNTERS: usize = guesses::COUNTERS + (1 << 11) + (1 << 10);
+/// So many bits of a correction are learnt.
+const CORRECTION_BITS: u32 = 10;
 const FILL_MIXER: Mixer<4> =
     Mixer { initial: [0.6, 0.4, 0.0, 0.0], learning_rate: 0.005, boost: 0.03 };
 
@@ -51,6 +53,8 @@ pub(super) struct Column {
     /// Whether bisection left bits of the last number uncoded.
     was_coarse: bool,
     was_corrected: bool,
+    /// Whether a number is on its scale, by whether the last was and whether its index is zero.
+    exact: [Counter; 4],
 }
 
 /// What all columns share.
@@ -282,8 +286,19 @@ impl Column {
             return near;
         }
         let context = u64::from(self.was_corrected) << 1 | u64::from(index == 0);
-        let correction = shared.integers.code_signed(coder, context, 3, key.wrapping_sub(near));
-        self.was_corrected = correction != 0;
+        let exact = &mut self.exact[context as usize];
+        self.was_corrected = !exact.code(coder, key == near, 255);
+        if !self.was_corrected {
+            return near;
+        }
+        // Numbers off the scale tend to lie at simple fractions of its step, whose keys go by the exponent.
+        let spacing = scale.key(kind, index.wrapping_add(1)).abs_diff(near) | 1;
+        let correction = shared.integers.code_signed(
+            coder,
+            spacing.ilog2().into(),
+            CORRECTION_BITS,
+            key.wrapping_sub(near),
+        );
         near.wrapping_add(correction)
     }
 }

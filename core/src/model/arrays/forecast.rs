@@ -110,7 +110,7 @@ impl Forecaster {
         let error = (value - forecast.centres[0]).clamp(-HUGE, HUGE);
         let spread = forecast.spreads[0];
         if self.seen & (period - 1) == 0 || self.seen < 4096 {
-            let weight = 1.0 / (spread * spread + 0.25 * error * error);
+            let weight = 1.0 / (spread * spread + 0.15 * error * error);
             self.predictors[usize::from(forecast.at_edge)].learn(&self.taps, value, weight, effort);
         }
         self.seen = self.seen.wrapping_add(1).max(1);

@@ -4,7 +4,7 @@ use crate::coder::Coder;
 use crate::model::bitwise::{Counter, code_raw, hash};
 use bytemuck::Zeroable;
 
-const COUNTER_BITS: u32 = 14;
+const COUNTER_BITS: u32 = 15;
 const LIMIT: u32 = 255;
 
 #[derive(Clone, Copy, Zeroable)]

@@ -25,23 +25,26 @@ const _: () = assert!(4 * MIN_LISTED >= 2 * rows::MAX_ROW + STRETCH);
 /// The padding of the tables.
 const BOOKKEEPING: usize = 1024;
 
+/// What the predictor keeps of its sums at each solution where there is no grid.
+const LINE_DECAY: f64 = 0.98;
+
 const RECIPES: [Recipe; 3] = [
     Recipe {
-        effort: Effort { taps: 8, interval: 128, decay: 0.9 },
+        effort: Effort { taps: 8, interval: 64, decay: 0.5 },
         training_period: 4,
         contexts: 2,
         sure_guess: 32_000,
         finest: 1.2,
     },
     Recipe {
-        effort: Effort { taps: 16, interval: 128, decay: 0.85 },
+        effort: Effort { taps: 16, interval: 64, decay: 0.55 },
         training_period: 2,
         contexts: 4,
         sure_guess: 52_000,
         finest: 0.6,
     },
     Recipe {
-        effort: Effort { taps: 24, interval: 64, decay: 0.95 },
+        effort: Effort { taps: 24, interval: 24, decay: 0.8 },
         training_period: 1,
         contexts: 8,
         sure_guess: 63_000,
@@ -55,9 +58,13 @@ fn sizes(memory: usize) -> Option<[usize; 5]> {
     let needs = [
         Need { item_bytes: size_of::<Entry>(), least: 1 << 13, most: 1 << 20 },
         Need { item_bytes: Tokens::BYTES_PER_TOKEN, least: 1 << 13, most: 1 << 22 },
-        Need { item_bytes: Bisector::SLOT_BYTES, least: 1 << 13, most: 1 << 22 },
+        Need { item_bytes: Bisector::SLOT_BYTES, least: 1 << 14, most: 1 << 22 },
         // The survey of a list takes twice its room.
-        Need { item_bytes: 3 * size_of::<i64>(), least: MIN_LISTED, most: 1 << 17 },
+        Need {
+            item_bytes: 3 * size_of::<i64>(),
+            least: MIN_LISTED,
+            most: (memory >> 8).min(1 << 17),
+        },
         Need { item_bytes: size_of::<Counter>(), least: 1 << 14, most: 1 << 16 },
     ];
     share_memory(memory.checked_sub(fixed + BOOKKEEPING)?, needs)
@@ -320,6 +327,9 @@ impl<C: Coder + ?Sized> Kernel for Records<'_, C> {
     fn run<S: Simd>(self, _: S) -> bool {
         let Self { model, coder, bytes, offset } = self;
         let Arrays { recipe, layout, history, tokens, bisector, counters, .. } = model;
+        // A grid changes its nature from place to place. A line seldom does.
+        let decay = if model.grid.row > 0 { recipe.effort.decay } else { LINE_DECAY };
+        let recipe = &Recipe { effort: Effort { decay, ..recipe.effort }, ..*recipe };
         let neighbours = &Neighbours::new(model.grid, layout.fields().len());
         let shared = &mut Shared {
             recipe,

@@ -42,11 +42,14 @@ impl<'a, F: Fn(isize) -> f64> Probes<'a, F> {
         for probe in 0..PROBES {
             // An odd multiple spreads each group of probes over the whole stretch.
             let first = (probe * 157 % PROBES * spacing + probe * probe % spacing).max(2);
-            let mut places = (first..stretch.len.min(first + spacing.min(24))).map(|place| {
+            let places = (first..stretch.len.min(first + spacing.min(24))).map(|place| {
                 let value = (stretch.value)(place as isize);
                 (place as isize, value, value - (stretch.value)(place as isize - 1))
             });
-            if let Some(found) = places.find(|probe| probe.2.abs() > 0.0) {
+            // Passing over a gap would crowd the probes at its far edge.
+            if let Some(found) =
+                places.take_while(|probe| !probe.2.is_nan()).find(|probe| probe.2.abs() > 0.0)
+            {
                 probes[count] = found;
                 count += 1;
             }

@@ -13,7 +13,7 @@ const INPUTS: usize = MAX_ORDERS + MAX_REPEATS + 1;
 /// A repeat that has been right for so many bases codes the next one alone.
 const LONG_RUN: [u32; 3] = [24, 64, 512];
 const MIXER: Mixer<INPUTS> =
-    Mixer { initial: [0.5, 0.4, 0.2, 0.8, 0.4, 0.3, 0.3, 0.5], learning_rate: 0.001, boost: 0.02 };
+    Mixer { initial: [0.5, 0.4, 0.2, 0.8, 0.4, 0.3, 0.3, 0.5], learning_rate: 0.002, boost: 0.02 };
 
 /// The counters of one context: for the high bit of a base, and for the low bit after each.
 type Node = [Counter; 4];

@@ -115,7 +115,7 @@ impl Repeats {
             }
         }
         // After an insertion or a deletion the repeat goes on nearby.
-        if first.run == 0 && first.merit > 16384 && (first.misses as u16).count_ones() >= 3 {
+        if first.run == 0 && first.merit > 8192 && (first.misses as u16).count_ones() >= 3 {
             let shifted = (-MAX_INDEL..=MAX_INDEL)
                 .map(|shift| (shift, first.position.wrapping_add_signed(shift)));
             let near = shifted
@@ -123,7 +123,7 @@ impl Repeats {
                 .map(|(shift, position)| (shift, Repeat::new(strand, position, first.opposite)));
             let worth =
                 |(shift, repeat): &(i32, Repeat)| 4 * repeat.run.min(12) as i32 - shift.abs();
-            if let Some((_, repeat)) = near.max_by_key(worth).filter(|found| worth(found) >= 15) {
+            if let Some((_, repeat)) = near.max_by_key(worth).filter(|found| worth(found) >= 13) {
                 self.insert(count, Repeat { merit: first.merit, ..repeat });
             }
         }

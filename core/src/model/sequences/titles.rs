@@ -21,7 +21,7 @@ const INPUTS: usize = MAX_CONTEXTS + 3;
 const SURE: u32 = 63_000;
 const MIXER: Mixer<INPUTS> = Mixer {
     initial: [0.3, 0.3, 0.3, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.4, 0.3, 0.0],
-    learning_rate: 0.004,
+    learning_rate: 0.006,
     boost: 0.03,
 };
 

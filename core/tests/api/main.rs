@@ -15,6 +15,7 @@ mod packers;
 mod recovery;
 mod repeats;
 mod seeking;
+mod specialists;
 mod streams;
 mod symbols;
 

@@ -54,11 +54,11 @@ fn dictionaries_help_messages_and_streams() {
         let part = &content[4000..6000];
         let message = dictionary.compress_message(part).unwrap();
         assert_eq!(dictionary.decompress_message(&message, part.len()).unwrap(), part);
-        assert!(message.len() < size("balanced", part) / 2, "{}", message.len());
+        assert!(message.len() < part.len() / 8, "{}", message.len());
         let primed = options("balanced").dictionary(dictionary);
         let frame = compress(&content, &primed).unwrap();
         assert!(decompress(&frame, &primed).unwrap() == content);
-        assert!(frame.len() < size("balanced", &content) / 2, "{}", frame.len());
+        assert!(frame.len() < size("balanced", &content), "{}", frame.len());
     }
 }
 

@@ -53,6 +53,9 @@ pub(super) struct Column {
     /// Whether bisection left bits of the last number uncoded.
     was_coarse: bool,
     was_corrected: bool,
+    /// As [`Scale::drift`]: what is expected, and what the last corrected number had.
+    drift: f64,
+    last_miss: f64,
     /// Whether a number is on its scale, by whether the last was and whether its index is zero.
     exact: [Counter; 4],
 }
@@ -287,9 +290,12 @@ impl Column {
         }
         let context = u64::from(self.was_corrected) << 1 | u64::from(index == 0);
         let exact = &mut self.exact[context as usize];
-        self.was_corrected = !exact.code(coder, key == near, 255);
+        let drifts = self.drift != 0.0 && matches!(scale, Scale::Fraction { .. });
+        let expected = if drifts { kind.float_key(kind.value(near) + self.drift) } else { near };
+        let was_corrected =
+            core::mem::replace(&mut self.was_corrected, !exact.code(coder, key == expected, 255));
         if !self.was_corrected {
-            return near;
+            return expected;
         }
         // Numbers off the scale tend to lie at simple fractions of its step, whose keys go by the exponent.
         let spacing = scale.key(kind, index.wrapping_add(1)).abs_diff(near) | 1;
@@ -299,7 +305,17 @@ impl Column {
             CORRECTION_BITS,
             key.wrapping_sub(near),
         );
-        near.wrapping_add(correction)
+        let key = near.wrapping_add(correction);
+        if kind.is_float() {
+            // Two numbers in a row that are equally far off the scale show a new offset.
+            let miss = kind.distance(near, key);
+            if (was_corrected && miss == self.last_miss && key != self.last_key) || correction == 0
+            {
+                self.drift = miss;
+            }
+            self.last_miss = miss;
+        }
+        key
     }
 }
 

@@ -10,6 +10,8 @@ const MIN_RECORDS: usize = 256;
 /// An array amid other data must be this long, or half as long if it is of plain floats. Shorter
 /// ones are mostly the tables of programs, which the general model does better.
 const MIN_RUN: usize = 160 << 10;
+/// An array is read anew at most so often, each time over what the last reading covered.
+const REREADINGS: usize = 3;
 /// The search passes over at most so many pieces at once.
 const MAX_SKIPPED: usize = 12;
 /// An array ends once other readings have beaten it by this much, in bits for each byte summed
@@ -53,7 +55,8 @@ fn is_text(piece: &[u8]) -> bool {
 fn is_numeric(reading: &Reading) -> bool {
     let fields = reading.layout.fields();
     let wide: usize = fields.iter().map(|kind| kind.width()).filter(|&width| width >= 4).sum();
-    wide > 0 && 4 * wide >= 3 * reading.layout.stride()
+    let floats: usize = fields.iter().filter(|kind| kind.is_float()).map(|kind| kind.width()).sum();
+    wide > 0 && (4 * wide >= 3 * reading.layout.stride() || 2 * floats >= reading.layout.stride())
 }
 
 /// The piece at `start`. A short end belongs to the last piece.
@@ -173,14 +176,26 @@ fn array_at(bytes: &[u8], start: usize) -> Result<(Range<usize>, Run), usize> {
     let first_reading =
         (!is_text(piece)).then(|| fields::read(piece)).flatten().filter(is_numeric).ok_or(next)?;
     // The first piece tells roughly how far the array goes, and all of that what it is.
-    let origin = start + first_reading.start;
-    let rough_start = start_of(bytes, &first_reading.layout, origin, start);
-    let rough_end = end_of(bytes, &first_reading.layout, origin, next);
-    let sample = &bytes[rough_start..rough_end.max(bytes.len().min(start + 4 * PIECE))];
-    let reading = fields::read(sample).filter(is_numeric).ok_or(rough_end)?;
-    let origin = rough_start + reading.start;
-    let reached = start_of(bytes, &reading.layout, origin, start);
-    let end = end_of(bytes, &reading.layout, origin, next);
+    let (mut reading, mut origin) = (first_reading, start + first_reading.start);
+    let extent = |layout: &Layout, origin| {
+        (start_of(bytes, layout, origin, start), end_of(bytes, layout, origin, next))
+    };
+    let (mut reached, mut end) = extent(&reading.layout, origin);
+    for _ in 0..REREADINGS {
+        let sample = &bytes[reached..end.max(bytes.len().min(start + 4 * PIECE))];
+        let better = fields::read(sample).filter(is_numeric).ok_or(end)?;
+        if better.layout == reading.layout
+            && (reached + better.start).abs_diff(origin).is_multiple_of(better.layout.stride())
+        {
+            break;
+        }
+        (reading, origin) = (better, reached + better.start);
+        (reached, end) = extent(&reading.layout, origin);
+        // What most of the sample is has not begun yet.
+        if 4 * (end - reached) < sample.len() {
+            return Err(end);
+        }
+    }
 
     let searched =
         reached.saturating_sub(PIECE)..(reached + PIECE).min(next) - piece.len().min(PIECE) / 2;

@@ -70,7 +70,10 @@ impl<'a> Pairs<'a> {
         let pairs = self.pairs[..self.count].iter().map(|pair| pair.map(|index| column.key(index)));
         if kind.is_float() {
             let cost = float_bits(kind, pairs, self.count)? + FIELD_BITS;
-            return Some(cost - (FLOAT_BONUS * kind.width() as f32).min(cost / 4.0));
+            let cost = cost - (FLOAT_BONUS * kind.width() as f32).min(cost / 4.0);
+            // Whatever sensible floats have in common as integers, they have as floats too.
+            let as_integer = self.field_cost(offset, kind.as_integer(), big_endian);
+            return Some(as_integer.map_or(cost, |as_integer| cost.min(as_integer - 0.1)));
         }
         let changes = pairs.clone().filter(|[one, other]| one != other).count();
         // Integers that are numbers leave their top bits alone, but for a fill value. Other bytes do not.
@@ -105,9 +108,8 @@ impl<'a> Pairs<'a> {
         let (mut offset, mut cost) = (start, 0.0);
         for &kind in layout.fields() {
             let cost_as = |kind| self.field_cost(offset % self.stride, kind, layout.big_endian);
-            let integer = if kind.width() == 4 { Type::I32 } else { Type::I64 };
             cost += cost_as(kind)
-                .or_else(|| cost_as(integer).filter(|&cost| cost < 3.0 * FIELD_BITS))?;
+                .or_else(|| cost_as(kind.as_integer()).filter(|&cost| cost < 3.0 * FIELD_BITS))?;
             offset += kind.width();
         }
         Some(cost / self.stride as f32)

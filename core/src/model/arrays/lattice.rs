@@ -53,9 +53,8 @@ fn fitted(values: &[f64], mut step: f64) -> Option<(f64, f64)> {
     (step > 1e-40 && step < 1e40).then(|| (step, start - round(start / step) as f64 * step))
 }
 
-/// Offers scales for some values, which it puts in order.
-pub(super) fn offer(kind: Type, values: &mut [f64], consider: &mut dyn FnMut(Scale)) {
-    values.sort_unstable_by(f64::total_cmp);
+/// Offers scales for some values, which are in order.
+pub(super) fn offer(kind: Type, values: &[f64], consider: &mut dyn FnMut(Scale)) {
     // The ends are sparse, and may be fill values.
     let values = &values[values.len() / 16..values.len() - values.len() / 16];
     if values.len() < MIN_VALUES {

@@ -37,6 +37,15 @@ impl Type {
         matches!(self, Self::F32 | Self::F64)
     }
 
+    /// The integer of the same width.
+    pub fn as_integer(self) -> Self {
+        match self {
+            Self::F32 => Self::I32,
+            Self::F64 => Self::I64,
+            integer => integer,
+        }
+    }
+
     pub fn mantissa_bits(self) -> u32 {
         if self == Self::F32 { 23 } else { 52 }
     }

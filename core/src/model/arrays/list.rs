@@ -4,8 +4,8 @@ use super::integers::Integers;
 use crate::coder::Coder;
 use crate::model::bitwise::hash;
 
-/// The context of the gaps in a list, among those of other integers.
-const GAPS: u64 = 1 << 40;
+/// The context of the first symbol of a list, among those of other integers.
+const FIRST: u64 = 1 << 41;
 
 /// Gathers the distinct symbols at the front of `room`, in rising order, and returns how many there
 /// are. Gives up if that is more than `limit`, which is at most half the room.
@@ -59,10 +59,10 @@ pub(super) fn extend<C: Coder + ?Sized>(
     let (mut last, mut last_gap) = (0i64, 0u64);
     for (index, symbol) in new.iter_mut().enumerate() {
         last = match index {
-            0 => integers.code_signed(coder, GAPS, 0, *symbol),
+            0 => integers.code_signed(coder, FIRST, 0, *symbol),
             _ => {
-                let context = GAPS + 1 + u64::from((last_gap | 1).ilog2() / 4);
-                last_gap = integers.code(coder, context, 56, symbol.abs_diff(last).wrapping_sub(1));
+                last_gap =
+                    integers.code_gap(coder, last_gap, symbol.abs_diff(last).wrapping_sub(1));
                 last.saturating_add_unsigned(last_gap).saturating_add(1)
             }
         };

@@ -13,7 +13,7 @@ pub(super) const SURVEY: usize = 2048;
 const REVIEW: usize = 4 * SURVEY;
 const FRACTIONS: [f64; 8] = [1.0, 12.0, 100.0, 120.0, 400.0, 1200.0, 6000.0, 12000.0];
 /// A list pays if each of its symbols comes about this often.
-const MIN_USES: usize = 4;
+const MIN_USES: usize = 3;
 
 /// How the numbers of a column become symbols.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,45 +60,53 @@ fn sample<'a>(column: &Column<'_>, room: &'a mut [i64; SAMPLE]) -> &'a [i64] {
 /// The best scale for a column, if it is clearly better than the present one.
 fn better_scale(column: &Column<'_>, present: Scale) -> Option<Scale> {
     const MIN_EVIDENCE: f32 = 48.0;
-    let room = &mut [0; SAMPLE];
+    let (kind, room) = (column.kind, &mut [0; SAMPLE]);
     let sample = sample(column, room);
-    let (best, saving) = Scale::best(column.kind, sample, |consider| {
-        let (mut values, mut count) = ([0.0; SURVEY], 0);
-        for value in column.keys().map(|key| column.kind.value(key)).take(SURVEY) {
-            values[count] = value;
-            count += usize::from(
-                value.abs() < 1e19 && value != values[count.saturating_sub(1)] || count == 0,
-            );
-        }
-        // Means of a few decimal readings are often, but not always, simple fractions. A number
-        // that misses such a scale loses little, if the steps are well below the column's own.
-        let changes = values[..count].windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    let (mut values, mut count) = ([0.0; SURVEY], 0);
+    for value in
+        column.keys().map(|key| kind.value(key)).take(if kind.is_float() { SURVEY } else { 0 })
+    {
+        values[count] = value;
+        count += usize::from(value.abs() < 1e19 && (count == 0 || value != values[count - 1]));
+    }
+    let values = &mut values[..count];
+    let mut changes = [f64::MAX; SAMPLE];
+    for (change, pair) in changes.iter_mut().zip(values.windows(2).step_by(count / SAMPLE + 1)) {
+        *change = (pair[1] - pair[0]).abs();
+    }
+    let small_change = *changes.select_nth_unstable_by(SAMPLE / 8, f64::total_cmp).1;
+    values.sort_unstable_by(f64::total_cmp);
+    let recurs = 6 * values.windows(2).filter(|pair| pair[0] == pair[1]).count() > count;
+    // A number that misses its scale is neither predicted finely nor found again. That loses
+    // little if the scale is much finer than the column's changes, and values seldom recur.
+    let is_allowed = |scale: Scale| {
+        let misses = sample.windows(2).filter(|pair| !scale.holds(kind, pair[1], pair[0])).count();
+        let is_fine = scale.step(kind).is_none_or(|step| 16.0 * step < small_change);
+        8 * misses <= sample.len() || (is_fine && !recurs)
+    };
+    let others = |consider: &mut dyn FnMut(Scale)| {
+        // Means of a few decimal readings are often, but not always, simple fractions.
         for divisor in FRACTIONS {
-            if changes.clone().take(256).filter(|&change| change * divisor < 16.0).count()
-                < count.min(256) / 8
-            {
-                consider(Scale::Fraction { factor: 1.0, divisor, offset: 0.0 });
-            }
+            consider(Scale::Fraction { factor: 1.0, divisor, offset: 0.0 });
         }
-        lattice::offer(column.kind, &mut values[..count], consider);
-    });
-    let gain = saving - present.saving(column.kind, sample);
-    (gain > MIN_EVIDENCE && gain > 0.6 * sample.len() as f32).then_some(best)
+        lattice::offer(kind, values, consider);
+    };
+    let (best, saving) = Scale::best(kind, sample, others, is_allowed);
+    let gain = saving - present.saving(kind, sample);
+    let is_clear = gain > MIN_EVIDENCE && gain > 0.6 * sample.len() as f32;
+    (best != present && (is_clear || (sample.len() > SAMPLE / 2 && !is_allowed(present))))
+        .then_some(best)
 }
 
-/// Whether a scale misses most of a few distinct keys by more than rounding.
+/// Whether a scale misses most of a few distinct keys.
 fn is_broken(column: &Column<'_>, scale: Scale) -> bool {
     const PROBES: usize = 8;
-    let (mut misses, mut last) = (0, 0);
-    for key in (0..column.len).step_by(PIECE / PROBES).map(|index| column.key(index)) {
-        misses += usize::from(
-            key != last
-                && scale.correction(column.kind, key).unsigned_abs()
-                    > u64::from(column.kind.is_float()),
-        );
-        last = key;
-    }
-    2 * misses >= PROBES
+    let pairs = (1..column.len)
+        .step_by(PIECE / PROBES)
+        .map(|index| (column.key(index), column.key(index - 1)));
+    let misses =
+        pairs.filter(|&(key, before)| key != before && !scale.holds(column.kind, key, before));
+    2 * misses.count() >= PROBES
 }
 
 /// Chooses a scale for each column, and returns for how many of the records they are all good.
@@ -195,6 +203,15 @@ pub(super) fn choose(
     if is_sorted && let Some(found) = listed(steps, by_steps) {
         return found;
     }
+    // Each symbol in a list of plain floats costs most of its bits, so the shorter list wins.
+    if exact.scale.step(column.kind).is_none() {
+        let values = listed(exact, limit).and_then(|(_, count)| count);
+        let most = values.map_or(changes / 8, |count| if count > 256 { count / 2 } else { 0 });
+        if let Some(found) = listed(Plan { differences: true, ..exact }, most) {
+            return found;
+        }
+    }
+    let by_steps = if exact == plan { by_steps } else { 0 };
     listed(exact, limit).or_else(|| listed(steps, by_steps)).unwrap_or((
         Plan { differences: is_sorted && plan.scale.step(column.kind).is_some(), ..plan },
         None,

@@ -53,6 +53,23 @@ impl Scale {
         key.wrapping_sub(self.key(kind, self.index(kind, key)))
     }
 
+    /// How far a float lies above the value of its index, for a scale on which that can be the same
+    /// for many. Formats that pack each plane of a grid by itself give each its own offset.
+    #[inline(always)]
+    pub fn drift(self, kind: Type, key: i64) -> f64 {
+        match self {
+            Self::Fraction { .. } => kind.distance(self.key(kind, self.index(kind, key)), key),
+            _ => 0.0,
+        }
+    }
+
+    /// Whether a key is on the scale but for rounding, or has drifted just as another has.
+    pub(super) fn holds(self, kind: Type, key: i64, other: i64) -> bool {
+        let drift = self.drift(kind, key);
+        self.correction(kind, key).unsigned_abs() <= u64::from(kind.is_float())
+            || (drift != 0.0 && key != other && drift == self.drift(kind, other))
+    }
+
     /// The distance between the values of neighbouring indexes, if it is the same everywhere.
     pub fn step(self, kind: Type) -> Option<f64> {
         match self {
@@ -64,7 +81,7 @@ impl Scale {
 
     /// About the bits that the scale saves on a sample of keys, compared with the plain one.
     pub(super) fn saving(self, kind: Type, sample: &[i64]) -> f32 {
-        let saving = |&key: &i64| {
+        let saving = |(&key, &before): (&i64, &i64)| {
             let index = self.index(kind, key);
             let (near, next) = (self.key(kind, index), self.key(kind, index.wrapping_add(1)));
             // Floats crowd around zero, so the keys there say nothing of a scale.
@@ -80,13 +97,13 @@ impl Scale {
                 }
                 _ => (step_bits(near, next) - 1.585).max(0.0),
             };
-            if near == key {
+            if near == key || (near.abs_diff(key) > 1 && self.holds(kind, key, before)) {
                 spacing
             } else {
                 spacing - step_bits(near, key) - CORRECTION_BITS.min(step_bits(near, key))
             }
         };
-        sample.iter().map(saving).sum()
+        sample.iter().zip(sample.iter().take(1).chain(sample)).map(saving).sum()
     }
 
     /// The scale that saves most on a sample of at most [`SAMPLE`] keys, and its saving.
@@ -95,11 +112,12 @@ impl Scale {
         kind: Type,
         sample: &[i64],
         others: impl FnOnce(&mut dyn FnMut(Self)),
+        is_allowed: impl Fn(Self) -> bool,
     ) -> (Self, f32) {
         let best = Cell::new((Self::PLAIN, 0.0));
         let mut consider = |scale: Self| {
             let saving = if scale == best.get().0 { 0.0 } else { scale.saving(kind, sample) };
-            if saving > best.get().1 + sample.len() as f32 / 8.0 {
+            if saving > best.get().1 + sample.len() as f32 / 8.0 && is_allowed(scale) {
                 best.set((scale, saving));
             }
         };
@@ -118,6 +136,9 @@ impl Scale {
             }
         }
         if kind.is_float() {
+            if let Some(factor) = binary_step(kind, sample) {
+                consider(Self::Fraction { factor, divisor: 1.0, offset: 0.0 });
+            }
             others(&mut consider);
         }
         best.get()
@@ -155,6 +176,17 @@ fn float_scales(kind: Type, keys: &[i64], consider: &mut impl FnMut(Scale)) {
         offer_multiples(f64::from_bits(u64::from(exponent) << 52), 1.0);
     }
     consider(Scale::Shift(keys.iter().map(|&key| zeros(key)).min().unwrap_or(0)));
+}
+
+/// The power of two that most differences between floats are multiples of.
+fn binary_step(kind: Type, keys: &[i64]) -> Option<f64> {
+    let (mut places, mut count) = ([0; SAMPLE], 0);
+    let differences = keys.windows(2).map(|pair| kind.distance(pair[0], pair[1]).abs().to_bits());
+    for (place, bits) in places.iter_mut().zip(differences.filter(|&bits| bits > 0)) {
+        (*place, count) = ((bits >> 52) + u64::from(bits.trailing_zeros().min(52)) - 52, count + 1);
+    }
+    places[..count].sort_unstable();
+    (count >= 8).then(|| f64::from_bits(places[count / 5] << 52))
 }
 
 pub(super) fn common_divisor(numbers: impl Iterator<Item = i64>) -> i64 {

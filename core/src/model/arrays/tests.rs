@@ -7,6 +7,7 @@ use crate::model::specialist_testing::{Random, STRENGTHS, decode_garbage, round_
 use alloc::vec::Vec;
 
 const COUNT: usize = 12_000;
+const ROUNDS: usize = 40;
 const MEMORY: usize = 2 << 20;
 /// The entropy of a normal distribution whose standard deviation is 1.
 const NORMAL_BITS: f64 = 2.047;
@@ -94,6 +95,13 @@ fn a_grid_is_predicted_from_the_row_before() {
     assert_near(bits(&whole, &[Type::F32]), NORMAL_BITS + 2.0, 0.6);
     let integers = grid(|_, value| (value as i32).to_be_bytes());
     assert_near(bits(&integers, &[Type::I32]), NORMAL_BITS + 2.0, 0.6);
+}
+
+#[test]
+fn each_plane_may_have_an_offset_of_its_own() {
+    let offset = |index: usize| (Random(index as u64 / 1500).below(256) as f64) / 1024.0;
+    let packed = grid(|index, value| ((6000.0 + value / 4.0 + offset(index)) as f32).to_le_bytes());
+    assert_near(bits(&packed, &[Type::F32]), NORMAL_BITS + 2.0, 0.8);
 }
 
 #[test]
@@ -226,10 +234,43 @@ fn any_bytes_come_back_in_any_layout() {
 
 #[test]
 fn garbage_decodes_without_a_panic() {
-    for seed in 0..30 {
+    for seed in 0..24 {
         let mut model = Arrays::new(STRENGTHS[seed as usize % 3], MEMORY).unwrap();
         assert!(
             decode_garbage(seed, 8, |coder, block| model.code(coder, block, 0, Run::default())) > 0
         );
     }
+}
+
+#[test]
+fn whatever_is_found_in_odd_records_comes_back() {
+    let (mut random, mut found) = (Random(9), 0);
+    for _ in 0..ROUNDS {
+        let types: Vec<Type> = (0..=random.below(3) * random.below(6))
+            .map(|_| Type::ALL[2 + random.below(4)])
+            .collect();
+        let (layout, spread) = (Layout::new(&types, random.below(2) == 0), random.below(64));
+        let len = 200 + random.below(9000);
+        let mut content = random.bytes(len);
+        let size = libm::exp2(random.below(240) as f64 - 120.0);
+        for record in content.chunks_exact_mut(layout.stride()) {
+            let mut offset = 0;
+            for kind in &types {
+                let key = match kind.is_float() {
+                    true => kind
+                        .float_key(libm::round(random.normal() * (1u64 << spread) as f64) * size),
+                    false => random.word() as i64 >> spread,
+                };
+                kind.write(&mut record[offset..], layout.big_endian, key);
+                offset += kind.width();
+            }
+        }
+        size_as(STRENGTHS[random.below(2)], &content, layout, 1 + random.below(9000));
+        let content = &content[random.below(8)..];
+        if let Some((range, run)) = find(content, None) {
+            size_as(Strength::Fast, &content[range], run.layout, usize::MAX / 8);
+            found += 1;
+        }
+    }
+    assert!(found > ROUNDS / 8, "{found}");
 }

@@ -20,6 +20,8 @@ const RARE_GUESS: u32 = 600;
 const COUNTERS: usize = guesses::COUNTERS + (1 << 11) + (1 << 10);
 /// So many bits of a correction are learnt.
 const CORRECTION_BITS: u32 = 10;
+/// In a list longer than this, one symbol is enough to find a mirror image by.
+const LONG_LIST: usize = 2048;
 const FILL_MIXER: Mixer<4> =
     Mixer { initial: [0.6, 0.4, 0.0, 0.0], learning_rate: 0.005, boost: 0.03 };
 
@@ -184,6 +186,11 @@ impl Column {
         self.was_coarse = bits > 1;
         let symbol = self.code_low_bits(coder, shared, symbol_of, high, bits, symbol);
         let key = self.correct(coder, shared, kind, scale, symbol.wrapping_add(base), key);
+        if list.len() > LONG_LIST
+            && let Some(lag) = shared.tokens.exchange(hash(2, symbol as u64))
+        {
+            self.guesser.follow_backwards(lag);
+        }
         let value = kind.distance(self.last_key, key) + axis.lead;
         (
             key,
@@ -258,19 +265,34 @@ impl Column {
             _ => 3,
         };
         let high = high | (code_raw(coder, bits - last, (symbol >> last) as u64) << last) as i64;
-        if let Some(lag) = shared.tokens.exchange(hash(last.into(), high as u64))
-            && let earlier = symbol_of(shared.tokens.back(lag))
-            && earlier >> last == high >> last
-        {
-            let context = (self.recalls & 3) << 2 | (lag.ilog2() / 5).min(3);
-            let same = self.recall_counters[context as usize].code(coder, symbol == earlier, 255);
-            self.recalls = self.recalls << 1 | u32::from(same);
-            if same {
-                self.guesser.follow(lag);
-                return earlier;
-            }
+        let agrees = |token| symbol_of(token) >> last == high >> last;
+        let is_same = |token| symbol_of(token) == symbol;
+        match self.recall(coder, shared, hash(last.into(), high as u64), agrees, is_same) {
+            Some(token) => symbol_of(token),
+            None => high | code_raw(coder, last, symbol as u64) as i64,
         }
-        high | code_raw(coder, last, symbol as u64) as i64
+    }
+
+    /// Looks up the last token with a hash of what is known of this one. If that `agrees` so far,
+    /// codes whether it is the same, and then returns it.
+    #[inline(always)]
+    fn recall<C: Coder + ?Sized>(
+        &mut self,
+        coder: &mut C,
+        shared: &mut Shared<'_>,
+        known: u64,
+        agrees: impl Fn(i64) -> bool,
+        is_same: impl Fn(i64) -> bool,
+    ) -> Option<i64> {
+        let lag = shared.tokens.exchange(known)?;
+        let token = Some(shared.tokens.back(lag)).filter(|&token| agrees(token))?;
+        let context = (self.recalls & 3) << 2 | (lag.ilog2() / 5).min(3);
+        let same = self.recall_counters[context as usize].code(coder, is_same(token), 255);
+        self.recalls = self.recalls << 1 | u32::from(same);
+        if same {
+            self.guesser.follow(lag);
+        }
+        same.then_some(token)
     }
 
     /// Codes how a key differs from that of its index.
@@ -296,6 +318,13 @@ impl Column {
             core::mem::replace(&mut self.was_corrected, !exact.code(coder, key == expected, 255));
         if !self.was_corrected {
             return expected;
+        }
+        let agrees = |token| token != expected && scale.index(kind, token) == index;
+        if !drifts
+            && let Some(key) =
+                self.recall(coder, shared, hash(0, near as u64), agrees, |token| token == key)
+        {
+            return key;
         }
         // Numbers off the scale tend to lie at simple fractions of its step, whose keys go by the exponent.
         let spacing = scale.key(kind, index.wrapping_add(1)).abs_diff(near) | 1;

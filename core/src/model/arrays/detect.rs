@@ -189,11 +189,15 @@ fn array_at(bytes: &[u8], start: usize) -> Result<(Range<usize>, Run), usize> {
         {
             break;
         }
-        (reading, origin) = (better, reached + better.start);
-        (reached, end) = extent(&reading.layout, origin);
-        // What most of the sample is has not begun yet.
-        if 4 * (end - reached) < sample.len() {
-            return Err(end);
+        let (first, last) = extent(&better.layout, reached + better.start);
+        if 4 * (last - first) >= sample.len() {
+            (reading, origin) = (better, reached + better.start);
+            (reached, end) = (first, last);
+        } else if better.layout.stride() == reading.layout.stride() {
+            break;
+        } else {
+            // What most of the sample is has not begun yet.
+            return Err(last);
         }
     }
 

@@ -289,6 +289,11 @@ impl Guesser {
         if self.records[REPEAT] & 3 == 0 {
             (self.repeat_lag, self.records[REPEAT]) = (lag, 1);
         }
+        self.follow_backwards(lag);
+    }
+
+    #[inline(always)]
+    pub fn follow_backwards(&mut self, lag: usize) {
         if self.records[MIRROR] & 3 == 0 {
             (self.mirror_lag, self.records[MIRROR]) = (lag, 1);
         }

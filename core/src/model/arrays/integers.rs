@@ -66,7 +66,12 @@ impl Integers {
                 8,
                 gap.wrapping_sub(expected) as i64,
             )),
-            false => self.code(coder, GAPS + 1 + u64::from(length / 4), 20, gap),
+            false => self.code(
+                coder,
+                GAPS + 1 + u64::from(length / 4),
+                if length < 24 { 20 } else { 6 },
+                gap,
+            ),
         };
         (self.successors[place], self.were_near) =
             (gap, self.were_near << 1 | usize::from(is_near));

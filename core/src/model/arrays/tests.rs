@@ -126,7 +126,10 @@ fn repeats_and_mirror_images_are_paid_for_once() {
         (0..COUNT as u64 / 3).map(|seed| 1536.0 + Random(seed).normal()).collect();
     let all = values.iter().chain(values.iter().rev()).chain(&values);
     let thrice: Vec<u8> = all.flat_map(|value| value.to_le_bytes()).collect();
-    assert_near(bits(&thrice, &[Type::F64]), (NORMAL_BITS + 42.0) / 3.0, 0.2);
+    // Values that come three times are listed, which costs each a few bits.
+    assert_near(bits(&thrice, &[Type::F64]), (NORMAL_BITS + 42.0) / 3.0, 1.9);
+    let twice = &thrice[..thrice.len() * 2 / 3];
+    assert_near(bits(twice, &[Type::F64]), (NORMAL_BITS + 42.0) / 2.0, 0.3);
 }
 
 #[test]

@@ -107,6 +107,7 @@ impl<'a> Access<'a> {
     }
 
     /// A block with only its copies.
+    #[cfg(feature = "std")]
     pub fn copies(&mut self, located: &Located) -> Result<Block> {
         self.first_parts(located, 1)
     }

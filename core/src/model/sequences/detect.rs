@@ -86,6 +86,12 @@ fn first_record(piece: &[u8]) -> usize {
     (0..piece.len()).filter(starts).find(is_record).unwrap_or(0)
 }
 
+/// Whether FASTA is mostly descriptions, which the general model codes better.
+fn is_mostly_titles(text: &[u8]) -> bool {
+    let titles = text.split(|&byte| byte == b'\n').filter(|line| line.first() == Some(&b'>'));
+    2 * titles.map(<[u8]>::len).sum::<usize>() > text.len()
+}
+
 /// The first stretch of nucleotide text in `bytes`, and whether it resumes the last one, which it
 /// can only if that `ran_to_here`.
 pub(crate) fn find(bytes: &[u8], ran_to_here: bool) -> Option<(Range<usize>, bool)> {
@@ -99,7 +105,8 @@ pub(crate) fn find(bytes: &[u8], ran_to_here: bool) -> Option<(Range<usize>, boo
         if has_bases(piece) {
             let first = start + first_record(piece);
             let end = end_of(bytes, first);
-            if end - first >= MIN_RUN || 4 * (end - first) >= 3 * bytes.len() {
+            let is_long = end - first >= MIN_RUN || 4 * (end - first) >= 3 * bytes.len();
+            if is_long && !is_mostly_titles(&bytes[first..end]) {
                 return Some((first..end, false));
             }
             next = next.max(end);

@@ -139,7 +139,9 @@ fn only_nucleotide_text_is_claimed() {
         .chunks(40)
         .flat_map(|bases| [b"read\t16\tchr1\t3001\t40M\t*\t", bases, b"\n"].concat())
         .collect();
-    for content in [&prose, &table, &Random(5).bytes(20_000)] {
+    let title = b">a short sequence with a long description of where it was found\n";
+    let catalogue = genome().chunks(22).flat_map(|bases| [title, bases, b"\n"].concat()).collect();
+    for content in [&prose, &table, &catalogue, &Random(5).bytes(20_000)] {
         assert_eq!(find(content, false), None);
     }
     let member = fasta(&genome(), 60, "\n");

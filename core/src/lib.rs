@@ -42,6 +42,9 @@ mod repeats;
 mod size;
 mod storage;
 mod stream;
+#[cfg(test)]
+#[path = "../tests/api/structured.rs"]
+mod structured;
 mod tune;
 mod unpack;
 mod vector;

@@ -115,6 +115,21 @@ impl<T: Zeroable + Copy> Ring<T> {
         self.0.try_clone().map(Self)
     }
 
+    /// Lengthens the ring to at least `len`, a power of two. Every index finds the item that it found before.
+    pub fn grow(&mut self, len: usize) -> Result<()> {
+        if len > self.len() {
+            let mut longer = Table::scattered(len)?;
+            longer.chunks_exact_mut(self.len()).for_each(|part| part.copy_from_slice(self));
+            self.0 = longer;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn as_mut_slice(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+
     /// The item at `index` modulo the length.
     #[inline(always)]
     pub fn at(&self, index: usize) -> T {

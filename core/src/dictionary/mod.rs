@@ -112,6 +112,13 @@ impl Dictionary {
             .primed(spec, horizon, interrupt, |model| self.teach(model, spec, interrupt))
     }
 
+    /// Like [`primed`](Self::primed), for messages of at most `span` bytes.
+    fn primed_for_messages(&self, span: u64, interrupt: &Interrupt) -> Result<BoxedModel> {
+        let mut model = self.spec().build(span + self.content().len() as u64)?;
+        model.expect_messages();
+        self.teach(model, self.spec(), interrupt)
+    }
+
     fn teach(
         &self,
         mut model: BoxedModel,

@@ -94,7 +94,7 @@ impl Pool {
                     return original.duplicate().inspect_err(|_| self.shelf().write_off());
                 }
                 Some(Source::Prime { as_original }) => {
-                    let primed = dictionary.primed(dictionary.spec(), SPAN as u64, interrupt);
+                    let primed = dictionary.primed_for_messages(SPAN as u64, interrupt);
                     let mut shelf = self.shelf();
                     shelf.priming = false;
                     let model = primed.inspect_err(|_| shelf.write_off())?;

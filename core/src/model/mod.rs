@@ -96,6 +96,8 @@ pub(crate) trait AnyModel: Send + Sync {
     fn make_room(&mut self, _len: usize) -> Result<()> {
         Ok(())
     }
+    /// Says, before it has learned anything, that the model is being primed for messages.
+    fn expect_messages(&mut self) {}
     fn duplicate(&self) -> Result<BoxedModel>;
     fn begin(&mut self) -> Result<()>;
     fn undo(&mut self) -> bool;

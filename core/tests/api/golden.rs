@@ -6,6 +6,7 @@ use crate::inputs::{Random, kinds, mixture, noise, record, text};
 use crate::packed::archive;
 use crate::packers::{erratic_deflate, gzip, gzip_of};
 use crate::streams::encode;
+use crate::structured::{structured_kinds, trips};
 use crate::{format, frame, options};
 use ctxcomp::{Dictionary, Options, compress, compress_symbols, decompress, decompress_symbols};
 use std::fs;
@@ -39,7 +40,7 @@ fn label(spec: &str) -> String {
     }
 }
 
-/// The models whose bytes are frozen.
+/// All models but the second generation, whose files are made with keys.
 fn names() -> impl Iterator<Item = &'static str> {
     crate::names().skip(3)
 }
@@ -76,6 +77,79 @@ fn kinds_of_data() {
             );
         }
     }
+}
+
+/// The second generation, without `unpack`, which has golden files of its own.
+const SECOND: [&str; 3] = ["fast:unpack=off", "balanced:unpack=off", "max:unpack=off"];
+
+fn short_label(spec: &str) -> String {
+    label(spec.trim_end_matches(":unpack=off"))
+}
+
+/// Inputs for the models of arrays and of sequences.
+fn specialists_kinds() -> [(&'static str, Vec<u8>); 4] {
+    let (mut random, mut now) = (Random(5), 1_700_000_000_000i64);
+    let stamps = (0..1500).flat_map(|_| {
+        now += 1000 * i64::from(random.below(8));
+        now.to_le_bytes()
+    });
+    let stamps = stamps.collect();
+    let height = |index: u32| (index % 60 * (index / 60 + 40) + random.below(9)) as f32 / 8.0;
+    let grid = (0..3000).map(height).flat_map(f32::to_be_bytes).collect();
+    let genome: Vec<u8> = (0..6000).map(|_| b"ACGT"[random.below(4) as usize]).collect();
+    let lines = genome.chunks(60).chain(genome[7..].chunks(60)).flat_map(|line| [line, b"\n"]);
+    let fasta = [&b">one\n"[..]].into_iter().chain(lines).flatten().copied().collect();
+    let read = |index: usize| {
+        let bases = &genome[random.below(5900) as usize..][..70];
+        let qualities: Vec<u8> = (0..70).map(|_| b'F' - random.below(4) as u8).collect();
+        [format!("@read.{index}\n").as_bytes(), bases, b"\n+\n", &qualities, b"\n"].concat()
+    };
+    [
+        ("stamps", stamps),
+        ("float-grid", grid),
+        ("fasta", fasta),
+        ("fastq", (0..80).flat_map(read).collect()),
+    ]
+}
+
+#[test]
+fn kinds_of_data_in_the_second_generation() {
+    for (kind, content) in
+        kinds(8192).into_iter().chain(structured_kinds(12_288)).chain(specialists_kinds())
+    {
+        for spec in SECOND {
+            check(
+                &format!("kinds/{}-{kind}", short_label(spec)),
+                &frame(spec, &content),
+                &content,
+                &Options::new(),
+            );
+        }
+    }
+}
+
+#[test]
+fn long_outputs_and_messages_of_the_second_generation() {
+    let structured = structured_kinds(40_000).into_iter().flat_map(|(_, content)| content);
+    let content: Vec<u8> = structured.chain(mixture(200_000)).collect();
+    for spec in SECOND {
+        // Short blocks make the tables grow.
+        for (name, keys) in [("", ""), ("-growing", ",block=3000,segment=200K")] {
+            let content = if keys.is_empty() { &content[..] } else { &content[..150_000] };
+            let made = frame(&format!("{spec}{keys}"), content);
+            pin(&format!("{}{name}", short_label(spec)), &made);
+            assert!(decompress(&made, &Options::new()).unwrap() == content, "{spec}{keys}");
+        }
+        for (kind, content) in [("text", text(30_000)), ("table", trips(30_000))] {
+            let (sample, message) = content.split_at(20_000);
+            let dictionary = Dictionary::train(&[sample], 1 << 20, &options(spec)).unwrap();
+            pin(
+                &format!("message-{}-{kind}", short_label(spec)),
+                &dictionary.compress_message(message).unwrap(),
+            );
+        }
+    }
+    pin_frames(&["fast:unpack=off,memory=4M"], &mixture(2_200_000));
 }
 
 #[test]

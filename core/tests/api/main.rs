@@ -17,6 +17,7 @@ mod repeats;
 mod seeking;
 mod specialists;
 mod streams;
+mod structured;
 mod symbols;
 
 use ctxcomp::{Decoder, Options, Result, Status, compress, decompress};

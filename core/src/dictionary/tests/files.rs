@@ -3,7 +3,7 @@ use crate::{Dictionary, ErrorKind, Options, Spec, compress, decompress};
 use alloc::vec::Vec;
 
 fn small() -> Dictionary {
-    let options = Options::new().model("fast:block=64".parse().unwrap());
+    let options = Options::new().model("fast-1:block=64".parse().unwrap());
     Dictionary::train(&["ab", "", "c"], 100, &options).unwrap()
 }
 

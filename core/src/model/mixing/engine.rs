@@ -1,25 +1,28 @@
 //! The state of a model, and the way of a block through it: cut into runs, filtered, and coded.
 
+use super::coding::plan::Plan;
 use super::coding::run::Run;
-use super::coding::sparse::{self, SparseMatcher};
-use super::coding::specialists::Specialists;
+use super::coding::second::Parts;
+use super::coding::sparse::SparseMatcher;
 use super::coding::state::{Checkpoint, State};
-use super::coding::{bytes, header, noise, samples};
+use super::coding::{bytes, fields, header, noise, samples};
 use super::contexts::lms::Lms;
 use super::data::detect::piece::PIECE;
 use super::data::detect::runs::{next_run, program_start};
-use super::data::kind::{Kind, RECIPES};
+use super::data::kind::{Kind, Layout, RECIPES};
 use super::first;
 use super::history::journal::Journaled;
 use super::history::sizes::Sizes;
 use super::mixer::weights::Weights;
-use super::recipes::level::{Generation, Level};
+use super::recipes::level::Level;
 use super::recipes::prior;
+use super::second::common_slots;
 use crate::coder::{AnyCoder, Coder, RangeDecoder, RangeEncoder};
 use crate::error::Result;
 use crate::memory::{Ring, try_box, try_collect};
 use crate::model::{AnyModel, BoxedModel, Spec, machine};
 use crate::vector::{Lanes, Path};
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 pub struct Engine {
@@ -31,10 +34,7 @@ pub struct Engine {
     /// One for each recipe. They stay as they are during a message.
     weights: Vec<Weights>,
     lms: Lms,
-    /// The first generation has none.
-    specialists: Option<Specialists>,
-    /// Whether a specialist coded the last run.
-    was_special: bool,
+    second: Option<Box<Parts>>,
     random: u32,
     /// Where the latest program began. Addresses count from there, so that copies in an archive agree.
     origin: u32,
@@ -46,17 +46,17 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(level: &'static Level, sizes: Sizes, path: Path) -> Result<Self> {
+        let is_second = !level.is_first();
+        let start = if is_second { sizes.so_far(level, 0) } else { sizes };
         Ok(Self {
             level,
             sizes,
             path,
-            state: State::new(level.match_orders, &sizes)?,
-            slots: Journaled::new(Ring::scattered(2 * sizes.slot_lines)?),
+            state: State::new(level.match_orders, &start, is_second)?,
+            slots: Journaled::new(Ring::scattered(2 * start.slot_lines)?),
             weights: try_collect(level.recipes.iter().map(Weights::new))?,
             lms: Lms::new()?,
-            specialists: (level.generation == Generation::Second)
-                .then(|| Specialists::new(level.strength, sizes.specialists)),
-            was_special: false,
+            second: is_second.then(|| Parts::new(level.strength, &start)).transpose()?,
             random: 1,
             origin: 0,
             usage: [None; RECIPES],
@@ -65,8 +65,33 @@ impl Engine {
     }
 
     /// An upper bound on the bytes of an engine with these tables.
-    pub fn memory(level: &Level, sizes: Sizes) -> u64 {
-        sizes.memory(level)
+    pub fn memory(level: &Level, sizes: &Sizes) -> u64 {
+        if level.is_first() {
+            return sizes.memory(level, true);
+        }
+        // A model codes either messages or streams, and only streams have specialists and grow once they have them.
+        let messages = sizes.memory(level, true) + Parts::memory(sizes, sizes.message_bytes(level));
+        let streams = sizes.memory(level, false)
+            + Parts::memory(sizes, 0)
+            + sizes.specialists as u64
+            + sizes.growth_memory(level);
+        messages.max(streams)
+    }
+
+    /// The tables for `horizon` bytes within `memory`.
+    pub fn sizes(level: &Level, memory: u64, horizon: u64) -> Sizes {
+        Sizes::largest(level, |sizes| Self::memory(level, sizes) <= memory)
+            .for_input(level, horizon)
+    }
+
+    /// Makes the tables large enough for `len` more bytes.
+    fn grow(&mut self, len: u64) -> Result<()> {
+        let Some(second) = &mut self.second else { return Ok(()) };
+        second.seen = second.seen.saturating_add(len);
+        let sizes = self.sizes.so_far(self.level, second.seen);
+        self.slots.grow(2 * sizes.slot_lines)?;
+        self.state.grow(&sizes)?;
+        second.fields.grow(&sizes)
     }
 
     /// The weights of a recipe, if it has been used.
@@ -77,9 +102,15 @@ impl Engine {
 
     /// Codes `bytes` as the current kind. They start at `offset` in their block. False if the coder stopped it.
     fn code_run(&mut self, coder: &mut AnyCoder<'_, '_>, bytes: &mut [u8], offset: usize) -> bool {
-        let Self { level, path, state, slots, weights, lms, random, usage, checkpoint, .. } = self;
+        let Self {
+            level, path, state, slots, weights, lms, random, usage, checkpoint, second, ..
+        } = self;
         let kind = state.kind;
-        let Some(index) = kind.recipe() else { return noise::code(state, coder, bytes, offset) };
+        let Some(index) = kind.recipe() else {
+            let skewed =
+                second.as_mut().filter(|_| kind == Kind::Skewed).map(|second| &mut second.skewed);
+            return noise::code(state, coder, skewed, bytes, offset);
+        };
         let (weights, learns) = (&mut weights[index], checkpoint.is_none());
         let used = usage[index].get_or_insert_with(|| {
             prior::load(level, index, weights);
@@ -87,6 +118,11 @@ impl Engine {
         });
         if learns {
             *used = (used.0 + bytes.len() as u64, kind);
+        }
+        if let (Some(second), true, Kind::Text | Kind::Prose | Kind::Fields(_)) =
+            (&mut *second, learns, kind)
+        {
+            common_slots::load(&level.recipes[index], slots.unrecorded(), &mut second.common_slots);
         }
         let run = Run {
             level,
@@ -100,8 +136,11 @@ impl Engine {
             bytes,
             offset,
         };
-        match kind {
-            Kind::Samples(sampling) => samples::code(*path, run, lms, sampling),
+        match (kind, second) {
+            (Kind::Samples(sampling), _) => samples::code(*path, run, lms, sampling),
+            (Kind::Fields(layout), Some(second)) => {
+                fields::code(*path, run, &mut second.fields, layout)
+            }
             _ => bytes::code(*path, run),
         }
     }
@@ -124,7 +163,7 @@ impl Engine {
         bytes: &mut [u8],
         offset: usize,
     ) -> bool {
-        self.state.switch_to(kind);
+        self.state.switch_to(kind, self.level.match_order(kind));
         let position = self.state.window.cursor.position;
         let address = position.wrapping_sub(self.origin).into();
         if let (Kind::Code(isa), false) = (kind, coder.decodes()) {
@@ -139,10 +178,10 @@ impl Engine {
     }
 
     fn code(&mut self, coder: &mut AnyCoder<'_, '_>, block: &mut [u8]) {
-        match (&self.checkpoint, self.level.generation) {
+        match (&self.checkpoint, self.level.is_first()) {
             (Some(_), _) => _ = self.code_run(coder, block, 0),
-            (None, Generation::First) => self.code_whole_pieces(coder, block),
-            (None, Generation::Second) => self.code_block(coder, block),
+            (None, true) => self.code_whole_pieces(coder, block),
+            (None, false) => self.code_block(coder, block),
         }
     }
 
@@ -163,45 +202,29 @@ impl Engine {
     }
 
     fn code_block(&mut self, coder: &mut AnyCoder<'_, '_>, block: &mut [u8]) {
-        let (mut offset, mut claimed) = (0, None);
+        let (mut offset, mut plan) = (0, Plan::default());
         while offset < block.len() {
             let rest = &mut block[offset..];
             let (before, position) = (self.state.kind, self.state.window.cursor.position);
-            let (mut run, mut claim) = ((before, rest.len()), None);
-            if !coder.decodes() {
-                // The search is repeated only once the stretch that it found has been reached.
-                let (start, found) = match claimed {
-                    Some((start, found)) if start >= offset => (start, found),
-                    _ => match self
-                        .specialists
-                        .as_ref()
-                        .and_then(|all| all.find(rest, self.was_special))
-                    {
-                        Some((range, claim)) => (offset + range.start, Some((range.len(), claim))),
-                        None => (offset + rest.len(), None),
-                    },
-                };
-                claimed = Some((start, found));
-                run = match (found, self.state.repeated(rest)) {
-                    (Some(_), len @ PIECE..) if start == offset => (Kind::Noise, len),
-                    (Some((len, found)), _) if start == offset => {
-                        claim = Some(found);
-                        (Kind::Special, sparse::pass_until_repeat(&mut self.state, &rest[..len]))
-                    }
-                    _ => self.choose_run(&rest[..start - offset]),
-                };
-            }
-            let (kind, len) =
-                header::code(coder, run, before, rest.len(), offset == 0 && position > 0);
+            let (run, claim) = match (&self.second, coder.decodes()) {
+                (Some(second), false) => {
+                    plan.next(&mut self.state, second, rest, self.level.noise_limit)
+                }
+                _ => ((before, rest.len()), None),
+            };
+            let seldom_changes = offset == 0 && position > 0;
+            let (kind, len) = header::code(coder, run, before, rest.len(), seldom_changes);
             let bytes = &mut rest[..len];
-            self.was_special = kind == Kind::Special;
-            let finished = match (kind, &mut self.specialists) {
-                (Kind::Special, Some(specialists)) => {
-                    let finished = specialists.code(coder, claim, bytes, offset);
+            if let Some(second) = &mut self.second {
+                second.was_special = kind == Kind::Special;
+            }
+            let finished = match (kind, &mut self.second) {
+                (Kind::Special, Some(second)) => {
+                    let finished = second.specialists.code(coder, claim, bytes, offset);
                     if coder.decodes() {
                         SparseMatcher::default().push(&mut self.state, bytes);
                     }
-                    self.state.switch_to(Kind::Noise);
+                    self.state.switch_to(Kind::Noise, self.level.match_order(Kind::Noise));
                     finished
                 }
                 _ => self.code_filtered(coder, kind, bytes, offset),
@@ -227,22 +250,30 @@ impl AnyModel for Engine {
         self.code(&mut AnyCoder::Other(coder), block);
     }
 
-    fn make_room(&mut self, _: usize) -> Result<()> {
-        Ok(())
+    fn make_room(&mut self, len: usize) -> Result<()> {
+        // Messages need the full tables, and it is cheaper to learn into those than to grow them.
+        let for_messages = self.second.as_ref().is_some_and(|second| second.for_messages);
+        self.grow(if for_messages { u64::MAX } else { len as u64 })
+    }
+
+    fn expect_messages(&mut self) {
+        if let Some(second) = &mut self.second {
+            second.for_messages = true;
+        }
     }
 
     fn stands_in(&self, spec: &Spec, _: u64, other: u64) -> bool {
-        Sizes::within(self.level, spec.number("memory")).for_input(self.level, other) == self.sizes
+        Self::sizes(self.level, spec.number("memory"), other) == self.sizes
     }
 
     fn duplicate(&self) -> Result<BoxedModel> {
-        let weights = self.weights.iter().zip(&self.level.recipes);
+        let weights = self.weights.iter().zip(self.level.recipes);
         Ok(try_box(Self {
             state: self.state.try_clone()?,
             slots: self.slots.try_clone()?,
             weights: try_collect(weights.map(|(weights, recipe)| weights.try_clone(recipe)))?,
             lms: self.lms.try_clone()?,
-            specialists: self.specialists.as_ref().map(Specialists::try_clone).transpose()?,
+            second: self.second.as_ref().map(|second| second.try_clone()).transpose()?,
             checkpoint: None,
             ..*self
         })?)
@@ -253,18 +284,25 @@ impl AnyModel for Engine {
         let seen = self.usage.iter().rev().flatten().filter(|&&(bytes, _)| bytes > 0);
         let kind = match seen.max_by_key(|&&(bytes, _)| bytes) {
             None => Kind::Text,
-            Some((_, Kind::Samples(_))) => Kind::Binary,
+            Some((_, Kind::Samples(_) | Kind::Fields(Layout::Pages { .. }))) => Kind::Binary,
             Some(&(_, kind)) => kind,
         };
-        self.slots.begin(self.sizes.slot_changes())?;
-        self.checkpoint = Some((self.state.begin(self.sizes.message_bytes())?, self.random));
-        self.state.switch_to(kind);
+        self.grow(u64::MAX)?;
+        if let Some(second) = &mut self.second {
+            second.begin(self.sizes.message_bytes(self.level))?;
+        }
+        self.slots.begin(self.sizes.slot_changes(self.level))?;
+        self.checkpoint =
+            Some((self.state.begin(self.sizes.message_bytes(self.level))?, self.random));
+        self.state.switch_to(kind, self.level.match_order(kind));
         Ok(())
     }
 
     fn undo(&mut self) -> bool {
         let Some((place, random)) = self.checkpoint.take() else { return false };
         self.random = random;
-        self.slots.undo() & self.state.undo(&place)
+        self.slots.undo()
+            & self.state.undo(&place)
+            & self.second.as_mut().is_none_or(|second| second.undo())
     }
 }

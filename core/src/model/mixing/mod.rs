@@ -5,7 +5,7 @@
 //! match models. `docs/mixing.md` explains the design.
 //!
 //! Each layer imports only from those above it in this list: `data`, `history`, `contexts`, `mixer`,
-//! `recipes`, `first`, `coding`, `engine`.
+//! `recipes`, `first`, `second`, `coding`, `engine`.
 
 mod coding;
 mod contexts;
@@ -15,6 +15,7 @@ mod first;
 mod history;
 mod mixer;
 mod recipes;
+mod second;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
@@ -27,7 +28,7 @@ use crate::vector::Path;
 use engine::Engine;
 use history::sizes::Sizes;
 use recipes::level::Level;
-use recipes::{BALANCED, FAST, MAX};
+use second::{BALANCED, FAST, MAX};
 
 /// The default `segment`, and the least and the default `memory`.
 const FAST_SIZES: [u64; 3] = [16 << 20, 4 << 20, 32 << 20];
@@ -49,7 +50,7 @@ macro_rules! row {
             summary: $summary,
             keys: &$keys,
             check: |_| Ok(()),
-            memory: |spec, horizon| Engine::memory(&$level, sizes(&$level, spec, horizon)),
+            memory: |spec, horizon| memory(&$level, spec, horizon),
             build: |spec, horizon| build(&$level, spec, horizon),
         }
     };
@@ -67,10 +68,24 @@ pub(super) const FIRST_GENERATION: &[ModelInfo] = &[
     row!("max-1", 3, format 1, first::MAX, keys(MAX_SIZES, false), "the first generation of max, which release 1 reads"),
 ];
 
-fn sizes(level: &Level, spec: &Spec, horizon: u64) -> Sizes {
-    Sizes::within(level, spec.number("memory")).for_input(level, horizon)
+/// The level that has room in `memory`. The weights of `balanced` alone take 4 MB, and with tables
+/// that small its further contexts would gain nothing.
+fn within(level: &'static Level, memory: u64) -> &'static Level {
+    if core::ptr::eq(level, &BALANCED) && memory < 8 << 20 { &FAST } else { level }
+}
+
+fn fitted(level: &'static Level, spec: &Spec, horizon: u64) -> (&'static Level, Sizes) {
+    let memory = spec.number("memory");
+    let level = within(level, memory);
+    (level, Engine::sizes(level, memory, horizon))
+}
+
+fn memory(level: &'static Level, spec: &Spec, horizon: u64) -> u64 {
+    let (level, sizes) = fitted(level, spec, horizon);
+    Engine::memory(level, &sizes)
 }
 
 fn build(level: &'static Level, spec: &Spec, horizon: u64) -> Result<BoxedModel> {
-    Ok(try_box(Engine::new(level, sizes(level, spec, horizon), Path::best())?)?)
+    let (level, sizes) = fitted(level, spec, horizon);
+    Ok(try_box(Engine::new(level, sizes, Path::best())?)?)
 }

@@ -1,23 +1,27 @@
-use super::MODELS;
+use super::data::detect::members::{Before, Cutter};
 use super::data::detect::runs::next_run;
-use super::data::kind::{Kind, RECIPES, Sampling};
+use super::data::kind::{Kind, Layout, Sampling};
 use super::engine::Engine;
-use super::history::sizes::Sizes;
 use super::mixer::shape::Fixed;
 use super::recipes::level::Level;
-use super::recipes::{BALANCED, FAST, MAX, prior};
+use super::recipes::prior;
+use super::second::{BALANCED, FAST, MAX, common_slots};
+use super::{MODELS, within};
 use crate::coder::Recorder;
 use crate::inputs::{Random, kinds, mixture, noise, text};
 use crate::model::machine::Isa;
 use crate::model::testing::record;
 use crate::model::{AnyModel, Values};
+use crate::structured::{self, structured_kinds};
 use crate::vector::Path;
 use alloc::vec::Vec;
 
 const LEVELS: [&Level; 3] = [&BALANCED, &FAST, &MAX];
 
 fn engine(level: &'static Level, path: Path) -> Engine {
-    Engine::new(level, level.sizes.for_input(level, 1 << 18), path).unwrap()
+    let mut engine = Engine::new(level, level.sizes.for_input(level, 1 << 18), path).unwrap();
+    engine.make_room(1 << 18).unwrap();
+    engine
 }
 
 #[test]
@@ -62,8 +66,11 @@ fn a_run_ends_where_the_kind_changes() {
 
 #[test]
 fn every_path_and_shape_gives_the_same_probabilities() {
-    let content = mixture(130_000);
-    for level in LEVELS {
+    let structured = structured_kinds(8192).into_iter().flat_map(|(_, content)| content);
+    let content: Vec<u8> = structured.chain(mixture(70_000)).collect();
+    for level in
+        LEVELS.into_iter().chain(LEVELS.iter().take(2).filter_map(|level| level.predecessor))
+    {
         let [mut fixed, mut portable] = [(); 2].map(|()| Recorder::default());
         engine(level, Path::best()).run(&mut fixed, &mut content.clone());
         engine(level, Path::Portable).run(&mut portable, &mut content.clone());
@@ -73,23 +80,68 @@ fn every_path_and_shape_gives_the_same_probabilities() {
 
 #[test]
 fn the_quick_levels_have_fixed_shapes() {
-    let with_matches =
-        |level: &'static Level| level.recipes.iter().filter(|recipe| recipe.matches > 0);
-    assert!(
-        with_matches(&FAST)
-            .all(|recipe| Fixed::<2, 1>::fits(recipe) || Fixed::<3, 1>::fits(recipe))
-    );
-    assert!(
-        with_matches(&BALANCED)
-            .all(|recipe| Fixed::<6, 2>::fits(recipe) || Fixed::<7, 2>::fits(recipe))
+    let shapes = [
+        Fixed::<2, 1>::fits,
+        Fixed::<3, 1>::fits,
+        Fixed::<6, 2>::fits,
+        Fixed::<7, 2>::fits,
+        Fixed::<3, 1, 3>::fits,
+        Fixed::<6, 2, 3>::fits,
+        Fixed::<9, 2, 3>::fits,
+    ];
+    for recipe in FAST.recipes.iter().chain(BALANCED.recipes).filter(|recipe| recipe.matches > 0) {
+        assert!(shapes.iter().any(|fits| fits(recipe)), "{:?}", recipe.contexts);
+    }
+}
+
+fn first_run(content: &[u8]) -> (Kind, usize) {
+    Cutter::default().next(
+        content,
+        &Before { position: 0, kind: Kind::Noise },
+        BALANCED.noise_limit,
+    )
+}
+
+#[test]
+fn the_second_generation_tells_its_own_kinds() {
+    let table = Kind::Fields(Layout::Table { delimiter: b',' });
+    let pages = Kind::Fields(Layout::Pages { size: 1024, phase: 0 });
+    let expected = [
+        Kind::Prose,
+        Kind::Fields(Layout::Lines),
+        table,
+        table,
+        pages,
+        Kind::Symbols { order: 24 },
+        Kind::Skewed,
+    ];
+    let found = structured_kinds(12_288).into_iter().map(|(_, content)| first_run(&content).0);
+    assert_eq!(found.collect::<Vec<_>>(), expected);
+    assert_eq!(first_run(&noise(12_288, 256)).0, Kind::Noise);
+    assert_eq!(
+        first_run(
+            "A short note, with \u{43F}\u{440}\u{438}\u{432}\u{435}\u{442} in it.".as_bytes()
+        )
+        .0,
+        Kind::Text
     );
 }
 
 #[test]
+fn pages_are_found_from_the_middle_of_a_database() {
+    let content = structured::database(12_288).split_off(700);
+    assert_eq!(first_run(&content).1, 324);
+    assert_eq!(first_run(&content[324..]).1, content.len() - 324);
+}
+
+#[test]
 fn an_undone_message_leaves_no_trace() {
-    for level in LEVELS {
+    for (level, learned) in LEVELS
+        .into_iter()
+        .flat_map(|level| [text, structured::log, structured::trips].map(|kind| (level, kind)))
+    {
         let mut model = engine(level, Path::best());
-        model.run(&mut Recorder::default(), &mut text(5000));
+        model.run(&mut Recorder::default(), &mut learned(5000));
         let mut message = |mut content: Vec<u8>| {
             let mut recorder = Recorder::default();
             model.begin().unwrap();
@@ -97,9 +149,10 @@ fn an_undone_message_leaves_no_trace() {
             assert!(model.undo());
             recorder.steps
         };
-        let first = message(mixture(2000));
-        message(text(6000).split_off(4000));
-        assert!(message(mixture(2000)) == first);
+        let content = [mixture(500), learned(7000).split_off(6000)].concat();
+        let first = message(content.clone());
+        message(learned(6000).split_off(4000));
+        assert!(message(content) == first);
     }
 }
 
@@ -134,9 +187,10 @@ fn a_log_costs_little_more_than_what_varies_in_it() {
 #[test]
 fn priors_fit_their_recipes_and_their_budget() {
     for level in LEVELS {
-        assert_eq!(prior::range(level, RECIPES - 1).end, level.prior.len());
+        assert_eq!(prior::range(level, level.recipes.len() - 1).end, level.prior.len());
     }
-    assert!(LEVELS.iter().map(|level| level.prior.len()).sum::<usize>() < 256_000);
+    let weights: usize = LEVELS.iter().map(|level| level.prior.len()).sum();
+    assert!(weights + common_slots::PRIOR.len() < 400_000);
 }
 
 #[test]
@@ -144,11 +198,12 @@ fn tables_stay_within_the_memory_key() {
     for (level, row) in LEVELS.into_iter().zip(MODELS) {
         let key = &row.keys[2];
         let Values::Size(least, most) = key.values() else { panic!() };
-        assert_eq!(Sizes::within(level, key.default_value()[0]), level.sizes);
+        assert_eq!(Engine::sizes(level, key.default_value()[0], u64::MAX), level.sizes);
         for memory in [least, least * 3, key.default_value()[0] * 4, most] {
+            let level = within(level, memory);
             assert!(
                 (memory.min(1 << 30) / 4..=memory)
-                    .contains(&Sizes::within(level, memory).memory(level)),
+                    .contains(&Engine::memory(level, &Engine::sizes(level, memory, u64::MAX))),
                 "{} {memory}",
                 row.name
             );

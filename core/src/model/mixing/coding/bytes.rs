@@ -8,16 +8,13 @@ use crate::model::mixing::contexts::grid;
 use crate::model::mixing::data::alphabet::{Alphabet, Branch};
 use crate::model::mixing::data::kind::Kind;
 use crate::model::mixing::history::matcher::Match;
-use crate::model::mixing::mixer::network::{MatchInput, Network};
+use crate::model::mixing::mixer::network::{MatchInput, Network, REFUTED};
 use crate::model::mixing::mixer::recipe::{MAX_MATCHES, Recipe};
 use crate::model::mixing::mixer::shape::{Fixed, Open, Shape};
 use crate::model::mixing::mixer::tree::NO_NIBBLE;
 use crate::vector::{Kernel, Path, Simd};
 use core::hint::select_unpredictable as select;
 use core::marker::PhantomData;
-
-/// The class of a match whose flag has just said that it is wrong.
-const REFUTED: usize = 15;
 
 /// False if the coder stopped it.
 pub fn code(path: Path, run: Run<'_, '_>) -> bool {
@@ -219,13 +216,11 @@ impl<Z: Shape> ByteCoder<'_, Z> {
         }
         let State { window, matchers, .. } = &mut *self.state;
         for matcher in &mut matchers[..Z::matches(self.recipe)] {
-            if self.learns {
-                matcher.learn(byte);
+            if self.recipe.matches_by_words {
+                matcher.advance_by_words(window, byte, self.learns);
+            } else {
+                matcher.advance(window, byte, position, self.learns);
             }
-            matcher.follow(byte);
-            matcher.consider(window, 2);
-            matcher.exchange(window, position);
-            matcher.hash(window);
         }
         self.prepare(eager);
     }
@@ -253,8 +248,10 @@ impl<Z: Shape> ByteCoder<'_, Z> {
         if !prefetched && !self.flagged {
             self.prefetch_slots();
         }
-        for matcher in &self.state.matchers[..Z::matches(self.recipe)] {
-            matcher.prefetch(&self.state.window);
+        if !self.recipe.matches_by_words {
+            for matcher in &self.state.matchers[..Z::matches(self.recipe)] {
+                matcher.prefetch(&self.state.window);
+            }
         }
     }
 

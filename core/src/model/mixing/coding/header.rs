@@ -2,7 +2,8 @@
 
 use crate::coder::Coder;
 use crate::model::machine::Isa;
-use crate::model::mixing::data::kind::{Kind, MAX_STRIDE, Sampling};
+use crate::model::mixing::data::kind::{Kind, Layout, MAX_ORDER, MAX_STRIDE, Sampling};
+use core::mem::discriminant;
 
 const EVEN: u32 = 1 << 15;
 /// Short blocks come from flushes, which seldom change the kind.
@@ -40,9 +41,18 @@ fn code_kind(coder: &mut impl Coder, kind: Kind) -> Kind {
         Kind::Binary,
         Kind::Noise,
         Kind::Special,
+        Kind::Skewed,
+        Kind::Prose,
+        Kind::Symbols { order: 1 },
+        Kind::Fields(Layout::Lines),
+        Kind::Fields(Layout::Table { delimiter: 0 }),
+        Kind::Fields(Layout::Pages { size: 512, phase: 0 }),
     ];
     const ISAS: [Isa; 3] = [Isa::X86, Isa::X86_64, Isa::Arm64];
-    let is_like = |other: &Kind| core::mem::discriminant(other) == core::mem::discriminant(&kind);
+    let is_like = |other: &Kind| match (other, &kind) {
+        (Kind::Fields(a), Kind::Fields(b)) => discriminant(a) == discriminant(b),
+        (a, b) => discriminant(a) == discriminant(b),
+    };
     let tag = KINDS.iter().position(is_like).unwrap_or(0);
     let announced = KINDS[coder.uniform(KINDS.len() as u32, tag as u32) as usize];
     match if coder.decodes() { announced } else { kind } {
@@ -55,6 +65,14 @@ fn code_kind(coder: &mut impl Coder, kind: Kind) -> Kind {
             Kind::Bitmap { stride: 1 + coder.uniform(MAX_STRIDE, stride - 1) }
         }
         Kind::Samples(sampling) => Kind::Samples(sampling.code(coder)),
+        Kind::Symbols { order } => Kind::Symbols { order: 1 + coder.uniform(MAX_ORDER, order - 1) },
+        Kind::Fields(Layout::Table { delimiter }) => {
+            Kind::Fields(Layout::Table { delimiter: coder.uniform(128, delimiter.into()) as u8 })
+        }
+        Kind::Fields(Layout::Pages { size, phase }) => {
+            let size = 512 << coder.uniform(8, size.ilog2() - 9);
+            Kind::Fields(Layout::Pages { size, phase: coder.uniform(size, phase) })
+        }
         plain => plain,
     }
 }

@@ -1,10 +1,14 @@
 //! The loops that code a run of one kind.
 
 pub mod bytes;
+pub mod fields;
 pub mod header;
 pub mod noise;
+pub mod plan;
 pub mod run;
 pub mod samples;
+pub mod second;
+pub mod skewed;
 pub mod sparse;
 pub mod specialists;
 pub mod state;

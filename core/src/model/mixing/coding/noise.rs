@@ -1,5 +1,6 @@
 //! Codes data that is already compressed: bytes as they are, but for long repeats.
 
+use super::skewed::Frequencies;
 use super::sparse::SparseMatcher;
 use super::state::State;
 use crate::coder::{AnyCoder, Coder};
@@ -12,10 +13,12 @@ const GROUP: usize = 3;
 /// A repeat is taken up only after a multiple of so many bytes.
 const STRETCH: usize = 8 * GROUP;
 
-/// Codes `run`, which starts at `offset` in its block. False if the coder stopped it.
+/// Codes `run`, which starts at `offset` in its block, under an order-0 model if it is `skewed`.
+/// False if the coder stopped it.
 pub fn code(
     state: &mut State,
     coder: &mut AnyCoder<'_, '_>,
+    mut skewed: Option<&mut Frequencies>,
     run: &mut [u8],
     offset: usize,
 ) -> bool {
@@ -36,11 +39,15 @@ pub fn code(
         }
         let len = STRETCH.min(run.len() - done);
         let bytes = &mut run[done..done + len];
-        let (groups, rest) = bytes.as_chunks_mut::<GROUP>();
-        for group in groups {
-            copy(coder, group);
+        if let Some(frequencies) = &mut skewed {
+            bytes.iter_mut().for_each(|byte| *byte = frequencies.code(coder, *byte));
+        } else {
+            let (groups, rest) = bytes.as_chunks_mut::<GROUP>();
+            for group in groups {
+                copy(coder, group);
+            }
+            copy(coder, rest);
         }
-        copy(coder, rest);
         sparse.push(state, bytes);
         done += len;
         if !coder.mark(offset + done - len..offset + done) {

@@ -10,7 +10,7 @@ use crate::model::mixing::history::journal::Journaled;
 use crate::model::mixing::history::matcher::{Match, Matcher};
 use crate::model::mixing::history::sizes::Sizes;
 use crate::model::mixing::history::window::{Cursor, Window};
-use crate::model::mixing::mixer::recipe::MAX_MATCHES;
+use crate::model::mixing::mixer::recipe::{MAX_MATCHES, USUAL_ORDER};
 use alloc::vec::Vec;
 
 /// After a jump the features are shown this many of the last bytes, to bring them up to date.
@@ -24,6 +24,8 @@ pub struct State {
     pub successors: Journaled<u32>,
     pub features: Features,
     pub kind: Kind,
+    match_orders: &'static [u32],
+    match_order: u32,
 }
 
 /// What the tables leave out, small enough to copy for each message.
@@ -32,16 +34,21 @@ pub struct Checkpoint {
     matches: [Match; MAX_MATCHES],
     features: Features,
     kind: Kind,
+    match_order: u32,
 }
 
 impl State {
-    pub fn new(match_orders: &[u32], sizes: &Sizes) -> Result<Self> {
+    pub fn new(match_orders: &'static [u32], sizes: &Sizes, preset: bool) -> Result<Self> {
         Ok(Self {
             window: Window::new(sizes.window)?,
-            matchers: try_collect(match_orders.iter().map(|&order| Matcher::new(order, sizes)))?,
+            matchers: try_collect(
+                match_orders.iter().map(|&order| Matcher::new(order, sizes, preset)),
+            )?,
             successors: Journaled::new(Ring::new(sizes.successors)?),
             features: Features::new(),
             kind: Kind::Noise,
+            match_orders,
+            match_order: USUAL_ORDER,
         })
     }
 
@@ -52,6 +59,15 @@ impl State {
             successors: self.successors.try_clone()?,
             ..*self
         })
+    }
+
+    /// Lengthens the tables.
+    pub fn grow(&mut self, sizes: &Sizes) -> Result<()> {
+        let old_mask = self.window.mask();
+        self.window.grow(sizes.window)?;
+        let new_bits = self.window.mask() ^ old_mask;
+        self.matchers.iter_mut().try_for_each(|matcher| matcher.grow(sizes, new_bits))?;
+        self.successors.grow(sizes.successors)
     }
 
     /// Starts recording, with room for the changes of so many bytes.
@@ -68,12 +84,14 @@ impl State {
             matches,
             features: self.features,
             kind: self.kind,
+            match_order: self.match_order,
         })
     }
 
     /// Returns to `place`. False if there were too many changes to record.
     pub fn undo(&mut self, place: &Checkpoint) -> bool {
         (self.window.cursor, self.features, self.kind) = (place.cursor, place.features, place.kind);
+        self.set_orders(place.match_order);
         let mut whole = self.window.bytes.undo() & self.successors.undo();
         for (matcher, saved) in self.matchers.iter_mut().zip(place.matches) {
             matcher.state = saved;
@@ -82,9 +100,17 @@ impl State {
         whole
     }
 
-    pub fn switch_to(&mut self, kind: Kind) {
+    pub fn switch_to(&mut self, kind: Kind, match_order: u32) {
         self.features.start(self.kind, kind, &self.window);
         self.kind = kind;
+        self.set_orders(match_order);
+    }
+
+    fn set_orders(&mut self, wanted: u32) {
+        self.match_order = wanted;
+        for (matcher, order) in self.matchers.iter_mut().zip(self.match_orders) {
+            matcher.set_order((order * wanted / USUAL_ORDER).max(1));
+        }
     }
 
     pub fn forget_matches(&mut self) {

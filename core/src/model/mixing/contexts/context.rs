@@ -3,7 +3,7 @@
 use super::feature::Feature;
 
 /// Some of the last eight bytes, and up to three features.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Context {
     pub history_mask: u64,
     pub features: [Feature; 3],

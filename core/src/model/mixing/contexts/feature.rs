@@ -87,10 +87,33 @@ pub enum Feature {
     Slope,
     Diagonals,
     Energy,
+
+    /// For fields: the field's label or column, and with it the place in the token.
+    Label,
+    Place,
+    /// The field and its text so far, and the line's template and the token so far.
+    Cell,
+    Template,
+    /// How the token compares with the text above, and that with the next two bytes above.
+    Order,
+    FieldAhead,
+    /// The cell above, and the cell before. In a log the first is the template of the line before.
+    CellAbove,
+    LastCell,
+    /// The cell that tells most about this one, that with the best beside it, and the best alternative.
+    /// In a log: the last token with a digit, the last two, and the templates of the last two lines.
+    Link,
+    Links,
+    OtherLink,
+    /// How the number so far compares with its estimate, with the estimate's next digit, and its next two.
+    Estimate,
+    FineEstimate,
+    /// How far off the field's estimates usually are.
+    Spread,
 }
 
 #[derive(Clone, Copy)]
-pub struct Values([u32; 64]);
+pub struct Values([u32; 80]);
 
 impl Values {
     pub const ZERO: Self = Self([0; _]);

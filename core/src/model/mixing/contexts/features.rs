@@ -40,7 +40,7 @@ impl Features {
         self.history = window.cursor.recent;
         // Alphabets must not share slots, since their nibbles mean different things.
         self.domain = match kind {
-            Kind::Text => 1 << 40,
+            Kind::Text | Kind::Prose => 1 << 40,
             Kind::Script => 2 << 40,
             _ => 0,
         };
@@ -66,7 +66,7 @@ impl Features {
         let position = window.cursor.position;
         self.values[Feature::Alignment] = position % 4;
         match kind {
-            Kind::Text | Kind::Script => self.text().follow(needs, window, byte),
+            Kind::Text | Kind::Prose | Kind::Script => self.text().follow(needs, window, byte),
             Kind::Wide { high } => {
                 let high_is_next = position % 2 == high;
                 self.domain = (3 + u64::from(high_is_next)) << 40;

@@ -3,6 +3,7 @@
 pub mod context;
 pub mod feature;
 pub mod features;
+pub mod fields;
 pub mod grid;
 pub mod lms;
 mod text;

@@ -80,6 +80,26 @@ pub static SCRIPT: Alphabet = Alphabet::new(&[
     Rest(b"GUWKVY+@|$`~J"),
 ]);
 
+/// Fields that are not words. Digits stand in order, so that near values share their first decisions.
+pub static NUMERIC: Alphabet = Alphabet::new(&[
+    Leaf(b'0'),
+    Leaf(b'1'),
+    Leaf(b'2'),
+    Leaf(b'3'),
+    Leaf(b'4'),
+    Leaf(b'5'),
+    Leaf(b'6'),
+    Leaf(b'7'),
+    Leaf(b'8'),
+    Leaf(b'9'),
+    Leaf(b','),
+    Group(b".:-_ \t\n\r\"/=|;)]}"),
+    Group(b"abcdefghilmnoprs"),
+    Group(b"tuvwxyzjkq([{<>'"),
+    Group(b"ABCDEFILMNOPRSTU"),
+    Rest(b"GHJVW"),
+]);
+
 impl Alphabet {
     const fn new(branches: &[RootBranch; 16]) -> Self {
         let mut builder = Builder {
@@ -180,7 +200,7 @@ mod tests {
 
     #[test]
     fn every_spelling_leads_to_its_byte() {
-        for (alphabet, nibbles_of_e) in [(&PLAIN, 2), (&LATIN, 1), (&SCRIPT, 2)] {
+        for (alphabet, nibbles_of_e) in [(&PLAIN, 2), (&LATIN, 1), (&SCRIPT, 2), (&NUMERIC, 2)] {
             for byte in 0..=255 {
                 let (mut node, mut depth) = (0, 0);
                 let reached = loop {

@@ -32,6 +32,26 @@ pub enum Kind {
     Noise,
     /// Coded by a specialist, outside the mixer.
     Special,
+    /// Nearly noise, but some bytes are commoner than others.
+    Skewed,
+    /// Text that is nearly all words.
+    Prose,
+    Fields(Layout),
+    /// A few different bytes, of which a match needs `order` to mean anything.
+    Symbols {
+        order: u32,
+    },
+}
+
+/// How fields are parted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// Lines of any form, as in a log.
+    Lines,
+    /// Lines with the same columns, as in CSV or JSON lines.
+    Table { delimiter: u8 },
+    /// An SQLite database. A page starts where the position modulo `size` is `phase`.
+    Pages { size: u32, phase: u32 },
 }
 
 /// The layout of sound or of an image.
@@ -61,8 +81,10 @@ impl Sampling {
     }
 }
 
-/// How many recipes a model has.
-pub const RECIPES: usize = 9;
+/// The most recipes that a model has. The first generation has the first nine.
+pub const RECIPES: usize = 14;
+/// The longest order of a match model.
+pub const MAX_ORDER: u32 = 32;
 
 impl Kind {
     /// The index of the kind's recipe and weights. Noise has none.
@@ -77,13 +99,18 @@ impl Kind {
             Self::Bitmap { .. } => 6,
             Self::Samples(_) => 7,
             Self::Binary => 8,
-            Self::Noise | Self::Special => return None,
+            Self::Symbols { .. } => 9,
+            Self::Fields(Layout::Lines) => 10,
+            Self::Fields(Layout::Table { .. }) => 11,
+            Self::Fields(Layout::Pages { .. }) => 12,
+            Self::Prose => 13,
+            Self::Noise | Self::Special | Self::Skewed => return None,
         })
     }
 
     pub fn alphabet(self) -> &'static Alphabet {
         match self {
-            Self::Text => &LATIN,
+            Self::Text | Self::Prose => &LATIN,
             Self::Script => &SCRIPT,
             _ => &PLAIN,
         }

@@ -6,10 +6,10 @@ use crate::model::mixing::contexts::feature::Feature::*;
 use crate::model::mixing::history::sizes::Sizes;
 use crate::model::mixing::mixer::recipe::Selector::*;
 use crate::model::mixing::mixer::recipe::{LearningRates, Recipe};
-use crate::model::mixing::recipes::level::{Generation, Level};
+use crate::model::mixing::recipes::level::Level;
 
 pub static BALANCED: Level = Level {
-    generation: Generation::First,
+    predecessor: None,
     strength: Strength::Balanced,
     match_orders: &[6],
     slot_bytes_per_byte: 128,
@@ -19,16 +19,24 @@ pub static BALANCED: Level = Level {
         places: 1 << 18,
         successors: 0,
         slot_lines: 1 << 19,
+        labels: 0,
         specialists: 0,
     },
     quick_samples: false,
     noise_limit: 150,
-    recipes: [TEXT, SCRIPT, TEXT, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
+    recipes: &[TEXT, SCRIPT, TEXT, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
     prior: include_bytes!("balanced.prior"),
 };
 
-const USUAL: Recipe = Recipe {
+pub const USUAL: Recipe = Recipe {
     contexts: &[],
+    word_contexts: &[],
+    fine_steps: false,
+    match_order: 6,
+    matches_by_words: false,
+    fixed_strength: i16::MAX,
+    new_slot_error: 0,
+    learning_error: 0,
     flag_strength: 30232,
     run_mode_length: 128,
     matches: 1,
@@ -44,7 +52,7 @@ const USUAL: Recipe = Recipe {
 };
 
 /// For UTF-16 too.
-const TEXT: Recipe = Recipe {
+pub const TEXT: Recipe = Recipe {
     contexts: &[
         of(&[LongShape, Byte1]).within(16),
         of(&[Column, Above]).within(15),
@@ -59,7 +67,7 @@ const TEXT: Recipe = Recipe {
     ..USUAL
 };
 
-const SCRIPT: Recipe = Recipe {
+pub const SCRIPT: Recipe = Recipe {
     contexts: &[
         order(1).within(11),
         of(&[Column, Above]).within(15),
@@ -74,7 +82,7 @@ const SCRIPT: Recipe = Recipe {
     ..USUAL
 };
 
-const X86: Recipe = Recipe {
+pub const X86: Recipe = Recipe {
     contexts: &[
         order(1).with(&[Part]).within(14),
         skipping(&[2]).with(&[Part]).within(14),
@@ -87,7 +95,7 @@ const X86: Recipe = Recipe {
     ..USUAL
 };
 
-const ARM64: Recipe = Recipe {
+pub const ARM64: Recipe = Recipe {
     contexts: &[
         order(1).with(&[Part]).within(14),
         of(&[Instruction]),
@@ -100,7 +108,7 @@ const ARM64: Recipe = Recipe {
     ..USUAL
 };
 
-const RECORDS: Recipe = Recipe {
+pub const RECORDS: Recipe = Recipe {
     contexts: &[
         order(1).with(&[Column]).within(15),
         skipping(&[2]).with(&[Column]).within(15),
@@ -113,7 +121,7 @@ const RECORDS: Recipe = Recipe {
     ..USUAL
 };
 
-const BITMAP: Recipe = Recipe {
+pub const BITMAP: Recipe = Recipe {
     contexts: &[
         masked(0x0000_0000_0F00_F003),
         masked(0x0000_0060_FF1F_F80F),
@@ -127,7 +135,7 @@ const BITMAP: Recipe = Recipe {
     ..USUAL
 };
 
-const SAMPLES: Recipe = Recipe {
+pub const SAMPLES: Recipe = Recipe {
     contexts: &[
         of(&[FineActivity, Fraction]).within(12),
         of(&[Activity, ErrorLeft, ErrorAbove]).within(14),
@@ -142,7 +150,7 @@ const SAMPLES: Recipe = Recipe {
     ..USUAL
 };
 
-const BINARY: Recipe = Recipe {
+pub const BINARY: Recipe = Recipe {
     contexts: &[
         order(1).within(12),
         skipping(&[2]).within(12),

@@ -6,10 +6,10 @@ use crate::model::mixing::contexts::feature::Feature::*;
 use crate::model::mixing::history::sizes::Sizes;
 use crate::model::mixing::mixer::recipe::Selector::*;
 use crate::model::mixing::mixer::recipe::{LearningRates, Recipe};
-use crate::model::mixing::recipes::level::{Generation, Level};
+use crate::model::mixing::recipes::level::Level;
 
 pub static FAST: Level = Level {
-    generation: Generation::First,
+    predecessor: None,
     strength: Strength::Fast,
     match_orders: &[6],
     slot_bytes_per_byte: 64,
@@ -19,16 +19,24 @@ pub static FAST: Level = Level {
         places: 1 << 17,
         successors: 0,
         slot_lines: 1 << 17,
+        labels: 0,
         specialists: 0,
     },
     quick_samples: true,
     noise_limit: 200,
-    recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
+    recipes: &[TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
     prior: include_bytes!("fast.prior"),
 };
 
-const USUAL: Recipe = Recipe {
+pub const USUAL: Recipe = Recipe {
     contexts: &[],
+    word_contexts: &[],
+    fine_steps: false,
+    match_order: 6,
+    matches_by_words: false,
+    fixed_strength: i16::MAX,
+    new_slot_error: 0,
+    learning_error: 0,
     flag_strength: 19232,
     run_mode_length: 48,
     matches: 1,
@@ -43,7 +51,7 @@ const USUAL: Recipe = Recipe {
     },
 };
 
-const TEXT: Recipe = Recipe {
+pub const TEXT: Recipe = Recipe {
     contexts: &[of(&[Shape, Byte1]).within(14), of(&[Word, Byte1]), order(4)],
     selectors: &[By(Shape, 256)],
     counter_floor: 1700,
@@ -51,13 +59,13 @@ const TEXT: Recipe = Recipe {
     ..USUAL
 };
 
-const SCRIPT: Recipe =
+pub const SCRIPT: Recipe =
     Recipe { contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)], ..USUAL };
 
 /// A match holds half as many characters here, so it is trusted later.
-const WIDE: Recipe = Recipe { flag_strength: 27232, run_mode_length: 200, ..SCRIPT };
+pub const WIDE: Recipe = Recipe { flag_strength: 27232, run_mode_length: 200, ..SCRIPT };
 
-const X86: Recipe = Recipe {
+pub const X86: Recipe = Recipe {
     contexts: &[
         order(1).with(&[Part]).within(14),
         of(&[Instruction]),
@@ -68,7 +76,7 @@ const X86: Recipe = Recipe {
     ..USUAL
 };
 
-const ARM64: Recipe = Recipe {
+pub const ARM64: Recipe = Recipe {
     contexts: &[
         order(1).with(&[Part]).within(14),
         order(2).with(&[Part]),
@@ -78,7 +86,7 @@ const ARM64: Recipe = Recipe {
     ..USUAL
 };
 
-const RECORDS: Recipe = Recipe {
+pub const RECORDS: Recipe = Recipe {
     contexts: &[
         order(2).within(14),
         of(&[Trend, Column]).within(15),
@@ -88,7 +96,7 @@ const RECORDS: Recipe = Recipe {
     ..USUAL
 };
 
-const BITMAP: Recipe = Recipe {
+pub const BITMAP: Recipe = Recipe {
     contexts: &[
         masked(0x0000_0000_0F00_F003),
         masked(0x0000_0060_FF1F_F80F),
@@ -97,7 +105,7 @@ const BITMAP: Recipe = Recipe {
     ..USUAL
 };
 
-const SAMPLES: Recipe = Recipe {
+pub const SAMPLES: Recipe = Recipe {
     contexts: &[of(&[FineActivity, Fraction]).within(12), of(&[Level, Activity]).within(14)],
     matches: 0,
     counter_floor: 600,
@@ -105,5 +113,5 @@ const SAMPLES: Recipe = Recipe {
     ..USUAL
 };
 
-const BINARY: Recipe =
+pub const BINARY: Recipe =
     Recipe { contexts: &[order(1).within(12), order(3)], counter_floor: 2000, ..USUAL };

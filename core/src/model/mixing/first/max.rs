@@ -6,10 +6,10 @@ use crate::model::mixing::contexts::feature::Feature::*;
 use crate::model::mixing::history::sizes::Sizes;
 use crate::model::mixing::mixer::recipe::Selector::*;
 use crate::model::mixing::mixer::recipe::{LearningRates, Recipe};
-use crate::model::mixing::recipes::level::{Generation, Level};
+use crate::model::mixing::recipes::level::Level;
 
 pub static MAX: Level = Level {
-    generation: Generation::First,
+    predecessor: None,
     strength: Strength::Max,
     match_orders: &[3, 6, 12],
     slot_bytes_per_byte: 512,
@@ -19,16 +19,24 @@ pub static MAX: Level = Level {
         places: 1 << 20,
         successors: 1 << 18,
         slot_lines: 1 << 23,
+        labels: 0,
         specialists: 0,
     },
     quick_samples: false,
     noise_limit: 106,
-    recipes: [TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
+    recipes: &[TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY],
     prior: include_bytes!("max.prior"),
 };
 
-const USUAL: Recipe = Recipe {
+pub const USUAL: Recipe = Recipe {
     contexts: &[],
+    word_contexts: &[],
+    fine_steps: false,
+    match_order: 6,
+    matches_by_words: false,
+    fixed_strength: i16::MAX,
+    new_slot_error: 0,
+    learning_error: 0,
     flag_strength: 32632,
     run_mode_length: 2000,
     matches: 3,
@@ -43,7 +51,7 @@ const USUAL: Recipe = Recipe {
     },
 };
 
-const TEXT: Recipe = Recipe {
+pub const TEXT: Recipe = Recipe {
     contexts: &[
         order(0).within(6),
         of(&[Column]).within(10),
@@ -79,7 +87,7 @@ const TEXT: Recipe = Recipe {
     ..USUAL
 };
 
-const SCRIPT: Recipe = Recipe {
+pub const SCRIPT: Recipe = Recipe {
     contexts: &[
         order(0).within(6),
         of(&[Word, Byte1]),
@@ -106,7 +114,7 @@ const SCRIPT: Recipe = Recipe {
     ..USUAL
 };
 
-const WIDE: Recipe = Recipe {
+pub const WIDE: Recipe = Recipe {
     contexts: &[
         order(0).within(6),
         of(&[Column]).within(10),
@@ -135,7 +143,7 @@ const WIDE: Recipe = Recipe {
     ..USUAL
 };
 
-const X86: Recipe = Recipe {
+pub const X86: Recipe = Recipe {
     contexts: &[
         of(&[Part]).within(8),
         order(1).with(&[Part]).within(14),
@@ -181,7 +189,7 @@ const X86: Recipe = Recipe {
     ..USUAL
 };
 
-const ARM64: Recipe = Recipe {
+pub const ARM64: Recipe = Recipe {
     contexts: &[
         of(&[Part]).within(8),
         order(1).with(&[Part]).within(14),
@@ -215,7 +223,7 @@ const ARM64: Recipe = Recipe {
     ..USUAL
 };
 
-const RECORDS: Recipe = Recipe {
+pub const RECORDS: Recipe = Recipe {
     contexts: &[
         of(&[Column]).within(12),
         skipping(&[2]).with(&[Above]),
@@ -253,7 +261,7 @@ const RECORDS: Recipe = Recipe {
     ..USUAL
 };
 
-const BITMAP: Recipe = Recipe {
+pub const BITMAP: Recipe = Recipe {
     contexts: &[
         masked(0x0000_0000_0060_0001),
         masked(0x0000_0000_0F00_F003),
@@ -279,7 +287,7 @@ const BITMAP: Recipe = Recipe {
     ..USUAL
 };
 
-const SAMPLES: Recipe = Recipe {
+pub const SAMPLES: Recipe = Recipe {
     contexts: &[
         of(&[FineActivity, Fraction]).within(12),
         of(&[Activity, ErrorLeft, ErrorAbove]).within(14),
@@ -305,7 +313,7 @@ const SAMPLES: Recipe = Recipe {
     ..USUAL
 };
 
-const BINARY: Recipe = Recipe {
+pub const BINARY: Recipe = Recipe {
     contexts: &[
         of(&[Alignment]).within(8),
         order(1).within(12),

@@ -1,10 +1,10 @@
-//! All that only the first generation needs: the recipes of `fast-1`, `balanced-1` and `max-1`, and
-//! the header of their runs. Nothing here may change what it computes.
+//! The first generation: the recipes of `fast-1`, `balanced-1` and `max-1`, some of which the second
+//! borrows, and the header of their runs, which it does not. Nothing here may change what it computes.
 
-mod balanced;
-mod fast;
+pub mod balanced;
+pub mod fast;
 pub mod header;
-mod max;
+pub mod max;
 
 pub use balanced::BALANCED;
 pub use fast::FAST;

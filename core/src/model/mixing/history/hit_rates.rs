@@ -6,12 +6,17 @@
 
 use crate::error::Result;
 use crate::memory::Ring;
+use bytemuck::Zeroable;
 use core::hint::select_unpredictable as select;
 
 /// Classes of length and recent misses. Class 0 is no match.
 const CLASSES: usize = 32;
 const RECORDS: usize = 32;
 const RATES: usize = CLASSES * RECORDS;
+const SELDOM: u8 = 10;
+const OFTEN: u8 = 22;
+/// A preset rate weighs as much as so many outcomes.
+const PRESET_COUNT: i32 = 4;
 
 pub struct HitRates {
     /// A record in the low five bits, under some bits of the place's hash as a check.
@@ -49,6 +54,25 @@ impl HitRates {
         Ok(Self { places: Ring::scattered(places)?, rates: Ring::new(RATES)? })
     }
 
+    /// Starts each rate from what its record suggests, where [`new`](Self::new) starts from even odds.
+    pub fn preset(mut self) -> Self {
+        for (index, rate) in self.rates.as_mut_slice().iter_mut().enumerate().skip(RECORDS) {
+            let record = (index % RECORDS) as u8;
+            // Hits and misses in quarters.
+            let (hits, misses) = match record {
+                0..SELDOM => (4 + 8 * i32::from(record), 2),
+                SELDOM..OFTEN => (4 + 4 * i32::from(record - SELDOM), 4),
+                _ => (2 + 3 * i32::from(record - OFTEN), 6),
+            };
+            *rate = (((hits - misses) << 15) / (hits + misses)) << 16 | PRESET_COUNT;
+        }
+        self
+    }
+
+    pub fn grow(&mut self, places: usize) -> Result<()> {
+        self.places.grow(places)
+    }
+
     pub fn try_clone(&self) -> Result<Self> {
         Ok(Self { places: self.places.try_clone()?, rates: self.rates.try_clone()? })
     }
@@ -69,19 +93,43 @@ impl HitRates {
     pub fn update(&mut self, estimate: Estimate, hit: bool) {
         *self.places.at_mut(estimate.place as usize) =
             NEXT[estimate.rate as usize % RECORDS][usize::from(hit)] | estimate.check;
-        let rate = self.rates.at_mut(estimate.rate as usize);
-        let count = *rate & 255;
-        let target = select(hit, (1 << 23) - 256, 256 - (1 << 23));
-        let step = (i64::from(target - (*rate >> 8)) * i64::from(STEPS[count as usize])) >> 16;
-        *rate += (step as i32) << 8 | i32::from(count < 255);
+        adapt(self.rates.at_mut(estimate.rate as usize), hit);
     }
+}
+
+/// The chance that the surer of two expectations is right, learned for how sure each is and how they are related.
+#[derive(Clone, Copy, Zeroable)]
+pub struct JointRates([i32; 1024]);
+
+impl JointRates {
+    /// `relation` is below 4.
+    #[inline(always)]
+    pub fn estimate(&self, relation: usize, first: i16, second: i16) -> Estimate {
+        let grade = |strength: i16| (i16::MAX.abs_diff(strength) | 16).leading_zeros() as usize;
+        let index = (relation << 8 | grade(first) << 4 | grade(second)) % 1024;
+        let strength = select(self.0[index] == 0, first.max(second), (self.0[index] >> 16) as i16);
+        Estimate { strength, rate: index as u32, ..Estimate::NONE }
+    }
+
+    #[inline(always)]
+    pub fn update(&mut self, estimate: Estimate, hit: bool) {
+        let rate = &mut self.0[estimate.rate as usize % 1024];
+        *rate = select(*rate == 0, i32::from(estimate.strength) << 16 | (4 * PRESET_COUNT), *rate);
+        adapt(rate, hit);
+    }
+}
+
+#[inline(always)]
+fn adapt(rate: &mut i32, hit: bool) {
+    let count = *rate & 255;
+    let target = select(hit, (1 << 23) - 256, 256 - (1 << 23));
+    let step = (i64::from(target - (*rate >> 8)) * i64::from(STEPS[count as usize])) >> 16;
+    *rate += (step as i32) << 8 | i32::from(count < 255);
 }
 
 /// A record after a miss and after a hit. It counts the hits in a row: from 0 at a place that has
 /// never missed, from `SELDOM` after a lone miss, and from `OFTEN` after misses close together.
 static NEXT: [[u8; 2]; RECORDS] = {
-    const SELDOM: u8 = 10;
-    const OFTEN: u8 = 22;
     let mut table = [[0; 2]; RECORDS];
     let mut record = 0;
     while record < RECORDS as u8 {

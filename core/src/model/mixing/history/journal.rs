@@ -34,6 +34,16 @@ impl<T: Zeroable + Copy> Journaled<T> {
         Ok(Self::new(self.items.try_clone()?))
     }
 
+    /// See [`Ring::grow`].
+    pub fn grow(&mut self, len: usize) -> Result<()> {
+        self.items.grow(len)
+    }
+
+    /// The items, for changes that are not recorded.
+    pub fn unrecorded(&mut self) -> &mut [T] {
+        self.items.as_mut_slice()
+    }
+
     /// Starts recording, with room for `changes`.
     pub fn begin(&mut self, changes: usize) -> Result<()> {
         self.journal.clear();
@@ -60,9 +70,21 @@ impl<T: Zeroable + Copy> Journaled<T> {
         self.items.at_mut(index)
     }
 
-    #[cold]
+    #[inline(always)]
+    pub fn is_recording(&self) -> bool {
+        self.recording
+    }
+
+    /// [`change`](Self::change) for a caller that has called [`record`](Self::record) if it had to.
+    #[inline(always)]
+    pub fn recorded(&mut self, index: usize) -> &mut T {
+        self.items.at_mut(index)
+    }
+
+    /// Notes the item at `index` as it is.
     #[inline(never)]
-    fn record(&mut self, index: usize) {
+    #[cold]
+    pub fn record(&mut self, index: usize) {
         self.recording = self.journal.len() < self.journal.capacity();
         if self.recording {
             self.journal.push(Change { index: index as u32, old: self.items.at(index) });

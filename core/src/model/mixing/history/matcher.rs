@@ -11,6 +11,10 @@ use core::hint::select_unpredictable as select;
 
 /// A match this long is no longer compared with new candidates.
 const STABLE: u32 = 16;
+/// So many bytes of a candidate are compared. A longer order relies on its hash for the rest.
+const VERIFIED: u32 = 16;
+/// In prose a match is looked for after so many bytes even without a space.
+const LONGEST_WORD: u32 = 24;
 /// A match is dropped when more than this many of its last sixteen bytes were wrong.
 const MAX_MISSES: u32 = 8;
 
@@ -39,18 +43,18 @@ pub struct Match {
     /// whose entry is being loaded, then the position whose content is being loaded.
     hash: u64,
     candidate: u32,
+    /// In prose a look-up takes two words: where the candidate and the hash were taken.
+    word_ends: (u32, u32),
 }
 
 impl Matcher {
-    pub fn new(order: u32, sizes: &Sizes) -> Result<Self> {
+    pub fn new(order: u32, sizes: &Sizes, preset: bool) -> Result<Self> {
+        let hit_rates = HitRates::new(sizes.places)?;
         Ok(Self {
-            multipliers: [
-                1 << (64 - 8 * order.min(8)),
-                0xD6E8_FEB8_6659_FD93u64.unbounded_shl(128 - 8 * order),
-            ],
+            multipliers: multipliers(order),
             order,
             positions: Journaled::new(Ring::scattered(sizes.match_entries)?),
-            hit_rates: HitRates::new(sizes.places)?,
+            hit_rates: if preset { hit_rates.preset() } else { hit_rates },
             state: Match::NONE,
         })
     }
@@ -63,6 +67,59 @@ impl Matcher {
         })
     }
 
+    /// An order above 16 is 32.
+    pub fn set_order(&mut self, order: u32) {
+        (self.order, self.multipliers) = (order, multipliers(order));
+    }
+
+    /// `new_bits` are those that positions gain as the window grows. Checks give them up.
+    pub fn grow(&mut self, sizes: &Sizes, new_bits: u32) -> Result<()> {
+        if new_bits != 0 {
+            self.positions.unrecorded().iter_mut().for_each(|entry| *entry &= !new_bits);
+        }
+        self.positions.grow(sizes.match_entries)?;
+        self.hit_rates.grow(sizes.places)
+    }
+
+    /// Moves past `byte`, which the window has just taken at `position`, and looks for a better match.
+    #[inline(always)]
+    pub fn advance(&mut self, window: &Window, byte: u8, position: u32, learns: bool) {
+        if learns {
+            self.learn(byte);
+        }
+        self.follow(byte);
+        self.consider(window, 2);
+        self.exchange(window, position);
+        self.hash(window);
+    }
+
+    /// [`advance`](Self::advance) for prose, where a match is only looked for between words.
+    #[inline(always)]
+    pub fn advance_by_words(&mut self, window: &Window, byte: u8, learns: bool) {
+        if learns {
+            self.learn(byte);
+        }
+        self.follow(byte);
+        let (now, (candidate_at, hashed_at)) = (window.cursor.position, self.state.word_ends);
+        if (byte == b' ') | (now.wrapping_sub(hashed_at) >= LONGEST_WORD) {
+            self.consider(window, now.wrapping_sub(candidate_at));
+            self.exchange(window, hashed_at);
+            self.hash(window);
+            self.prefetch(window);
+            self.state.word_ends = (hashed_at, now);
+        }
+    }
+
+    /// Moves past a byte without indexing it or looking for a better match.
+    #[inline(always)]
+    pub fn pass(&mut self, window: &Window, byte: u8) {
+        let state = &mut self.state;
+        state.expected = window.at(state.pointer);
+        state.candidate = 0;
+        self.follow(byte);
+        self.hash(window);
+    }
+
     #[inline(always)]
     fn entry(&self) -> usize {
         (self.state.hash >> 40) as usize & (self.positions.len() - 1)
@@ -73,7 +130,10 @@ impl Matcher {
     pub fn hash(&mut self, window: &Window) {
         let Cursor { recent, older, .. } = window.cursor;
         let [low, high] = self.multipliers;
-        let folded = recent.wrapping_mul(low).wrapping_add(older.wrapping_mul(high));
+        let mut folded = recent.wrapping_mul(low).wrapping_add(older.wrapping_mul(high));
+        if self.order > VERIFIED {
+            folded ^= window.hash_of_earlier();
+        }
         self.state.hash = (folded ^ folded >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     }
 
@@ -100,13 +160,13 @@ impl Matcher {
 
     /// Learns how often such an expectation comes true.
     #[inline(always)]
-    pub fn learn(&mut self, byte: u8) {
+    fn learn(&mut self, byte: u8) {
         self.hit_rates.update(self.state.estimate, byte == self.state.expected);
     }
 
     /// Moves past the byte that the window has just taken.
     #[inline(always)]
-    pub fn follow(&mut self, byte: u8) {
+    fn follow(&mut self, byte: u8) {
         let state = &mut self.state;
         let hit = (byte == state.expected) & (state.class != 0);
         state.pointer = state.pointer.wrapping_add(1);
@@ -120,7 +180,7 @@ impl Matcher {
         let state = &mut self.state;
         let pointer = state.candidate.wrapping_add(age);
         let length = window.agreement(pointer);
-        let better = (length >= self.order) & (length > state.length);
+        let better = (length >= self.order.min(VERIFIED)) & (length > state.length);
         state.pointer = select(better, pointer, state.pointer);
         state.length = select(better, length, state.length);
         state.misses = select(better, 0, state.misses);
@@ -171,6 +231,11 @@ impl Matcher {
     }
 }
 
+fn multipliers(order: u32) -> [u64; 2] {
+    let order = order.min(VERIFIED);
+    [1 << (64 - 8 * order.min(8)), 0xD6E8_FEB8_6659_FD93u64.unbounded_shl(128 - 8 * order)]
+}
+
 impl Match {
     pub const NONE: Self = Self {
         pointer: 0,
@@ -181,6 +246,7 @@ impl Match {
         estimate: Estimate::NONE,
         hash: 0,
         candidate: 0,
+        word_ends: (0, 0),
     };
 }
 

@@ -9,6 +9,8 @@ pub struct Sizes {
     pub places: usize,
     pub successors: usize,
     pub slot_lines: usize,
+    /// For the fields of logs and tables.
+    pub labels: usize,
     /// In bytes, and no power of two: what the models of arrays and of sequences may allocate.
     pub specialists: usize,
 }

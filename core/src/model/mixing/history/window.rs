@@ -45,6 +45,16 @@ impl Window {
         Ok(Self { bytes: self.bytes.try_clone()?, cursor: self.cursor })
     }
 
+    /// Lengthens a window that has not wrapped yet.
+    pub fn grow(&mut self, len: usize) -> Result<()> {
+        if len > self.bytes.len() {
+            let mut longer = Ring::new(len)?;
+            longer.as_mut_slice()[..self.bytes.len()].copy_from_slice(&self.bytes);
+            self.bytes = Journaled::new(longer);
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     pub fn mask(&self) -> u32 {
         self.bytes.len() as u32 - 1
@@ -78,6 +88,16 @@ impl Window {
     #[inline(always)]
     pub fn prefetch(&self, position: u32) {
         prefetch(&self.bytes, (position & self.mask()) as usize);
+    }
+
+    /// A hash of the sixteen bytes before the last sixteen.
+    #[inline(never)]
+    pub fn hash_of_earlier(&self) -> u64 {
+        let before = self.bytes[..(self.cursor.position.wrapping_sub(16) & self.mask()) as usize]
+            .last_chunk();
+        let bytes = before.map_or(0, |&before| u128::from_le_bytes(before));
+        let half = (bytes as u64).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        (half ^ half >> 29 ^ (bytes >> 64) as u64).wrapping_mul(0x94D0_49BB_1331_11EB)
     }
 
     /// How many bytes before `position` equal the latest ones, up to 16. None across the ring's seam.

@@ -4,6 +4,6 @@ mod curves;
 pub mod network;
 pub mod recipe;
 pub mod shape;
-mod slots;
+pub mod slots;
 pub mod tree;
 pub mod weights;

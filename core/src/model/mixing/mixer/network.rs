@@ -9,13 +9,15 @@ use super::curves::{INPUT_NAT, squash, stretch};
 use super::recipe::{KNOWN, MAX_CONTEXTS, MAX_MATCHES, MAX_SELECTORS, Recipe, Selector};
 use super::shape::{Shape, each};
 use super::slots::{CONFIDENCES, Found, Probe, SlotUpdate};
-use super::tree::{NO_NIBBLE, ON_PATH, code_nibble, paths};
+use super::tree::{NO_NIBBLE, ON_PATH, code_nibble, path_error, paths};
 use super::weights::{Schedule, WEIGHT_SETS, WeightSets, Weights};
 use crate::coder::AnyCoder;
 use crate::memory::prefetch;
+use crate::model::mixing::contexts::context::Context;
 use crate::model::mixing::contexts::features::Features;
 use crate::model::mixing::history::journal::Journaled;
 use crate::vector::{Lanes, Simd};
+use core::hint::select_unpredictable as select;
 use core::marker::PhantomData;
 
 /// The input of each row's bias.
@@ -24,6 +26,9 @@ const BIAS: Lanes = Lanes::splat(2 * INPUT_NAT);
 static DIRECTIONS: [Lanes; 32] = paths(-INPUT_NAT, INPUT_NAT);
 static CERTAINTIES: [Lanes; 32] = paths(-i16::MAX, i16::MAX);
 static HALF_OUTCOMES: [Lanes; 32] = paths(i16::MIN / 2, i16::MAX / 2);
+
+/// The class of a match whose flag has just said that it is wrong.
+pub const REFUTED: usize = 15;
 
 /// What a match says of the next nibble.
 #[derive(Clone, Copy)]
@@ -34,10 +39,12 @@ pub struct MatchInput {
     pub confidence: usize,
     /// `2p - 1` for the chance `p` that the match is right.
     pub strength: i16,
+    /// `2p - 1` for each decision, from an input that knows more than one nibble.
+    pub chances: Option<&'static Lanes>,
 }
 
 impl MatchInput {
-    pub const NONE: Self = Self { nibble: NO_NIBBLE, confidence: 0, strength: 0 };
+    pub const NONE: Self = Self { nibble: NO_NIBBLE, confidence: 0, strength: 0, chances: None };
 }
 
 /// A context or a match in one round.
@@ -118,6 +125,8 @@ pub struct Network<'a, Z> {
     matches: [Input; MAX_MATCHES],
     chosen_rows: [usize; MAX_SELECTORS],
     probabilities: Lanes,
+    /// Takes the update of a slot that is not made.
+    discarded: Lanes,
     shape: PhantomData<Z>,
 }
 
@@ -157,6 +166,7 @@ impl<'a, Z: Shape> Network<'a, Z> {
             matches: [Input::default(); _],
             chosen_rows: [0; _],
             probabilities: Lanes::ZERO,
+            discarded: Lanes::ZERO,
             shape: PhantomData,
         }
     }
@@ -164,7 +174,13 @@ impl<'a, Z: Shape> Network<'a, Z> {
     /// Starts loading the slots of a nibble that has contexts of its own.
     #[inline(always)]
     pub fn prefetch_slots(&mut self, features: &Features, node: usize) {
-        let contexts = &self.recipe.contexts[..Z::contexts(self.recipe)];
+        self.prefetch_slots_of(self.recipe.contexts, features, node);
+    }
+
+    /// The same with other contexts in the places of the recipe's.
+    #[inline(always)]
+    pub fn prefetch_slots_of(&mut self, contexts: &[Context], features: &Features, node: usize) {
+        let contexts = &contexts[..Z::contexts(self.recipe)];
         each!(Z, index < contexts.len(), {
             self.next.probes[index] =
                 Probe::new(features.key(&contexts[index], !Z::FIXED), self.line_masks[index]);
@@ -229,15 +245,18 @@ impl<'a, Z: Shape> Network<'a, Z> {
             }
         });
         for (index, expectation) in match_inputs.iter().enumerate().take(matches) {
-            let input = stretch(
-                s,
-                s.mul(CERTAINTIES[expectation.nibble % 32], Lanes::splat(expectation.strength)),
-            );
+            let input = match expectation.chances {
+                Some(&chances) => stretch(s, chances),
+                None => stretch(
+                    s,
+                    s.mul(CERTAINTIES[expectation.nibble % 32], Lanes::splat(expectation.strength)),
+                ),
+            };
             self.matches[index] =
                 Input::new(input, stage, expectation.confidence, expectation.nibble);
         }
         let mut rows: [&[Lanes]; MAX_SELECTORS] = [&[]; _];
-        each!(Z, selector < Z::selectors(self.recipe), {
+        for (selector, chosen) in rows[..Z::selectors(self.recipe)].iter_mut().enumerate() {
             let row = match self.recipe.selectors[selector] {
                 Selector::Known => known * 4 + usize::from(MATCH_GRADES[match_class % 32]),
                 Selector::Node => self.current.node,
@@ -247,8 +266,8 @@ impl<'a, Z: Shape> Network<'a, Z> {
             };
             self.chosen_rows[selector] =
                 (self.first_rows[selector] + 2 * row + stage) * (contexts + matches + 1);
-            rows[selector] = &self.rows[self.chosen_rows[selector]..][..contexts + matches + 1];
-        });
+            *chosen = &self.rows[self.chosen_rows[selector]..][..contexts + matches + 1];
+        }
         let rows = &rows[..Z::selectors(self.recipe)];
         // Two sums halve the chain of additions that a decoder waits for.
         let mut sums = [s.mul(BIAS, Input::correction(s, rows, contexts + matches)), Lanes::ZERO];
@@ -286,11 +305,26 @@ impl<'a, Z: Shape> Network<'a, Z> {
         let random = self.random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         *self.random = random;
         let update = SlotUpdate::new(s, nibble % 16, self.recipe.counter_floor, random);
+        let surprise = if self.recipe.new_slot_error == 0 {
+            u32::MAX
+        } else {
+            path_error(&self.probabilities, nibble % 16)
+        };
+        let allocates = surprise >= self.recipe.new_slot_error;
+        if self.slots.is_recording() {
+            self.found[..Z::contexts(self.recipe)]
+                .iter()
+                .for_each(|(found, _)| self.slots.record(found.index as usize));
+        }
         each!(Z, index < Z::contexts(self.recipe), {
             let (found, slot) = self.found[index];
-            update.apply(s, found, slot, self.slots.change(found.index as usize));
+            let is_kept = allocates | (found.last_nibble() != NO_NIBBLE);
+            let place = self.slots.recorded(found.index as usize);
+            update.apply(s, found, slot, select(is_kept, place, &mut self.discarded));
         });
-        if let Some(rates) = self.rates {
+        if let Some(rates) = self.rates
+            && surprise >= self.recipe.learning_error
+        {
             self.learn_weights(s, nibble % 16, rates, Lanes::splat((random >> 14 & 255) as i16));
             if self.schedule.tick() {
                 self.rates = Some(self.schedule.rates(self.recipe));
@@ -303,6 +337,9 @@ impl<'a, Z: Shape> Network<'a, Z> {
         let (contexts, matches) = (Z::contexts(self.recipe), Z::matches(self.recipe));
         let predicted = s.shift_right::<1>(s.xor(self.probabilities, Lanes::splat(i16::MIN)));
         let error = s.and(s.sub(HALF_OUTCOMES[nibble], predicted), ON_PATH[nibble]);
+        if !Z::FIXED && self.recipe.fine_steps {
+            return self.learn_finely(s, error, rates, dither);
+        }
         let (logit_step, direction_step) =
             (step(s, error, rates[0], dither), step(s, error, rates[1], dither));
         each!(Z, index < contexts, {
@@ -329,6 +366,43 @@ impl<'a, Z: Shape> Network<'a, Z> {
             row[contexts + matches] = s.add(row[contexts + matches], s.mul(BIAS, row_step));
         }
     }
+}
+
+impl<Z: Shape> Network<'_, Z> {
+    /// Rounds each weight's change at random, where [`step`] rounds the error once for all. That takes
+    /// longer, but the coarse steps of many inputs add up to noise.
+    #[inline(always)]
+    fn learn_finely<S: Simd>(&mut self, s: S, error: Lanes, rates: [Lanes; 3], dither: Lanes) {
+        let (contexts, matches) = (Z::contexts(self.recipe), Z::matches(self.recipe));
+        let mut steps = rates;
+        for step in &mut steps {
+            *step =
+                s.and(s.add(s.mul(error, *step), s.shift_right::<4>(dither)), Lanes::splat(!15));
+        }
+        let dither = s.and(dither, Lanes::splat(7));
+        let mut changes = [Lanes::ZERO; MAX_CONTEXTS + MAX_MATCHES + 1];
+        let inputs = self.contexts[..contexts].iter().chain(&self.matches[..matches]);
+        for ((input, sets), change) in inputs.zip(self.weight_sets.iter_mut()).zip(&mut changes) {
+            let pair = &mut sets[input.class % WEIGHT_SETS];
+            pair[0] = s.add(pair[0], fine_change(s, input.input, steps[0], dither));
+            pair[1] =
+                s.add(pair[1], fine_change(s, DIRECTIONS[input.direction % 32], steps[1], dither));
+            *change = fine_change(s, input.input, steps[2], dither);
+        }
+        changes[contexts + matches] = fine_change(s, BIAS, steps[2], dither);
+        for &first in &self.chosen_rows[..Z::selectors(self.recipe)] {
+            for (weight, &change) in
+                self.rows[first..][..=contexts + matches].iter_mut().zip(&changes)
+            {
+                *weight = s.add(*weight, change);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn fine_change<S: Simd>(s: S, input: Lanes, step: Lanes, dither: Lanes) -> Lanes {
+    s.shift_right::<3>(s.add(s.mul(input, step), dither))
 }
 
 /// For each class of match: none, doubtful, short or long.

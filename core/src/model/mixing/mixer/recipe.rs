@@ -4,25 +4,42 @@ use crate::model::mixing::contexts::context::Context;
 use crate::model::mixing::contexts::feature::{Feature, Needs};
 use crate::model::mixing::data::alphabet::NODES;
 
-pub const MAX_CONTEXTS: usize = 32;
-pub const MAX_MATCHES: usize = 3;
+pub const MAX_CONTEXTS: usize = 40;
+pub const MAX_MATCHES: usize = 5;
 pub const MAX_SELECTORS: usize = 8;
+/// The order of a match that suits text.
+pub const USUAL_ORDER: u32 = 6;
 /// [`Selector::Known`] looks at this many contexts.
 pub const KNOWN: usize = 5;
 
 #[derive(Clone, Copy)]
 pub struct Recipe {
     pub contexts: &'static [Context],
+    /// In fields, as many others that take their places among words, or none.
+    pub word_contexts: &'static [Context],
     /// How many of the level's matches it uses.
     pub matches: usize,
+    /// The bytes that the usual match hashes. The level's other orders are in proportion.
+    pub match_order: u32,
+    /// Whether they are looked up only between words.
+    pub matches_by_words: bool,
     /// A byte that a match expects with at least this strength is coded as one flag.
     pub flag_strength: i16,
+    /// In fields, a byte that the text above expects with at least this strength is not put to the matches.
+    pub fixed_strength: i16,
     /// A match this long is followed without learning any context.
     pub run_mode_length: u32,
     /// One for each row of corrections.
     pub selectors: &'static [Selector],
     /// The slowest rate of a counter, in 32768ths.
     pub counter_floor: u16,
+    /// A context gets a slot only when a nibble's error, in 65536ths, is at least this. Most contexts
+    /// come once, and one whose nibble the others foresaw would take a slot for nothing.
+    pub new_slot_error: u32,
+    /// The weights learn only from an error of at least this, which saves time. It needs a `new_slot_error`.
+    pub learning_error: u32,
+    /// Whether weights move in finer steps, which no fixed shape does.
+    pub fine_steps: bool,
     pub learning_rates: LearningRates,
 }
 

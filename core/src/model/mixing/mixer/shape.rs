@@ -44,7 +44,8 @@ impl<const CONTEXTS: usize, const SELECTORS: usize, const MATCHES: usize>
     pub fn fits(recipe: &Recipe) -> bool {
         (recipe.contexts.len(), recipe.matches, recipe.selectors.len())
             == (CONTEXTS, MATCHES, SELECTORS)
-            && !recipe.needs().extras
+            && !recipe.fine_steps
+            && (MATCHES > 1 || !recipe.needs().extras)
             && recipe.contexts.iter().all(|context| context.features[2] == Feature::Nothing)
     }
 }
@@ -53,7 +54,7 @@ impl<const CONTEXTS: usize, const SELECTORS: usize, const MATCHES: usize> Shape
     for Fixed<CONTEXTS, SELECTORS, MATCHES>
 {
     const FIXED: bool = {
-        assert!(CONTEXTS <= 8, "`each` writes out eight steps");
+        assert!(CONTEXTS <= 9, "`each` writes out nine steps");
         true
     };
 
@@ -78,7 +79,7 @@ macro_rules! each {
     ($shape:ident, $index:ident < $count:expr, $body:block) => {
         let count = $count;
         if const { $shape::FIXED } {
-            each!(@steps count, $index, $body, 0 1 2 3 4 5 6 7);
+            each!(@steps count, $index, $body, 0 1 2 3 4 5 6 7 8);
         } else {
             #[allow(clippy::needless_range_loop)]
             for $index in 0..count $body

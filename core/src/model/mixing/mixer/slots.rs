@@ -10,7 +10,8 @@ use crate::vector::{Lanes, Simd};
 use core::hint::select_unpredictable as select;
 
 const COUNT_MASK: i16 = 15;
-const CHECK_MASK: u32 = 0x1FF;
+pub const CHECK_BITS: u32 = 9;
+const CHECK_MASK: u32 = (1 << CHECK_BITS) - 1;
 const NIBBLE_SHIFT: u32 = 9;
 const RUN_SHIFT: u32 = 13;
 /// The root's count, in a slot's first 32 bits.
@@ -80,6 +81,21 @@ impl Probe {
             last_nibble: select(present, word >> NIBBLE_SHIFT & 15, NO_NIBBLE as u32),
         };
         (found, *select(present, &line[usize::from(takes_second)], &Lanes::ZERO))
+    }
+}
+
+/// Puts trained counters into a line, if it has room and no slot with the check in the low bits of `key`.
+pub fn insert(line: &mut [Lanes; 2], key: u32, mut counters: Lanes) {
+    let is_free = |slot: &Lanes| slot.pair(0) & ROOT_COUNT == 0;
+    if line.iter().any(|slot| !is_free(slot) && (slot.pair(0) ^ key) & CHECK_MASK == 0) {
+        return;
+    }
+    // The likeliest nibble stands for the last one.
+    let likeliest =
+        (0..4).fold(1, |node, _| 2 * node + usize::from(counters.0[node] > COUNT_MASK)) as u32 - 16;
+    counters.0[0] = (key & CHECK_MASK | likeliest << NIBBLE_SHIFT | 1 << RUN_SHIFT) as i16;
+    if let Some(slot) = line.iter_mut().find(|slot| is_free(slot)) {
+        *slot = counters;
     }
 }
 

@@ -27,6 +27,16 @@ pub const fn paths(zero: i16, one: i16) -> [Lanes; 32] {
 
 pub static ON_PATH: [Lanes; 32] = paths(-1, -1);
 
+/// The sum of the chances, in 65536ths, that the nibble's four decisions would go the other way.
+#[inline(always)]
+pub fn path_error(probabilities: &Lanes, nibble: usize) -> u32 {
+    let error = |depth: usize| {
+        let child = (LANES + nibble) >> (3 - depth);
+        u32::from((probabilities.0[child / 2 % LANES] ^ -(child as i16 & 1)) as u16)
+    };
+    error(0) + error(1) + error(2) + error(3)
+}
+
 /// Codes the four decisions of a nibble. A lane holds its chance of a one, in 65536ths.
 #[inline(always)]
 pub fn code_nibble<C: Coder + ?Sized>(coder: &mut C, probabilities: Lanes, nibble: usize) -> usize {

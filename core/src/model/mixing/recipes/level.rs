@@ -2,20 +2,22 @@
 
 use crate::model::bitwise::Strength;
 use crate::model::mixing::contexts::lms::Lms;
-use crate::model::mixing::data::kind::RECIPES;
+use crate::model::mixing::data::kind::Kind;
 use crate::model::mixing::history::hit_rates::HitRates;
 use crate::model::mixing::history::journal::Journaled;
 use crate::model::mixing::history::sizes::Sizes;
-use crate::model::mixing::mixer::recipe::Recipe;
+use crate::model::mixing::mixer::recipe::{Recipe, USUAL_ORDER};
 use crate::model::mixing::mixer::weights::Weights;
 use crate::vector::Lanes;
 
 /// A whole model.
 #[derive(Clone, Copy)]
 pub struct Level {
-    pub generation: Generation,
+    /// The same model in the first generation, or `None` if this is that.
+    pub predecessor: Option<&'static Level>,
+    /// How hard the specialists work.
     pub strength: Strength,
-    /// The bytes that each match model hashes.
+    /// The bytes that each match model hashes, where a recipe's `match_order` is 6.
     pub match_orders: &'static [u32],
     /// Bytes of slots for each byte of input, until the model's memory is reached.
     pub slot_bytes_per_byte: u64,
@@ -25,15 +27,22 @@ pub struct Level {
     pub quick_samples: bool,
     /// Bytes that coincide at most this many percent as often as random ones are not modelled.
     pub noise_limit: u64,
-    pub recipes: [Recipe; RECIPES],
+    /// In the order of `Kind::recipe`.
+    pub recipes: &'static [Recipe],
     pub prior: &'static [u8],
 }
 
-/// The generations differ in how they cut a block into runs, and in the kinds that they know.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Generation {
-    First,
-    Second,
+impl Level {
+    pub fn match_order(&self, kind: Kind) -> u32 {
+        match kind {
+            Kind::Symbols { order } => order,
+            _ => kind.recipe().map_or(USUAL_ORDER, |recipe| self.recipes[recipe].match_order),
+        }
+    }
+
+    pub fn is_first(&self) -> bool {
+        self.predecessor.is_none()
+    }
 }
 
 /// More memory doubles the tables at most this often.
@@ -41,13 +50,14 @@ const MAX_DOUBLINGS: u32 = 4;
 /// A match's entry needs some bits above the position for its check, and has 24 bits of hash.
 const MAX_WINDOW: usize = 1 << 28;
 const MAX_MATCH_ENTRIES: usize = 1 << 24;
+const MAX_LABELS: usize = 1 << 19;
 const MAX_SLOT_LINES: usize = 1 << 24;
 /// Holds the engine itself, and the padding of its tables.
 const BOOKKEEPING: u64 = 8 << 10;
 
 impl Sizes {
-    /// The level's sizes, all doubled or halved alike, as large as `memory` allows.
-    pub fn within(level: &Level, memory: u64) -> Self {
+    /// The level's sizes, all doubled or halved alike, the largest that fit.
+    pub fn largest(level: &Level, fits: impl Fn(&Self) -> bool) -> Self {
         let scaled = |halvings: u32| {
             let scale =
                 |len: usize| ((len as u64) << MAX_DOUBLINGS >> halvings).min(1 << 30) as usize;
@@ -57,11 +67,12 @@ impl Sizes {
                 places: scale(level.sizes.places),
                 successors: scale(level.sizes.successors).min(level.sizes.successors),
                 slot_lines: scale(level.sizes.slot_lines).min(MAX_SLOT_LINES),
+                labels: scale(level.sizes.labels).min(MAX_LABELS),
                 specialists: scale(level.sizes.specialists),
             }
         };
         // The range of the `memory` key has room for the smallest of these.
-        let fitting = (0..12).map(scaled).find(|sizes| sizes.memory(level) <= memory);
+        let fitting = (0..12).map(scaled).find(fits);
         fitting.unwrap_or(scaled(12))
     }
 
@@ -75,33 +86,68 @@ impl Sizes {
             places: at_most(self.places, 2 * input),
             successors: at_most(self.successors, 4 * input),
             slot_lines: at_most(self.slot_lines, input * level.slot_bytes_per_byte / 64),
-            specialists: self.specialists,
+            labels: at_most(self.labels, input),
+            ..self
         }
     }
 
-    /// How many changes to slots a message may record. By then it has cost more than a copy of the model.
-    pub fn slot_changes(&self) -> usize {
-        (self.slot_lines / 2).min(1 << 21)
+    /// The sizes that tables have on their way to these, after `seen` bytes. Each step is eightfold,
+    /// and the window, whose unused pages cost nothing, takes two at once.
+    pub fn so_far(self, level: &Level, seen: u64) -> Self {
+        let wanted = self.for_input(level, seen);
+        let step =
+            |len: usize, wanted: usize| len >> ((len / wanted.max(1)).max(1).ilog2() / 3 * 3);
+        Self {
+            window: self.window >> ((self.window / wanted.window).ilog2() / 6 * 6),
+            match_entries: step(self.match_entries, wanted.match_entries),
+            places: step(self.places, wanted.places),
+            successors: step(self.successors, wanted.successors),
+            slot_lines: step(self.slot_lines, wanted.slot_lines),
+            labels: step(self.labels, wanted.labels),
+            ..self
+        }
+    }
+
+    /// How many changes to slots a message may record. By then it has cost about as much as a copy of the model.
+    pub fn slot_changes(&self, level: &Level) -> usize {
+        if level.is_first() {
+            (self.slot_lines / 2).min(1 << 21)
+        } else {
+            (self.slot_lines * 5 / 16).min(3 << 19)
+        }
     }
 
     /// How many bytes of a message the other tables may record.
-    pub fn message_bytes(&self) -> usize {
-        self.slot_changes() / 4
+    pub fn message_bytes(&self, level: &Level) -> usize {
+        self.slot_changes(level) / 4
     }
 
-    /// An upper bound on the bytes of a model with these tables, while it codes a message.
-    pub fn memory(&self, level: &Level) -> u64 {
-        let message = self.message_bytes();
+    /// The bytes of the tables that both generations have, with room to record a message or without.
+    pub fn memory(&self, level: &Level, records: bool) -> u64 {
+        let (message, changes) =
+            if records { (self.message_bytes(level), self.slot_changes(level)) } else { (0, 0) };
         let matcher =
             Journaled::<u32>::memory(self.match_entries, message) + HitRates::memory(self.places);
         let weights: usize = level.recipes.iter().map(Weights::len).sum();
         Journaled::<u8>::memory(self.window, message)
             + matcher * level.match_orders.len() as u64
             + Journaled::<u32>::memory(self.successors, 3 * message)
-            + Journaled::<Lanes>::memory(2 * self.slot_lines, self.slot_changes())
+            + Journaled::<Lanes>::memory(2 * self.slot_lines, changes)
             + (weights * size_of::<Lanes>()) as u64
             + Lms::MEMORY
-            + self.specialists as u64
             + BOOKKEEPING
+    }
+
+    /// The most that a step of growth adds to [`memory`](Self::memory), while a table is there twice.
+    pub fn growth_memory(&self, level: &Level) -> u64 {
+        let (old_slots, window) = (8 * self.slot_lines as u64, self.window as u64);
+        // Slots that take their last step before the window does have its room to do it in.
+        let comes_first = window / 64 * level.slot_bytes_per_byte >= old_slots;
+        let slots = old_slots.saturating_sub(if comes_first { window - window / 64 } else { 0 });
+        slots
+            .max(window / 64)
+            .max(self.match_entries as u64 / 2)
+            .max(2 * self.labels as u64)
+            .max(64 << 10)
     }
 }

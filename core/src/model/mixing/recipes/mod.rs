@@ -1,11 +1,4 @@
-//! The tables of the models. Each is frozen with its format id: a better model is a new table.
+//! What a model is made of: a recipe for each kind of data, the sizes of its tables, and its first weights.
 
-mod balanced;
-mod fast;
 pub mod level;
-mod max;
 pub mod prior;
-
-pub use balanced::BALANCED;
-pub use fast::FAST;
-pub use max::MAX;

@@ -4,6 +4,9 @@
 //! dictionary for itself. So these rules are part of the format, and use integers only.
 
 pub mod layout;
+pub mod members;
+mod pages;
 pub mod piece;
 pub mod runs;
+mod text;
 mod texture;

@@ -7,13 +7,14 @@ Needs PyArrow and zpaq.
 
 import argparse
 import io
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pyarrow as pa
 from peers import PEERS
-from pyarrow import csv, json, parquet
+from pyarrow import csv, parquet
 from report import publish, table
 from runner import ROOT, model, read_folder, round_trip
 
@@ -34,7 +35,7 @@ def database_tables(content: bytes) -> list[pa.Table]:
 
 
 def array(values: tuple[object, ...]) -> pa.Array:
-    """SQLite lets a column mix numbers and text, and Parquet does not."""
+    """SQLite and JSON let a column mix numbers and text, and Parquet does not."""
     try:
         return pa.array(values)
     except (pa.ArrowInvalid, pa.ArrowTypeError):
@@ -45,8 +46,11 @@ def parquet_size(name: str, content: bytes) -> int:
     lines = io.BytesIO(content[: content.rfind(b"\n") + 1])
     if name.endswith(".sqlite"):
         tables = database_tables(content)
+    elif name.endswith(".csv"):
+        tables = [csv.read_csv(lines)]
     else:
-        tables = [csv.read_csv(lines) if name.endswith(".csv") else json.read_json(lines)]
+        rows = [json.loads(line) for line in lines]
+        tables = [pa.table({key: array(tuple(row[key] for row in rows)) for key in rows[0]})]
     file = io.BytesIO()
     for each in tables:
         parquet.write_table(each, file, compression="zstd", compression_level=19)

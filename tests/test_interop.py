@@ -73,11 +73,21 @@ def test_every_language_writes_and_reads_the_same_bytes(name, cut):
             assert found == expected, (language.__name__, model, push, pull)
 
 
+def maker(name):
+    """A golden file keeps the name that its model had when it was made."""
+    return f"{name}-1" if name in ("fast", "balanced", "max") else name
+
+
+def kind_maker(stem):
+    name, _, kind = stem.partition("-")
+    return f"{name}:unpack=off" if kind.startswith("2-") else maker(name)
+
+
 @pytest.mark.parametrize("vector_path", ["portable", "avx2", "avx512"])
 def test_a_release_build_reproduces_the_golden_streams(vector_path):
     env = {**os.environ, "CTXCOMP_SIMD": vector_path}
-    streams = [(path.stem, path) for path in GOLDEN.glob("models/*.ctx")]
-    streams += [(path.stem.partition("-")[0], path) for path in GOLDEN.glob("kinds/*.ctx")]
+    streams = [(maker(path.stem), path) for path in GOLDEN.glob("models/*.ctx")]
+    streams += [(kind_maker(path.stem), path) for path in GOLDEN.glob("kinds/*.ctx")]
     assert len(streams) > 70
     for model, path in streams:
         content = by_command(path.read_bytes(), None, env=env)

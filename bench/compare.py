@@ -22,7 +22,7 @@ from runner import (
     total,
 )
 
-GENERAL = ["fast", "balanced", "max", "tiny"]
+GENERAL = ["turbo", "fast", "balanced", "max", "tiny"]
 
 # By compressor, then by file.
 Results = dict[str, dict[str, Result]]

@@ -11,6 +11,7 @@ fn words(line: &str) -> Vec<&str> {
 fn levels_pick_models_and_the_last_choice_counts() {
     let folder = Folder::new();
     let cases = [
+        ("turbo", ["-0", "-k0", "-0c", "-9 -0", "-m max -0", "--fast -0", "-0T1"]),
         ("fast", ["-1", "-2", "-3", "-9 -1", "-m max -2", "--best --fast", "-T12 -1"]),
         ("balanced", ["-4", "-5", "-6", "", "-9 --model=BALANCED", "--fast -5", "-4T1"]),
         ("max", ["-7", "-8", "-9", "-k9", "-m fast -m max", "--fast --best", "-12c"]),
@@ -109,10 +110,8 @@ fn the_bench_reports_true_sizes() {
     let folder = Folder::new();
     let table = folder.ok("ctxcomp --bench text");
     let rows: Vec<_> = table.lines().skip(2).map(words).collect();
-    assert!(
-        Vec::from_iter(rows.iter().map(|row| row[0]))
-            .ends_with(&["fast", "balanced", "max", "tiny"])
-    );
+    let models = Vec::from_iter(rows.iter().map(|row| row[0]));
+    assert_eq!(models, ["turbo", "fast", "balanced", "max", "tiny"]);
     for row in rows {
         let options = Options::new().model(row[0].parse().unwrap());
         assert_eq!(row[1], ctxcomp::compress(TEXT.as_bytes(), &options).unwrap().len().to_string());

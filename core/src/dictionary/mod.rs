@@ -130,7 +130,7 @@ impl Dictionary {
             interrupt.check()?;
             block.clear();
             append(&mut block, piece, piece.len())?;
-            model.learn(&mut block, interrupt)?;
+            model.prime(&mut block, interrupt)?;
         }
         Ok(model)
     }

@@ -5,6 +5,9 @@ use crate::error::Result;
 
 const FAMILIES: &[&[ModelInfo]] = &[
     mixing::MODELS,
+    // Its suffix sorter needs `std`.
+    #[cfg(feature = "std")]
+    super::turbo::MODELS,
     tiny::MODELS,
     ppm::MODELS,
     lists::MODELS,

@@ -21,6 +21,8 @@ pub(crate) mod ppm;
 pub(crate) mod sequences;
 pub(crate) mod survey;
 pub(crate) mod tiny;
+#[cfg(feature = "std")]
+pub(crate) mod turbo;
 pub(crate) mod weighting;
 
 pub use catalogue::{ModelInfo, models};
@@ -112,6 +114,11 @@ pub(crate) trait AnyModel: Send + Sync {
         let mut learner = Learner(Poll::new(interrupt));
         self.run(&mut learner, block);
         learner.0.result()
+    }
+
+    /// Learns content that is not the stream's own: a dictionary, or a patch's primer.
+    fn prime(&mut self, block: &mut [u8], interrupt: &Interrupt) -> Result<()> {
+        self.learn(block, interrupt)
     }
 }
 

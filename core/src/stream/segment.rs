@@ -179,7 +179,7 @@ impl SegmentCoder {
             (None, None) => spec.build(self.horizon)?,
         };
         if block.place.header.primer_len() > 0 {
-            model.learn(&mut self.primer(block, interrupt)?, interrupt)?;
+            model.prime(&mut self.primer(block, interrupt)?, interrupt)?;
         }
         Ok(self.model.insert(model))
     }

@@ -42,7 +42,7 @@ fn label(spec: &str) -> String {
 
 /// All models but the second generation, whose files are made with keys.
 fn names() -> impl Iterator<Item = &'static str> {
-    crate::names().skip(3)
+    crate::names().skip(4)
 }
 
 fn check(name: &str, made: &[u8], content: &[u8], options: &Options) {

@@ -19,6 +19,7 @@ mod specialists;
 mod streams;
 mod structured;
 mod symbols;
+mod turbo;
 
 use ctxcomp::{Decoder, Options, Result, Status, compress, decompress};
 

@@ -21,6 +21,19 @@ mod tests;
 #[cfg(test)]
 mod training;
 
+/// What `turbo` shares with these models.
+#[cfg(feature = "std")]
+pub(super) use {
+    data::detect::{
+        layout::log16,
+        piece::{Class, PIECE, classify},
+        runs::next_run,
+    },
+    data::kind::{Kind, MAX_STRIDE, Sampling},
+    mixer::curves::{squash, stretch},
+    mixer::tree::{NO_NIBBLE, ON_PATH, code_nibble, paths},
+};
+
 use super::{BoxedModel, Key, ModelInfo, Spec};
 use crate::error::Result;
 use crate::memory::try_box;

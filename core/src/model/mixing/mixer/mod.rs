@@ -1,6 +1,6 @@
 //! The mixer: from contexts and matches to the probabilities of a nibble.
 
-mod curves;
+pub mod curves;
 pub mod network;
 pub mod recipe;
 pub mod shape;

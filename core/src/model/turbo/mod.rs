@@ -1,0 +1,151 @@
+//! `turbo`: block sorting for long blocks, and `fast` for everything else.
+//!
+//! The `sorter` follows a `plan` that cuts a block into stretches. Those of one treatment make a
+//! `part`, which is prepared by `lines`, `words` and `lzp`, transformed by `sort`, and coded as `runs`.
+//! `samples` and arrays are predicted where they lie. `docs/turbo.md` explains the design.
+
+mod lines;
+mod logits;
+mod lzp;
+mod pace;
+mod part;
+mod plan;
+mod runs;
+mod samples;
+mod sort;
+mod sorter;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use super::{AnyModel, BoxedModel, Key, ModelInfo, Spec};
+use crate::coder::{Coder, RangeDecoder, RangeEncoder};
+use crate::error::Result;
+use crate::interrupt::Interrupt;
+use crate::memory::try_box;
+use sorter::Sorter;
+
+/// Sorting takes eleven times the block with the stream's buffers, and this keeps that under 128 MB.
+const BLOCK: u64 = 10 << 20;
+/// No shorter block is sorted.
+const MIN_SORTED: u64 = 64 << 10;
+/// A shorter block that a flush has cut gains more from the blocks before it, which `fast` remembers.
+const MIN_FLUSHED: u64 = 1 << 20;
+
+pub(super) const MODELS: &[ModelInfo] = &[ModelInfo {
+    name: "turbo",
+    id: 8,
+    format: 2,
+    summary: "word codes and block sorting: the quickest",
+    keys: &[Key::block(BLOCK), Key::segment(BLOCK), Key::WINDOW, Key::unpack(false)],
+    check: |_| Ok(()),
+    memory,
+    build: |spec, horizon| {
+        let min_sorted = horizon.min(spec.block_size() as u64).clamp(MIN_SORTED, MIN_FLUSHED);
+        Ok(try_box(Turbo { horizon, min_sorted: Some(min_sorted), sorter: None, fast: None })?)
+    },
+}];
+
+fn fast() -> Spec {
+    Spec::parse("fast").expect("the catalogue has it")
+}
+
+fn memory(spec: &Spec, horizon: u64) -> u64 {
+    let longest = horizon.min(spec.block_size() as u64);
+    let sorter = if longest < MIN_SORTED { 0 } else { Sorter::memory(longest as usize) };
+    size_of::<Turbo>() as u64 + fast().model_memory_for(horizon).max(sorter as u64)
+}
+
+/// At most one of the two sides is alive, so a sorted block makes `fast` start afresh.
+struct Turbo {
+    horizon: u64,
+    /// The shortest block that is sorted. After a dictionary, a primer, a message or a score, none is.
+    min_sorted: Option<u64>,
+    sorter: Option<Sorter>,
+    fast: Option<BoxedModel>,
+}
+
+impl Turbo {
+    fn sorts(&self, len: usize) -> bool {
+        self.min_sorted.is_some_and(|min_sorted| len as u64 >= min_sorted)
+    }
+
+    fn fast(&mut self) -> Result<&mut BoxedModel> {
+        self.sorter = None;
+        let model = self.fast.take().map_or_else(|| fast().build(self.horizon), Ok)?;
+        Ok(self.fast.insert(model))
+    }
+
+    fn fast_for_good(&mut self) -> Result<&mut BoxedModel> {
+        self.min_sorted = None;
+        self.fast()
+    }
+}
+
+impl AnyModel for Turbo {
+    fn make_room(&mut self, len: usize) -> Result<()> {
+        if !self.sorts(len) {
+            return self.fast()?.make_room(len);
+        }
+        self.fast = None;
+        let kept = self.sorter.take().filter(|sorter| sorter.capacity() >= len);
+        self.sorter = Some(kept.map_or_else(|| Sorter::new(len), Ok)?);
+        Ok(())
+    }
+
+    fn encode(&mut self, coder: &mut RangeEncoder<'_>, block: &mut [u8]) {
+        match (self.make_room(block.len()), &mut self.sorter, &mut self.fast) {
+            (Ok(()), Some(sorter), _) => _ = sorter.code(coder, block),
+            (Ok(()), _, Some(fast)) => fast.encode(coder, block),
+            _ => coder.run_out_of_memory(),
+        }
+    }
+
+    fn decode(&mut self, coder: &mut RangeDecoder<'_>, block: &mut [u8]) {
+        match (self.make_room(block.len()), &mut self.sorter, &mut self.fast) {
+            (Ok(()), Some(sorter), _) => _ = sorter.code(coder, block),
+            (Ok(()), _, Some(fast)) => fast.decode(coder, block),
+            _ => coder.run_out_of_memory(),
+        }
+    }
+
+    fn run(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
+        match self.fast_for_good() {
+            Ok(fast) => fast.run(coder, block),
+            Err(_) => coder.run_out_of_memory(),
+        }
+    }
+
+    /// A stored block leaves the model as coding it did.
+    fn learn(&mut self, block: &mut [u8], interrupt: &Interrupt) -> Result<()> {
+        if self.sorts(block.len()) {
+            self.fast = None;
+            return Ok(());
+        }
+        self.fast()?.learn(block, interrupt)
+    }
+
+    fn prime(&mut self, block: &mut [u8], interrupt: &Interrupt) -> Result<()> {
+        self.fast_for_good()?.prime(block, interrupt)
+    }
+
+    fn duplicate(&self) -> Result<BoxedModel> {
+        let fast = self.fast.as_ref().map(|fast| fast.duplicate()).transpose()?;
+        Ok(try_box(Self { fast, sorter: None, ..*self })?)
+    }
+
+    fn stands_in(&self, _: &Spec, own: u64, other: u64) -> bool {
+        match (&self.fast, self.min_sorted) {
+            (Some(model), None) => model.stands_in(&fast(), own, other),
+            _ => own == other,
+        }
+    }
+
+    fn begin(&mut self) -> Result<()> {
+        self.fast_for_good()?.begin()
+    }
+
+    fn undo(&mut self) -> bool {
+        self.fast.as_mut().is_some_and(|fast| fast.undo())
+    }
+}

@@ -1,0 +1,95 @@
+//! The Burrows-Wheeler transform, and its inverse along several chains at once.
+//!
+//! The suffixes are sorted, the empty one first, and each gives the byte before it. The whole text,
+//! which has none, is left out. Walking back through one text is a chain of cache misses, so the
+//! transform also gives the rows at which evenly spaced suffixes stand.
+
+use crate::coder::Coder;
+
+const MAX_CHAINS: usize = 32;
+/// A chain costs three bytes, so short texts, which fit a cache, have few.
+const MIN_SPACING: usize = 1 << 16;
+/// Chains write this many bytes at a time, since their places in the text share a cache set.
+const BURST: usize = 64;
+
+/// The row of the suffix at which each chain starts, from 1 to the text's length.
+#[derive(Clone, Copy, Default)]
+pub struct Starts([i32; MAX_CHAINS]);
+
+impl Starts {
+    pub fn code(&mut self, coder: &mut impl Coder, len: usize) {
+        for row in &mut self.0[..len.div_ceil(spacing(len))] {
+            *row = 1 + coder.uniform(len as u32, (*row).max(1) as u32 - 1) as i32;
+        }
+    }
+}
+
+fn spacing(len: usize) -> usize {
+    len.div_ceil(MAX_CHAINS).next_power_of_two().max(MIN_SPACING)
+}
+
+/// The words of scratch for a text. With half as many again as suffixes, libsais never allocates.
+pub const fn scratch_len(len: usize) -> usize {
+    len + len / 2 + 2048
+}
+
+/// `text` is not empty, and `sorted` is as long.
+pub fn forward(text: &[u8], sorted: &mut [u8], scratch: &mut [u32]) -> Starts {
+    let (len, mut starts) = (text.len(), Starts::default());
+    let suffixes = bytemuck::cast_slice_mut(&mut scratch[..scratch_len(len)]);
+    let (spare, spacing) = ((suffixes.len() - len) as i32, spacing(len) as i32);
+    let status =
+        libsais_rs::libsais_bwt_aux(text, sorted, suffixes, spare, None, spacing, &mut starts.0);
+    assert_eq!(status, 0, "libsais refuses only slices that are too short");
+    starts
+}
+
+/// Undoes [`forward`] in place, for at most 2^24 bytes. Any bytes and starts give some text.
+pub fn inverse(bytes: &mut [u8], starts: &Starts, scratch: &mut [u32]) {
+    let (len, spacing) = (bytes.len(), spacing(bytes.len()));
+    let links = &mut scratch[..len];
+    link(bytes, starts.0[0] as usize, links);
+    let mut rows = starts.0.map(|row| (row.max(1) - 1) as u32);
+    let mut bursts = [[0; BURST]; MAX_CHAINS];
+    for offset in (0..spacing.min(len)).step_by(BURST) {
+        let chains = (len - offset).div_ceil(spacing);
+        for step in 0..BURST {
+            for (row, burst) in rows.iter_mut().zip(&mut bursts).take(chains) {
+                let link = links[*row as usize];
+                (burst[step], *row) = (link as u8, link >> 8);
+                crate::memory::prefetch(links, *row as usize);
+            }
+        }
+        for (part, burst) in bytes[offset..].chunks_mut(spacing).zip(&bursts) {
+            let count = part.len().min(BURST);
+            part[..count].copy_from_slice(&burst[..count]);
+        }
+    }
+}
+
+/// Gives each suffix but the empty one its first byte, and above that the index of the next suffix.
+fn link(sorted: &[u8], whole_text: usize, links: &mut [u32]) {
+    let (mut next, mut total) = (histogram(sorted), 0);
+    for count in &mut next {
+        total += core::mem::replace(count, total);
+    }
+    for (index, &byte) in sorted.iter().enumerate() {
+        // The first byte stands before the empty suffix, where every chain has ended.
+        let following = index.saturating_sub(usize::from(index < whole_text)) as u32;
+        let place = &mut next[usize::from(byte)];
+        links[*place as usize] = following << 8 | u32::from(byte);
+        *place += 1;
+    }
+}
+
+pub fn histogram(bytes: &[u8]) -> [u32; 256] {
+    // Four tables, so that the counts of a run do not wait for each other.
+    let (mut counts, (fours, rest)) = ([[0u32; 256]; 4], bytes.as_chunks::<4>());
+    for four in fours {
+        for (counts, &byte) in counts.iter_mut().zip(four) {
+            counts[usize::from(byte)] += 1;
+        }
+    }
+    rest.iter().for_each(|&byte| counts[0][usize::from(byte)] += 1);
+    core::array::from_fn(|byte| counts.iter().map(|counts| counts[byte]).sum())
+}

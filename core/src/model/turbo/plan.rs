@@ -133,11 +133,12 @@ pub fn survey(block: &[u8], plan: &mut Vec<Stretch>) {
     join_minority(plan);
 }
 
-/// How far `bytes` are whole pieces of binary data.
+/// How far `bytes` seem to be binary data, by the last piece of every four.
 fn binary_len(bytes: &[u8]) -> usize {
-    let is_binary =
-        |piece: &&[u8]| matches!(classify(piece, 0, NOISE_LIMIT), Class::Binary | Class::Blank);
-    PIECE * bytes.chunks_exact(PIECE).take_while(is_binary).count()
+    let is_binary = |four: &&[u8]| {
+        matches!(classify(&four[3 * PIECE..], 0, NOISE_LIMIT), Class::Binary | Class::Blank)
+    };
+    4 * PIECE * bytes.chunks_exact(4 * PIECE).take_while(is_binary).count()
 }
 
 /// The text in a database or a program has much in common with the binary data around it.

@@ -87,6 +87,17 @@ fn word_codes_shorten_prose_and_keep_rare_bytes_and_long_words() {
 }
 
 #[test]
+fn numbers_get_codes_too() {
+    let mut random = Random(4);
+    let text: Vec<u8> = (0..9000)
+        .flat_map(|_| alloc::format!("{},", 1000 + 7 * random.below(50)).into_bytes())
+        .collect();
+    let (mut coded, mut scratch) = (vec![0; text.len()], vec![0; words::scratch_len(text.len())]);
+    let (_, len) = Words::replace(&text, &mut coded, &mut scratch).unwrap();
+    assert!((2 * 9000..2 * 9000 + 300).contains(&len), "{len}");
+}
+
+#[test]
 fn repeats_are_taken_out_even_among_markers() {
     let text = inputs::noise(9000, 256).repeat(3);
     let (mut short, mut back) = (vec![0; text.len()], vec![0; text.len()]);

@@ -1,4 +1,5 @@
 //! Replaces frequent words by codes of one or two bytes, from a list that is built from the text.
+//! A word is two or more letters, or two or more digits.
 //!
 //! The text is written anew in symbols: its common bytes first, then an escape for the rare ones,
 //! then the codes of one byte, and then the first bytes of the codes of two. It starts with the list.
@@ -10,6 +11,8 @@ use crate::coder::Coder;
 use bytemuck::{Pod, Zeroable};
 
 const MAX_WORD: usize = 16;
+/// Longer numbers seldom come again, and would fill the slots.
+const MAX_NUMBER: usize = 6;
 /// A byte is escaped if at most one in so many is that byte.
 const RARE: usize = 1 << 14;
 /// More common bytes would leave too few symbols for codes.
@@ -20,7 +23,7 @@ const MIN_COUNT: u32 = 6;
 const MIN_PER_FIRST: usize = 64;
 const MAX_SLOTS: usize = 1 << 17;
 /// A word that finds no slot in so many tries is not counted.
-const MAX_PROBES: usize = 8;
+const MAX_PROBES: usize = 6;
 const UNCOUNTED: u32 = u32::MAX;
 /// The symbols' spellings, and those of the pairs that start with each symbol.
 const SPELLINGS: usize = 256 + (256 << 8);
@@ -72,34 +75,41 @@ struct Spelling {
     len: u8,
 }
 
-/// Calls `found` with the start and the end of each run of letters.
+/// A bit for each of 64 bytes that is of one word with the byte after it.
+#[inline(always)]
+fn joints(bytes: &[u8; 65]) -> u64 {
+    let mut flags = [0; 64];
+    for ((flag, &byte), &next) in flags.iter_mut().zip(bytes).zip(&bytes[1..]) {
+        let are_digits = byte.is_ascii_digit() & next.is_ascii_digit();
+        *flag = u8::from(is_letter(byte) & is_letter(next) | are_digits);
+    }
+    // The product gathers the low bits of eight bytes in its high byte.
+    flags.as_chunks::<8>().0.iter().rev().fold(0, |mask, eight| {
+        mask << 8 | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
+    })
+}
+
+/// Calls `found` with the start and the end of each word, but for some in the last 64 bytes.
 #[inline(always)]
 fn each_word(text: &[u8], mut found: impl FnMut(usize, usize)) {
-    let (mut start, mut inside) = (0, 0);
-    let (chunks, rest) = text.as_chunks::<64>();
-    let mut last = [0; 64];
-    last[..rest.len()].copy_from_slice(rest);
-    for (index, chunk) in chunks.iter().chain([&last]).enumerate() {
-        let mut flags = [0; 64];
-        flags.iter_mut().zip(chunk).for_each(|(flag, &byte)| *flag = u8::from(is_letter(byte)));
-        let letters = flags.as_chunks::<8>().0.iter().rev().fold(0, |mask, eight| {
-            mask << 8 | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
-        });
-        let before = letters << 1 | inside;
-        let (mut starts, mut ends) = (letters & !before, !letters & before);
+    let (mut offset, mut start, mut inside) = (0, 0, 0);
+    while let Some(bytes) = text[offset..].first_chunk() {
+        let joints = joints(bytes);
+        let before = joints << 1 | inside;
+        let (mut firsts, mut lasts) = (joints & !before, !joints & before);
         let take = |edges: &mut u64| {
-            let place = 64 * index + edges.trailing_zeros() as usize;
+            let place = offset + edges.trailing_zeros() as usize;
             *edges &= edges.wrapping_sub(1);
             place
         };
         if inside == 0 {
-            start = take(&mut starts);
+            start = take(&mut firsts);
         }
-        while ends != 0 {
-            found(start, take(&mut ends));
-            start = take(&mut starts);
+        while lasts != 0 {
+            found(start, take(&mut lasts) + 1);
+            start = take(&mut firsts);
         }
-        inside = letters >> 63;
+        (offset, inside) = (offset + 64, joints >> 63);
     }
 }
 
@@ -111,6 +121,9 @@ fn count(text: &[u8], slots: &mut [Slot], places: &mut [[u32; 2]]) -> usize {
         let (Some(bytes), len @ ..=MAX_WORD) = (text[start..].first_chunk(), end - start) else {
             return;
         };
+        if (len > MAX_NUMBER) & bytes[0].is_ascii_digit() {
+            return;
+        }
         let key = u128::from_le_bytes(*bytes) & u128::MAX >> (8 * (MAX_WORD - len));
         let hash = (key as u64 ^ ((key >> 64) as u64).rotate_left(29))
             .wrapping_mul(0x9E37_79B9_7F4A_7C15)
@@ -178,7 +191,7 @@ impl Words {
         let list = &mut list[..len];
         list.sort_unstable_by_key(|&index| (!slots[index as usize].count, index));
         let free = 255 - escape;
-        self.short = if len <= free { len } else { free * 5 / 8 };
+        self.short = if len <= free { len } else { free * 3 / 4 };
         self.long = (len - self.short).min((free - self.short) * 256);
         let (short, long) = list[..self.short + self.long].split_at_mut(self.short);
         for words in [short, long] {

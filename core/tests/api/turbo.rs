@@ -45,14 +45,26 @@ fn sorted_stored_and_short_blocks_follow_each_other() {
 }
 
 #[test]
-fn sorting_stays_inside_its_memory_and_survives_a_refusal() {
-    let floats = (0..10_000).flat_map(|index| (index as f32).sqrt().to_le_bytes()).collect();
-    let content = [floats, mixture(40_000)].concat();
-    let (spec, options) = (Spec::parse("turbo:segment=80K").unwrap(), options("turbo"));
-    assert!(round_trip(&spec, &content).iter().all(|usage| usage.peak <= spec.memory()));
+fn sorting_stays_inside_its_memory() {
+    // Every other byte of UTF-16 starts a name, which is the most that the suffix sorter can meet.
+    let wide = noise(SORTED, 6).iter().flat_map(|&byte| [0, 1 + byte]).collect();
+    let spec = Spec::parse("turbo:segment=128K").unwrap();
+    for content in [wide, [floats(), mixture(80_000)].concat()] {
+        assert!(round_trip(&spec, &content).iter().all(|usage| usage.peak <= spec.memory()));
+    }
+}
+
+fn floats() -> Vec<u8> {
+    (0..10_000).flat_map(|index| (index as f32).sqrt().to_le_bytes()).collect()
+}
+
+/// The text is short once its repeats are out, since the suffix sorter's own allocation cannot be refused.
+#[test]
+fn a_refused_allocation_is_an_error() {
+    let (content, options) = ([text(1024).repeat(32), floats()].concat(), options("turbo"));
     let work = || decompress(&compress(&content, &options)?, &options);
     let (result, usage) = metered(None, work);
-    assert!(result.unwrap() == content);
+    assert!(result.unwrap() == content && usage.large > 12);
     for refused in 0..usage.large {
         let kind = metered(Some(refused), work).0.map_err(|error| error.kind());
         assert_eq!(kind.err(), Some(ErrorKind::OutOfMemory), "allocation {refused}");

@@ -18,7 +18,7 @@ const SAMPLE: usize = 2048;
 
 /// The room for the record of the gaps, which has a byte for each.
 pub const fn max_gaps(len: usize) -> usize {
-    len / 8
+    len / 12
 }
 
 #[derive(Clone, Copy, Default)]

@@ -25,7 +25,7 @@ use crate::interrupt::Interrupt;
 use crate::memory::try_box;
 use sorter::Sorter;
 
-/// Sorting takes eleven times the block with the stream's buffers, and this keeps that under 128 MB.
+/// Sorting takes twelve times the block with the stream's buffers, and this keeps that under 128 MB.
 const BLOCK: u64 = 10 << 20;
 /// No shorter block is sorted.
 const MIN_SORTED: u64 = 64 << 10;

@@ -162,6 +162,10 @@ impl Stages {
     fn code_sorted(&mut self, coder: &mut impl Coder, pace: &mut Pace, len: usize) -> Option<()> {
         let mut starts = Starts::default();
         if !coder.decodes() {
+            if !sort::has_own_memory(len) {
+                coder.run_out_of_memory();
+                return None;
+            }
             starts = sort::forward(&self.text[..len], &mut self.spare[..len], &mut self.scratch);
             self.turn();
         }

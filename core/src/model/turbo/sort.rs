@@ -5,6 +5,7 @@
 //! transform also gives the rows at which evenly spaced suffixes stand.
 
 use crate::coder::Coder;
+use alloc::vec::Vec;
 
 const MAX_CHAINS: usize = 32;
 /// A chain costs three bytes, so short texts, which fit a cache, have few.
@@ -28,9 +29,19 @@ fn spacing(len: usize) -> usize {
     len.div_ceil(MAX_CHAINS).next_power_of_two().max(MIN_SPACING)
 }
 
-/// The words of scratch for a text. With half as many again as suffixes, libsais never allocates.
+/// The words of scratch for a text. With half as many again as suffixes, libsais keeps its buckets there.
 pub const fn scratch_len(len: usize) -> usize {
     len + len / 2 + 2048
+}
+
+/// The most bytes that libsais allocates for a moment: a word for every other name in its recursion.
+pub const fn own_memory(len: usize) -> usize {
+    len
+}
+
+/// Whether libsais will get that memory. It aborts if it does not, so this is asked just before.
+pub fn has_own_memory(len: usize) -> bool {
+    core::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(own_memory(len)).is_ok()
 }
 
 /// `text` is not empty, and `sorted` is as long.

@@ -4,6 +4,7 @@ use super::pace::Pace;
 use super::part::Stages;
 use super::plan::{self, Stretch, Treatment};
 use super::samples::{self, Samples};
+use super::sort;
 use crate::coder::{AnyCoder, Coder, RangeDecoder, RangeEncoder};
 use crate::error::Result;
 use crate::memory::Table;
@@ -53,7 +54,8 @@ impl Sorter {
 
     pub fn memory(len: usize) -> usize {
         let plan = plan::max_stretches(len) * size_of::<Stretch>();
-        plan + Stages::memory(len) + size_of::<samples::Tables>() + ARRAYS_MEMORY + BOOKKEEPING
+        let passing = ARRAYS_MEMORY.max(sort::own_memory(len));
+        plan + Stages::memory(len) + size_of::<samples::Tables>() + passing + BOOKKEEPING
     }
 
     pub fn capacity(&self) -> usize {

@@ -16,7 +16,7 @@ use crate::vector::Path;
 use core::mem::swap;
 
 /// A stage is used if it takes at least this share away.
-const WORDS_SHARE: usize = 32;
+const WORDS_SHARE: usize = 10;
 const REPEATS_SHARE: usize = 64;
 /// A longer text is searched for repeats only if a sample from its middle has enough.
 const REPEATS_SAMPLE: usize = 256 << 10;

@@ -40,7 +40,7 @@ fn label(spec: &str) -> String {
     }
 }
 
-/// All models but the second generation, whose files are made with keys.
+/// All models but the second generation, whose files are made with keys, and `turbo`, which uses it.
 fn names() -> impl Iterator<Item = &'static str> {
     crate::names().skip(4)
 }

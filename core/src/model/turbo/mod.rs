@@ -42,7 +42,13 @@ pub(super) const MODELS: &[ModelInfo] = &[ModelInfo {
     memory,
     build: |spec, horizon| {
         let min_sorted = horizon.min(spec.block_size() as u64).clamp(MIN_SORTED, MIN_FLUSHED);
-        Ok(try_box(Turbo { horizon, min_sorted: Some(min_sorted), sorter: None, fast: None })?)
+        Ok(try_box(Turbo {
+            horizon,
+            min_sorted: Some(min_sorted),
+            expects_messages: false,
+            sorter: None,
+            fast: None,
+        })?)
     },
 }];
 
@@ -61,6 +67,7 @@ struct Turbo {
     horizon: u64,
     /// The shortest block that is sorted. After a dictionary, a primer, a message or a score, none is.
     min_sorted: Option<u64>,
+    expects_messages: bool,
     sorter: Option<Sorter>,
     fast: Option<BoxedModel>,
 }
@@ -70,9 +77,22 @@ impl Turbo {
         self.min_sorted.is_some_and(|min_sorted| len as u64 >= min_sorted)
     }
 
+    fn sorter(&mut self, len: usize) -> Result<&mut Sorter> {
+        self.fast = None;
+        let kept = self.sorter.take().filter(|sorter| sorter.capacity() >= len);
+        Ok(self.sorter.insert(kept.map_or_else(|| Sorter::new(len), Ok)?))
+    }
+
     fn fast(&mut self) -> Result<&mut BoxedModel> {
         self.sorter = None;
-        let model = self.fast.take().map_or_else(|| fast().build(self.horizon), Ok)?;
+        let build = || {
+            let mut model = fast().build(self.horizon)?;
+            if self.expects_messages {
+                model.expect_messages();
+            }
+            Result::Ok(model)
+        };
+        let model = self.fast.take().map_or_else(build, Ok)?;
         Ok(self.fast.insert(model))
     }
 
@@ -83,37 +103,41 @@ impl Turbo {
 }
 
 impl AnyModel for Turbo {
+    /// A long block may be sorted or scored, so its room is made once that is known.
     fn make_room(&mut self, len: usize) -> Result<()> {
-        if !self.sorts(len) {
-            return self.fast()?.make_room(len);
-        }
-        self.fast = None;
-        let kept = self.sorter.take().filter(|sorter| sorter.capacity() >= len);
-        self.sorter = Some(kept.map_or_else(|| Sorter::new(len), Ok)?);
-        Ok(())
+        if self.sorts(len) { Ok(()) } else { self.fast()?.make_room(len) }
     }
 
     fn encode(&mut self, coder: &mut RangeEncoder<'_>, block: &mut [u8]) {
-        match (self.make_room(block.len()), &mut self.sorter, &mut self.fast) {
-            (Ok(()), Some(sorter), _) => _ = sorter.code(coder, block),
-            (Ok(()), _, Some(fast)) => fast.encode(coder, block),
-            _ => coder.run_out_of_memory(),
-        }
+        let coded = match self.sorts(block.len()) {
+            true => self.sorter(block.len()).map(|sorter| _ = sorter.code(coder, block)),
+            false => self.fast().map(|fast| fast.encode(coder, block)),
+        };
+        coded.unwrap_or_else(|_| coder.run_out_of_memory());
     }
 
     fn decode(&mut self, coder: &mut RangeDecoder<'_>, block: &mut [u8]) {
-        match (self.make_room(block.len()), &mut self.sorter, &mut self.fast) {
-            (Ok(()), Some(sorter), _) => _ = sorter.code(coder, block),
-            (Ok(()), _, Some(fast)) => fast.decode(coder, block),
-            _ => coder.run_out_of_memory(),
-        }
+        let coded = match self.sorts(block.len()) {
+            true => self.sorter(block.len()).map(|sorter| _ = sorter.code(coder, block)),
+            false => self.fast().map(|fast| fast.decode(coder, block)),
+        };
+        coded.unwrap_or_else(|_| coder.run_out_of_memory());
     }
 
     fn run(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
-        match self.fast_for_good() {
-            Ok(fast) => fast.run(coder, block),
-            Err(_) => coder.run_out_of_memory(),
-        }
+        let lacks_room = self.sorts(block.len());
+        let coded = self.fast_for_good().and_then(|fast| {
+            if lacks_room {
+                fast.make_room(block.len())?;
+            }
+            fast.run(coder, block);
+            Ok(())
+        });
+        coded.unwrap_or_else(|_| coder.run_out_of_memory());
+    }
+
+    fn expect_messages(&mut self) {
+        self.expects_messages = true;
     }
 
     /// A stored block leaves the model as coding it did.

@@ -216,11 +216,7 @@ impl<Z: Shape> ByteCoder<'_, Z> {
         }
         let State { window, matchers, .. } = &mut *self.state;
         for matcher in &mut matchers[..Z::matches(self.recipe)] {
-            if self.recipe.matches_by_words {
-                matcher.advance_by_words(window, byte, self.learns);
-            } else {
-                matcher.advance(window, byte, position, self.learns);
-            }
+            matcher.advance(window, byte, position, self.learns);
         }
         self.prepare(eager);
     }
@@ -248,10 +244,8 @@ impl<Z: Shape> ByteCoder<'_, Z> {
         if !prefetched && !self.flagged {
             self.prefetch_slots();
         }
-        if !self.recipe.matches_by_words {
-            for matcher in &self.state.matchers[..Z::matches(self.recipe)] {
-                matcher.prefetch(&self.state.window);
-            }
+        for matcher in &self.state.matchers[..Z::matches(self.recipe)] {
+            matcher.prefetch(&self.state.window);
         }
     }
 

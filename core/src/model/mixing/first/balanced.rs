@@ -33,7 +33,6 @@ pub const USUAL: Recipe = Recipe {
     word_contexts: &[],
     fine_steps: false,
     match_order: 6,
-    matches_by_words: false,
     fixed_strength: i16::MAX,
     new_slot_error: 0,
     learning_error: 0,

@@ -13,8 +13,6 @@ use core::hint::select_unpredictable as select;
 const STABLE: u32 = 16;
 /// So many bytes of a candidate are compared. A longer order relies on its hash for the rest.
 const VERIFIED: u32 = 16;
-/// In prose a match is looked for after so many bytes even without a space.
-const LONGEST_WORD: u32 = 24;
 /// A match is dropped when more than this many of its last sixteen bytes were wrong.
 const MAX_MISSES: u32 = 8;
 
@@ -43,8 +41,6 @@ pub struct Match {
     /// whose entry is being loaded, then the position whose content is being loaded.
     hash: u64,
     candidate: u32,
-    /// In prose a look-up takes two words: where the candidate and the hash were taken.
-    word_ends: (u32, u32),
 }
 
 impl Matcher {
@@ -91,23 +87,6 @@ impl Matcher {
         self.consider(window, 2);
         self.exchange(window, position);
         self.hash(window);
-    }
-
-    /// [`advance`](Self::advance) for prose, where a match is only looked for between words.
-    #[inline(always)]
-    pub fn advance_by_words(&mut self, window: &Window, byte: u8, learns: bool) {
-        if learns {
-            self.learn(byte);
-        }
-        self.follow(byte);
-        let (now, (candidate_at, hashed_at)) = (window.cursor.position, self.state.word_ends);
-        if (byte == b' ') | (now.wrapping_sub(hashed_at) >= LONGEST_WORD) {
-            self.consider(window, now.wrapping_sub(candidate_at));
-            self.exchange(window, hashed_at);
-            self.hash(window);
-            self.prefetch(window);
-            self.state.word_ends = (hashed_at, now);
-        }
     }
 
     /// Moves past a byte without indexing it or looking for a better match.
@@ -246,7 +225,6 @@ impl Match {
         estimate: Estimate::NONE,
         hash: 0,
         candidate: 0,
-        word_ends: (0, 0),
     };
 }
 

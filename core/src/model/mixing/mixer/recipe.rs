@@ -21,8 +21,6 @@ pub struct Recipe {
     pub matches: usize,
     /// The bytes that the usual match hashes. The level's other orders are in proportion.
     pub match_order: u32,
-    /// Whether they are looked up only between words.
-    pub matches_by_words: bool,
     /// A byte that a match expects with at least this strength is coded as one flag.
     pub flag_strength: i16,
     /// In fields, a byte that the text above expects with at least this strength is not put to the matches.

@@ -55,7 +55,6 @@ const PROSE: Recipe = Recipe {
         order(5),
         of(&[Word, LastWord]),
     ],
-    matches_by_words: true,
     selectors: &[Known, By(Column, 128)],
     counter_floor: 400,
     new_slot_error: 14000,

@@ -35,7 +35,6 @@ const TEXT: Recipe = Recipe { new_slot_error: 2000, learning_error: 2000, ..firs
 
 const PROSE: Recipe = Recipe {
     contexts: &[order(3), of(&[Word, Byte1]), order(5)],
-    matches_by_words: true,
     selectors: &[By(Byte1, 256)],
     counter_floor: 600,
     new_slot_error: 16000,

@@ -79,7 +79,7 @@ fn judge(sample: &[u8], plain: Kind, before: Kind) -> Kind {
     let marks = sample.iter().filter(|byte| !byte.is_ascii_alphanumeric()).count();
     if is_log && digits > 0 && (marks * 14 >= sample.len() || digits * 3 >= sample.len()) {
         log
-    } else if plain == Kind::Text && is_prose(sample, before == Kind::Prose) {
+    } else if plain == Kind::Text && is_prose(sample, before) {
         Kind::Prose
     } else {
         plain
@@ -103,15 +103,20 @@ fn is_wordy(sample: &[u8], was_table: bool) -> bool {
 }
 
 /// Prose has few marks, digits and capitals, and little indentation.
-fn is_prose(sample: &[u8], was_prose: bool) -> bool {
+fn is_prose(sample: &[u8], before: Kind) -> bool {
+    // The two recipes share few slots, so text near the border must not go to and fro.
+    let percent = match before {
+        Kind::Prose => 78,
+        Kind::Text => 95,
+        _ => 91,
+    };
     let is_usual = |pair: &&[u8]| {
         matches!(pair[1], b'a'..=b'z' | 0x80.. | b',' | b'.' | b'\r' | b'\n')
             || pair[1] == b' ' && pair[0] != b' '
     };
     let spaces = sample.iter().filter(|&&byte| byte == b' ').count();
     spaces * 16 > sample.len()
-        && sample.windows(2).filter(is_usual).count() * 100
-            > sample.len() * if was_prose { 86 } else { 91 }
+        && sample.windows(2).filter(is_usual).count() * 100 > sample.len() * percent
 }
 
 /// Whether a line starts as those of a hex dump do, whose digits are no numbers.

@@ -53,6 +53,11 @@ impl Layout {
         self.content_limit
     }
 
+    /// The segment's text and primers so far.
+    pub fn modelled(&self) -> u64 {
+        self.text
+    }
+
     pub fn at_segment_start(&self) -> bool {
         self.content == 0
     }

@@ -18,6 +18,8 @@ pub(crate) struct Place {
     pub position: u64,
     /// Set for the first block of a segment.
     pub horizon: Option<u64>,
+    /// What the model has seen of the segment before this block.
+    pub modelled: u64,
     pub ends_segment: bool,
 }
 
@@ -51,10 +53,11 @@ impl Frame {
     pub fn pass(&mut self, header: BlockHeader) -> Place {
         let (position, horizon) = (self.position, self.layout.horizon(&header));
         let previous_checksum = core::mem::replace(&mut self.checksum, header.checksum);
+        let modelled = self.layout.modelled();
         self.layout.advance(&header);
         self.position += header.content_len as u64;
         let ends_segment = header.last || self.layout.at_segment_start();
-        Place { header, previous_checksum, position, horizon, ends_segment }
+        Place { header, previous_checksum, position, horizon, modelled, ends_segment }
     }
 
     /// Appends the headers that go before a block's payload, `offset` bytes into the frame.

@@ -38,6 +38,9 @@ pub struct ModelInfo {
     /// An upper bound on the bytes that a model with this horizon ever allocates, its own box
     /// included. A horizon of `u64::MAX` gives the bound for any input.
     pub(crate) memory: fn(&Spec, u64) -> u64,
+    /// Set if the tables grow with the content: the same bound for a model that has so far seen no
+    /// more bytes than the second number.
+    pub(crate) growth: Option<fn(&Spec, u64, u64) -> u64>,
     /// Builds a fresh model. The number is its horizon: it will never see more bytes than that, so
     /// tables may be sized by it. Encoder and decoder give the same number.
     pub(crate) build: fn(&Spec, u64) -> Result<BoxedModel>,

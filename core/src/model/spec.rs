@@ -77,12 +77,15 @@ impl Spec {
 
     /// An upper bound on the bytes that the model allocates.
     pub fn model_memory(&self) -> u64 {
-        self.model_memory_for(u64::MAX)
+        self.model_memory_for(u64::MAX, u64::MAX)
     }
 
-    /// The same for a model that will see at most `horizon` bytes.
-    pub(crate) fn model_memory_for(&self, horizon: u64) -> u64 {
-        (self.model.memory)(self, horizon)
+    /// The same for a model that will see at most `horizon` bytes, up to when it has `seen` some.
+    pub(crate) fn model_memory_for(&self, horizon: u64, seen: u64) -> u64 {
+        match self.model.growth {
+            Some(grown) if seen < horizon => grown(self, horizon, seen),
+            _ => (self.model.memory)(self, horizon),
+        }
     }
 
     /// An upper bound on the bytes that an encoder or decoder allocates on one thread, without a

@@ -267,7 +267,7 @@ impl Decoder {
         let Some(mut work) = self.work.take() else { return Ok(()) };
         let (settings, limit) = (work.pipeline.settings().clone(), self.options.memory_limit);
         let needed = settings.memory_within(place, limit);
-        let each = Pipeline::memory_per_thread(settings.memory(&Place::default()), &settings.spec);
+        let each = Pipeline::memory_per_thread(settings.most_memory(), &settings.spec);
         if place.position == 0 && !place.header.last {
             let window =
                 if self.options.overflow.is_possible() { 0 } else { settings.spec.window() };

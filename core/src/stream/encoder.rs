@@ -7,7 +7,7 @@ use super::segment::{Direction, SegmentCoder};
 use super::settings::Settings;
 use super::{Status, deliver};
 use crate::error::{Error, ErrorKind, Result};
-use crate::frame::{Frame, Place};
+use crate::frame::Frame;
 use crate::memory::append;
 use crate::options::Options;
 use alloc::vec::Vec;
@@ -210,7 +210,7 @@ impl Encoder {
 /// What the history must leave of the memory limit. An encoder's threads are not bound by the limit,
 /// so they count only where that moves history to disk, and never cause an error.
 fn coding_memory(settings: &Settings, options: &Options) -> u64 {
-    let single = settings.memory(&Place::default());
+    let single = settings.most_memory();
     match options.threads {
         1 => single,
         _ if !options.overflow.is_possible() => single,

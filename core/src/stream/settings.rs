@@ -64,10 +64,16 @@ impl Settings {
             (dictionary.content().len() as u64, dictionary.stream_memory(&self.spec))
         });
         let horizon = horizon.unwrap_or(self.spec.segment_size());
-        self.spec.model_memory_for(learned + horizon) + buffer + buffers
+        let seen = place.modelled + header.modelled_len() as u64;
+        self.spec.model_memory_for(learned + horizon, learned + seen) + buffer + buffers
     }
 
-    /// The same, if it is within the limit.
+    /// The same for any block.
+    pub fn most_memory(&self) -> u64 {
+        self.memory(&Place { modelled: self.spec.segment_size(), ..Place::default() })
+    }
+
+    /// The memory for this block, if it is within the limit.
     pub fn memory_within(&self, place: &Place, limit: u64) -> Result<u64> {
         match self.memory(place) {
             needed if needed > limit => Err(Error::memory_limit(&self.spec, needed, limit)),

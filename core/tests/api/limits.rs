@@ -3,9 +3,19 @@
 use crate::format::{block_header, header};
 use crate::inputs::text;
 use crate::memory::metered;
-use crate::{drain, frame, names};
+use crate::streams::encode;
+use crate::{drain, frame, names, options};
 use ctxcomp::{Decoder, ErrorKind, Options, decompress};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// A header does not say whether the models of arrays and of sequences will be needed.
+fn for_specialists(name: &str) -> u64 {
+    match name {
+        "max" => 56 << 20,
+        "balanced" | "fast" | "turbo" => 7 << 20,
+        _ => 1 << 20,
+    }
+}
 
 /// The error, which must come within 100 KB of memory.
 fn refusal(stream: &[u8], options: &Options) -> ctxcomp::Error {
@@ -32,13 +42,30 @@ fn a_small_frame_is_held_to_the_memory_that_it_needs() {
         let frame = frame(name, &content);
         let needs = |limit| decompress(&frame, &Options::new().memory_limit(limit));
         let (found, usage) = metered(None, || needs(u64::MAX));
-        assert!(found.is_ok() && needs(3 * usage.peak + (1 << 20)) == found, "{name}");
+        assert!(found.is_ok() && needs(3 * usage.peak + for_specialists(name)) == found, "{name}");
         // The result is part of the peak, and no part of the limit.
         assert!(needs(usage.peak.saturating_sub(20_000)).is_err(), "{name}");
     }
     assert!(
-        decompress(&frame("balanced", &content), &Options::new().memory_limit(8 << 20)).is_ok()
+        decompress(&frame("balanced", &content), &Options::new().memory_limit(16 << 20)).is_ok()
     );
+}
+
+#[test]
+fn a_flushed_frame_is_held_to_what_its_model_has_grown_to() {
+    let content = text(300_000);
+    for name in ["fast", "balanced", "max"] {
+        let short = encode(&options(name), &[&content[..80], &content[80..5000]], 999, 999);
+        let needs = |frame: &[u8], limit| decompress(frame, &Options::new().memory_limit(limit));
+        let limit = options(name).spec().memory() / 2;
+        assert!(needs(&short, limit).is_ok(), "{name}");
+        let (_, usage) = metered(None, || needs(&short, u64::MAX));
+        assert!(needs(&short, usage.peak - 20_000).is_err(), "{name}");
+    }
+    let long = encode(&options("balanced"), &[&content[..80], &content[80..]], 9999, 9999);
+    let (found, result) =
+        drain(Decoder::new(&Options::new().memory_limit(32 << 20)), &long, 99, 99);
+    assert_eq!((found.len(), result.unwrap_err().kind()), (80, ErrorKind::MemoryLimit));
 }
 
 #[test]

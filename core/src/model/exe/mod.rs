@@ -31,6 +31,7 @@ pub(crate) const MODELS: &[ModelInfo] = &[ModelInfo {
     name: "exe",
     id: 66,
     format: 1,
+    growth: None,
     summary: "sequential and skipping contexts weighted by normalized LMS, for machine code",
     keys: &[
         Key::block(1 << 20),

@@ -78,6 +78,7 @@ const fn row<const ORDER: u32>(
         name,
         id,
         format: 1,
+        growth: None,
         summary,
         keys,
         check: |_| Ok(()),

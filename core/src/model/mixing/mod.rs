@@ -60,6 +60,11 @@ macro_rules! row {
             name: $name,
             id: $id,
             format: $format,
+            growth: if $format == 1 {
+                None
+            } else {
+                Some(|spec, horizon, seen| grown(&$level, spec, horizon, seen))
+            },
             summary: $summary,
             keys: &$keys,
             check: |_| Ok(()),
@@ -96,6 +101,11 @@ fn fitted(level: &'static Level, spec: &Spec, horizon: u64) -> (&'static Level, 
 fn memory(level: &'static Level, spec: &Spec, horizon: u64) -> u64 {
     let (level, sizes) = fitted(level, spec, horizon);
     Engine::memory(level, &sizes)
+}
+
+fn grown(level: &'static Level, spec: &Spec, horizon: u64, seen: u64) -> u64 {
+    let (level, sizes) = fitted(level, spec, horizon);
+    Engine::memory(level, &sizes.so_far(level, seen))
 }
 
 fn build(level: &'static Level, spec: &Spec, horizon: u64) -> Result<BoxedModel> {

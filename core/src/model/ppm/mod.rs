@@ -36,7 +36,7 @@ const fn row(
     keys: &'static [Key],
     summary: &'static str,
 ) -> ModelInfo {
-    ModelInfo { name, id, format: 1, summary, keys, check: |_| Ok(()), memory, build }
+    ModelInfo { name, id, format: 1, growth: None, summary, keys, check: |_| Ok(()), memory, build }
 }
 
 /// The four methods over bytes, then the same four over symbols.

@@ -16,6 +16,7 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "adsm",
     id: 48,
     format: 1,
+    growth: None,
     summary: "ranks of order-1 successors, with one shared distribution",
     keys: &[BLOCK, SEGMENT, WINDOW, UNPACK],
     check: |_| Ok(()),

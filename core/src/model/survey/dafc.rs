@@ -19,6 +19,7 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "dafc",
     id: 49,
     format: 1,
+    growth: None,
     summary: "order 0, order 1 after the first frequent bytes, and runs",
     keys: &[
         BLOCK,

@@ -14,6 +14,7 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "dhpc",
     id: 50,
     format: 1,
+    growth: None,
     summary: "a backward context tree that grows past a count threshold and freezes when full",
     keys: &[
         BLOCK,

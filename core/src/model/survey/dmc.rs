@@ -26,6 +26,7 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "dmc",
     id: 53,
     format: 1,
+    growth: None,
     summary: "dynamic Markov coding: a bitwise state machine that clones states",
     keys: &[
         BLOCK,

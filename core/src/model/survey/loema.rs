@@ -17,6 +17,7 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "loema",
     id: 52,
     format: 1,
+    growth: None,
     summary: "all orders blended by confidence weights, without escapes",
     keys: &[
         BLOCK,

@@ -19,6 +19,7 @@ pub(super) const MODELS: &[ModelInfo] = &[ModelInfo {
     name: "tiny",
     id: 4,
     format: 1,
+    growth: None,
     summary: "context mixing in 100 KB, for small devices",
     keys: &[Key::block(64 << 10), Key::segment(4 << 20), Key::WINDOW, Key::unpack(false)],
     check: |_| Ok(()),

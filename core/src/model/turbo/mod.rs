@@ -36,6 +36,7 @@ pub(super) const MODELS: &[ModelInfo] = &[ModelInfo {
     name: "turbo",
     id: 8,
     format: 2,
+    growth: None,
     summary: "word codes and block sorting: the quickest",
     keys: &[Key::block(BLOCK), Key::segment(BLOCK), Key::WINDOW, Key::unpack(false)],
     check: |_| Ok(()),
@@ -59,7 +60,7 @@ fn fast() -> Spec {
 fn memory(spec: &Spec, horizon: u64) -> u64 {
     let longest = horizon.min(spec.block_size() as u64);
     let sorter = if longest < MIN_SORTED { 0 } else { Sorter::memory(longest as usize) };
-    size_of::<Turbo>() as u64 + fast().model_memory_for(horizon).max(sorter as u64)
+    size_of::<Turbo>() as u64 + fast().model_memory_for(horizon, horizon).max(sorter as u64)
 }
 
 /// At most one of the two sides is alive, so a sorted block makes `fast` start afresh.

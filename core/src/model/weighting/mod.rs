@@ -42,6 +42,7 @@ pub(super) const MODELS: &[ModelInfo] = &[
         name: "ctw",
         id: 64,
         format: 1,
+        growth: None,
         summary: "context-tree weighting",
         keys: &keys(Key::number("depth", 0, 24, 6, "the longest context, in bytes")),
         check: |_| Ok(()),
@@ -52,6 +53,7 @@ pub(super) const MODELS: &[ModelInfo] = &[
         name: "nsctw",
         id: 65,
         format: 1,
+        growth: None,
         summary: "context-tree weighting over all trees that skip offsets",
         keys: &keys(Key::number(
             "depth",

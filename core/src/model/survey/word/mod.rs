@@ -20,6 +20,7 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
     name: "word",
     id: 51,
     format: 1,
+    growth: None,
     summary: "words and non-words at orders 1 and 0; new ones are spelled",
     keys: &[
         BLOCK,

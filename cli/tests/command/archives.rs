@@ -44,7 +44,8 @@ fn files_hold_their_own_history() {
     folder.ok(&format!(
         "export TMPDIR=/nowhere; ctxcomp {TIGHT} twice; cat text twice >late
         (head -c {} >/dev/null; ctxcomp {TIGHT}) <late | cmp - twice.ctx
-        ctxcomp text; ctxcomp -df --memory-limit 8M text.ctx twice.ctx -o joined; cmp joined late",
+        ctxcomp -m fast:memory=4M text
+        ctxcomp -df --memory-limit 8M text.ctx twice.ctx -o joined; cmp joined late",
         TEXT.len()
     ));
     assert!(folder.read("twice.ctx").len() < HALF + 5000);

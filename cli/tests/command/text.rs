@@ -148,7 +148,8 @@ fn nothing_gets_no_label() {
         );
         assert!(outcome.stdout.starts_with(r#"{"ranking":[]"#));
     }
-    folder.write("input", LINES.trim_end());
+    // Every model knows everyday English, so the last line needs a word from the dictionary.
+    folder.write("input", LINES.replace("was shut\n", "Licensor"));
     let table = folder.ok("ctxcomp --classify --lines -D prose -D code input");
     assert_eq!(
         (column(&table, 0), column(&table, 2)[3]),

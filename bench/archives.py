@@ -30,9 +30,7 @@ DEFAULT = Compressor("ctxcomp", [str(CTXCOMP), "-cT1"], [str(CTXCOMP), "-dcT1"])
 NO_LONG = Compressor("ctxcomp --no-long", [*DEFAULT.compress, "--no-long"], DEFAULT.decompress)
 PEERS = [
     Compressor("xz -9", ["xz", "-9cT1"], ["xz", "-dc"]),
-    Compressor(
-        "zstd -19 --long=31", ["zstd", "-19c", "--long=31"], ["zstd", "-dc", "--long=31"]
-    ),
+    Compressor("zstd -19 --long=31", ["zstd", "-19c", "--long=31"], ["zstd", "-dc", "--long=31"]),
     Compressor(
         "lrzip",
         ["lrzip", "-q", "-p1", "-o", "a.lrz", "in"],
@@ -127,7 +125,7 @@ class Bench:
         key = f"{compressor.name} on {title}"
         if key not in self.peers or compressor.name.startswith("ctxcomp"):
             result = round_trip(compressor, content)
-            times = f"{result.compress.cpu:.1f}, {result.decompress.cpu:.1f}"
+            times = ", ".join(f"{each:.1f}" for each in seconds(result))
             self.peers[key] = [f"{result.size:,}", times]
             self.saved.write_text(json.dumps(self.peers))
         return list(self.peers[key])
@@ -167,9 +165,13 @@ def patches(folder: Path) -> str:
     return Bench(folder).table(cases)
 
 
+def seconds(result: Result) -> tuple[float, float]:
+    return result.compress.cpu, result.decompress.cpu
+
+
 def change(with_window: Result, without: Result) -> list[str]:
-    times = zip(with_window[2:4], without[2:4], strict=True)
-    slower = ", ".join(f"{long.cpu / plain.cpu - 1:+.1%}" for long, plain in times)
+    times = zip(seconds(with_window), seconds(without), strict=True)
+    slower = ", ".join(f"{long / plain - 1:+.1%}" for long, plain in times)
     return [f"{with_window.size / without.size - 1:+.3%}", slower]
 
 
@@ -188,7 +190,7 @@ def costs(folder: Path) -> str:
     ]
     part = tree[: 2 * MB]
     once, often = round_trip(DEFAULT, part), round_trip(DEFAULT, part * 501)
-    speeds = [1000 / (often[way].cpu - once[way].cpu) for way in (2, 3)]
+    speeds = [1000 / (many - one) for many, one in zip(seconds(often), seconds(once), strict=True)]
     return (
         f"{table(['With the window', 'Size', 'Time'], rows)}\n\n"
         f"Repeated content compresses at {speeds[0]:,.0f} MB/s and decompresses at "

@@ -27,7 +27,7 @@ name='<img src=x onerror="document.title=1">&amp;'$'\e[2J'
 "$CTXCOMP" --explain "$name" >text.html
 "$CTXCOMP" --score --json "$name" | sed 's/^/const score = /' >score.js
 { printf '<b>\0\xff'; head -c 300 /dev/zero; } | "$CTXCOMP" --explain >binary.html
-{ head -c 100000 /dev/zero | tr '\0' '\n'; seq 1000 7 99999; } >large
+{ head -c 100000 /dev/zero | tr '\0' '\n'; printf '1000\n1007\n'; seq 14000 | awk '{ print $1 * $1 % 99991 }'; } >large
 "$CTXCOMP" --explain --from 100000 large >large.html
 "$CTXCOMP" --explain </dev/null >empty.html
 cp "$root/tests/explain.html" .

@@ -18,9 +18,9 @@ pub(crate) fn history_memory(window: u64) -> u64 {
     if window == 0 { 0 } else { window + window / 256 + 3 * HISTORY_CHUNK as u64 }
 }
 
-/// The largest table of anchors: 16 MiB serve a window of up to 1 GiB, and 128 MiB any.
+/// The largest table of anchors: 16 MiB serve a window of up to 2 GiB, and 128 MiB any.
 pub(crate) fn anchor_table_bytes(window: u64) -> u64 {
-    (window / 8).min((window / 64).clamp(16 << 20, 128 << 20)).max(4 << 10).next_power_of_two()
+    (window / 8).min((window / 128).clamp(16 << 20, 128 << 20)).max(4 << 10).next_power_of_two()
 }
 
 /// What the search in one piece of content takes: tables of a fixed size, and lists of anchors,

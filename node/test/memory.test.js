@@ -15,10 +15,10 @@ describe('memory', { skip: process.platform !== 'linux' }, () => {
       const { buffer } = require('node:stream/consumers');
       const ctxcomp = require('ctxcomp');
       const { granted, prose } = require('./support.js');
-      const text = prose(500);
+      const text = Buffer.alloc(300_000, prose(500));
       const held = [];
       const hold = (object) => (held.push(object), object);
-      // After a flush, a model is as large as it can ever be.
+      // A model grows with its content, and after this much it has its full size.
       const start = (compressor) => [
         compressor.compress(text),
         compressor.flush(ctxcomp.FLUSH_BLOCK),

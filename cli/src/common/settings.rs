@@ -229,7 +229,7 @@ mod tests {
     fn the_threads_of_one_input_share_its_search_for_repeats() {
         let spec = Spec::parse("fast:window=8G").unwrap();
         let [one, several] =
-            [false, true].map(|several| threads_within(512 << 20, &spec, 64, several));
+            [false, true].map(|several| threads_within(384 << 20, &spec, 64, several));
         assert!(one >= 2 && several == 1, "{one} and {several}");
     }
 }

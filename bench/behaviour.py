@@ -116,19 +116,6 @@ def text_forms(setup: Setup) -> str:
     return table(["Input", "UTF-8 and LF, bytes", "This form, bytes", "Difference", "Goal"], rows)
 
 
-def vector_paths(setup: Setup) -> str:
-    rows = []
-    for spec in setup.models(*MODELS):
-        content, frames = setup.mixed(setup.size(2 * MB)), []
-        for cap in ("portable", "avx2", "avx512"):
-            result = round_trip(model(spec, simd=cap), content)
-            frames.append(result.digest)
-            goal = verdict("same bytes as portable", frames[0] == frames[-1]) if frames[1:] else ""
-            figures = (f"{speed:.2f}" for speed in speeds(result))
-            rows.append([f"`{spec}`, {amount(len(content))}", cap, *figures, goal])
-    return table(["Input", "`CTXCOMP_SIMD`", "Compress, MB/s", "Decompress, MB/s", "Goal"], rows)
-
-
 def threads(setup: Setup) -> str:
     content = setup.mixed(setup.size(24 * MB))
     rows = []
@@ -148,4 +135,4 @@ def threads(setup: Setup) -> str:
 
 
 if __name__ == "__main__":
-    goals.main(__doc__, tar, easy_data, second_copy, small_input, text_forms, vector_paths, threads)
+    goals.main(__doc__, tar, easy_data, second_copy, small_input, text_forms, threads)

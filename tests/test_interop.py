@@ -83,7 +83,7 @@ def kind_maker(stem):
     return f"{name}:unpack=off" if kind.startswith("2-") else maker(name)
 
 
-@pytest.mark.parametrize("vector_path", ["portable", "avx2", "avx512"])
+@pytest.mark.parametrize("vector_path", ["portable", "ssse3", "avx2"])
 def test_a_release_build_reproduces_the_golden_streams(vector_path):
     env = {**os.environ, "CTXCOMP_SIMD": vector_path}
     streams = [(maker(path.stem), path) for path in GOLDEN.glob("models/*.ctx")]

@@ -216,6 +216,11 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     unsafe {
         core::arch::x86_64::_mm_prefetch::<{ core::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
+    #[cfg(all(target_arch = "x86", target_feature = "sse"))]
+    // SAFETY: as above, and the target has the instruction.
+    unsafe {
+        core::arch::x86::_mm_prefetch::<{ core::arch::x86::_MM_HINT_T0 }>(address.cast());
+    }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: a prefetch never faults, whatever the address.
     unsafe {

@@ -9,6 +9,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
 
 /* One of the two is set. Both are driven in the same way. */
 struct coder {
@@ -98,6 +102,12 @@ int main(int argc, char **argv) {
         fputs("usage: stream [-d] [-m SPEC] [-T THREADS] [-i IN_CHUNK] [-o OUT_CHUNK]\n", stderr);
         return 2;
     }
+
+#ifdef _WIN32
+    /* In text mode Windows would change line ends, and stop reading at Ctrl-Z. */
+    _setmode(_fileno(stdin), _O_BINARY);
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
 
     struct coder coder = {NULL, NULL};
     size_t in_chunk = request.in_chunk, out_chunk = request.out_chunk;

@@ -1,19 +1,30 @@
-//! The command as a user meets it: each test types lines into a shell, in a folder of its own.
-#![cfg(target_os = "linux")]
+//! The command as a user meets it, each test in a folder of its own. Most type lines into a shell and
+//! need Linux's tools. Those in `direct` start the command themselves, and run on every system.
 
+#[cfg(target_os = "linux")]
 mod archives;
+mod direct;
+#[cfg(target_os = "linux")]
 mod files;
+#[cfg(target_os = "linux")]
 mod flags;
+#[cfg(target_os = "linux")]
 mod folders;
+#[cfg(target_os = "linux")]
 mod manual;
+#[cfg(target_os = "linux")]
 mod pipes;
+#[cfg(target_os = "linux")]
 mod safety;
+#[cfg(target_os = "linux")]
+mod shell;
+#[cfg(target_os = "linux")]
 mod terminal;
+#[cfg(target_os = "linux")]
 mod text;
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::{env, fs};
+use std::fs;
+use std::path::PathBuf;
 use tempfile::TempDir;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_ctxcomp");
@@ -21,13 +32,6 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_ctxcomp");
 const TEXT: &str = include_str!("../../../LICENSE-APACHE");
 
 struct Folder(TempDir);
-
-#[derive(Debug)]
-struct Outcome {
-    status: Option<i32>,
-    stdout: String,
-    stderr: String,
-}
 
 impl Folder {
     fn new() -> Self {
@@ -56,37 +60,6 @@ impl Folder {
             .collect();
         names.sort();
         names.join(" ")
-    }
-
-    fn shell(&self, lines: &str) -> Command {
-        let bin = Path::new(PROGRAM).parent().unwrap().display();
-        let mut shell = Command::new("bash");
-        shell.args(["-e", "-o", "pipefail", "-c", lines]).current_dir(self.0.path());
-        shell.env("PATH", format!("{bin}:{}", env::var("PATH").unwrap())).stdin(Stdio::null());
-        shell
-    }
-
-    fn run(&self, lines: &str) -> Outcome {
-        let output = self.shell(lines).output().unwrap();
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        let (stdout, stderr) = (text(&output.stdout), text(&output.stderr));
-        Outcome { status: output.status.code(), stdout, stderr }
-    }
-
-    /// Every line must succeed in silence. Returns standard output.
-    #[track_caller]
-    fn ok(&self, lines: &str) -> String {
-        let outcome = self.run(lines);
-        assert!(outcome.status == Some(0) && outcome.stderr.is_empty(), "{lines}\n{outcome:#?}");
-        outcome.stdout
-    }
-
-    #[track_caller]
-    fn fails(&self, lines: &str, status: i32, message: &str) -> Outcome {
-        let outcome = self.run(lines);
-        let as_expected = outcome.status == Some(status) && outcome.stderr.contains(message);
-        assert!(as_expected, "{lines}\nexpected {status} and {message:?}\n{outcome:#?}");
-        outcome
     }
 }
 

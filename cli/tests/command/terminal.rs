@@ -1,6 +1,7 @@
 //! On a terminal, which `script` provides.
 
-use crate::{Folder, Outcome};
+use crate::Folder;
+use crate::shell::Outcome;
 
 /// What the terminal shows comes back as standard output.
 fn on_terminal(folder: &Folder, line: &str) -> Outcome {

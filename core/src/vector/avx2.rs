@@ -1,7 +1,8 @@
 //! One AVX2 register for all sixteen lanes.
 #![allow(unsafe_code)]
 
-use super::{Kernel, Lanes, Simd};
+use super::detect::has_x86_features;
+use super::lanes::{Kernel, Lanes, Simd};
 use core::arch::x86_64::*;
 use core::mem::transmute;
 
@@ -11,15 +12,7 @@ pub(crate) struct Avx2(());
 
 impl Avx2 {
     pub fn detect() -> Option<Self> {
-        #[cfg(feature = "std")]
-        macro_rules! has {
-            ($($feature:tt),*) => { $(std::is_x86_feature_detected!($feature))&&* };
-        }
-        #[cfg(not(feature = "std"))]
-        macro_rules! has {
-            ($($feature:tt),*) => { cfg!(all($(target_feature = $feature),*)) };
-        }
-        has!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt").then_some(Self(()))
+        has_x86_features!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt").then_some(Self(()))
     }
 
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {

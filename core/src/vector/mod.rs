@@ -1,199 +1,147 @@
 //! Sixteen 16-bit lanes, and the paths that compute on them. Every path gives the same results.
+//!
+//! Beside the portable path a target may have a *narrow* one, which takes two 128-bit registers for
+//! the lanes: SSSE3, NEON or WebAssembly SIMD. x86-64 also has AVX2.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "x86", target_feature = "sse2")))]
+mod detect;
+#[allow(unused, reason = "not every target has a narrow path")]
+mod halves;
+mod lanes;
+#[cfg_attr(target_feature = "sse2", path = "ssse3.rs")]
+#[cfg_attr(
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"),
+    path = "neon.rs"
+)]
+#[cfg_attr(all(target_arch = "wasm32", target_feature = "simd128"), path = "simd128.rs")]
+mod narrow;
 mod portable;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use portable::Portable;
+pub(crate) use lanes::{Kernel, LANES, Lanes, Simd};
+use narrow::Narrow;
+use portable::Portable;
 
-pub(crate) const LANES: usize = 16;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(C, align(32))]
-pub(crate) struct Lanes(pub [i16; LANES]);
-
-// SAFETY: an array of integers, without padding, for which zero is a value.
-#[allow(unsafe_code)]
-unsafe impl bytemuck::Zeroable for Lanes {}
-// SAFETY: as above, and so is any other pattern of bits.
-#[allow(unsafe_code)]
-unsafe impl bytemuck::Pod for Lanes {}
-
-impl Lanes {
-    pub const ZERO: Self = Self::splat(0);
-
-    #[inline(always)]
-    pub const fn splat(value: i16) -> Self {
-        Self([value; LANES])
-    }
-
-    /// Lane `2 * index` in the low half, and the next in the high half.
-    #[inline(always)]
-    pub fn pair(&self, index: usize) -> u32 {
-        let pair = bytemuck::cast_ref::<_, [u32; LANES / 2]>(self)[index];
-        if cfg!(target_endian = "big") { pair.rotate_left(16) } else { pair }
-    }
-}
-
-/// Lane-wise operations. Holding a value proves that the processor has the instructions.
-///
-/// Code that uses them must be inlined all the way into [`Kernel::run`], and so must not put them
-/// in a closure.
-pub(crate) trait Simd: Copy {
-    /// Saturating.
-    fn add(self, a: Lanes, b: Lanes) -> Lanes;
-    /// Saturating.
-    fn sub(self, a: Lanes, b: Lanes) -> Lanes;
-    /// `a * b / 32768`, rounded to nearest: a product of signed fractions.
-    fn mul(self, a: Lanes, b: Lanes) -> Lanes;
-    /// `a * b / 65536` with all three unsigned, rounded down.
-    fn mul_unsigned(self, a: Lanes, b: Lanes) -> Lanes;
-    fn and(self, a: Lanes, b: Lanes) -> Lanes;
-    fn or(self, a: Lanes, b: Lanes) -> Lanes;
-    fn xor(self, a: Lanes, b: Lanes) -> Lanes;
-    fn min(self, a: Lanes, b: Lanes) -> Lanes;
-    fn max(self, a: Lanes, b: Lanes) -> Lanes;
-    /// -1 where `a > b`, else 0.
-    fn greater(self, a: Lanes, b: Lanes) -> Lanes;
-    fn shift_left<const BITS: i32>(self, a: Lanes) -> Lanes;
-    /// Keeps the sign.
-    fn shift_right<const BITS: i32>(self, a: Lanes) -> Lanes;
-}
-
-/// Work that is compiled once for each path.
-pub(crate) trait Kernel {
-    type Output;
-
-    /// Implementations are `#[inline(always)]`.
-    fn run<S: Simd>(self, simd: S) -> Self::Output;
-}
+/// A WebAssembly module with SIMD cannot load without it, so the portable path would be dead weight.
+const HAS_PORTABLE: bool =
+    cfg!(test) || !cfg!(all(target_arch = "wasm32", target_feature = "simd128"));
+/// Whether the narrow path gets the kernels of [`Path::vectors`]. Beside AVX2's they would only
+/// lengthen a debug build.
+const NARROW_IS_QUICK: bool = !cfg!(all(target_arch = "x86_64", debug_assertions));
 
 /// A way to compute on [`Lanes`] that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Path {
     Portable,
+    Narrow(Narrow),
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
 }
 
 impl Path {
+    /// All that this processor has, the slowest first.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let paths = [
+            HAS_PORTABLE.then_some(Self::Portable),
+            Narrow::detect().map(Self::Narrow),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Avx2::detect().map(Self::Avx2),
+        ];
+        paths.into_iter().flatten()
+    }
+
     /// The fastest path that `CTXCOMP_SIMD` allows.
     pub fn best() -> Self {
-        #[cfg(feature = "std")]
-        {
-            use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
-            // Not a lock, which a fork could leave held. Threads that race store the same answer.
-            const UNKNOWN: u8 = 2;
-            static CAPPED: AtomicU8 = AtomicU8::new(UNKNOWN);
-            if CAPPED.load(Relaxed) == UNKNOWN {
-                CAPPED.store(is_capped().into(), Relaxed);
-            }
-            if CAPPED.load(Relaxed) == 1 {
-                return Self::Portable;
-            }
+        Self::all().take(allowed_paths().into()).last().unwrap_or(Self::Portable)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Narrow(_) => Narrow::NAME,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
         }
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = avx2::Avx2::detect() {
-            return Self::Avx2(avx2);
-        }
-        Self::Portable
     }
 
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        match self.vectors() {
-            Some(vectors) => vectors.run(kernel),
-            None => kernel.run(Portable),
+        match self {
+            Self::Portable if HAS_PORTABLE => kernel.run(Portable),
+            Self::Portable => unreachable!("this build has no portable path"),
+            Self::Narrow(narrow) => narrow.run(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => avx2.run(kernel),
         }
     }
 
-    /// The path, unless it is the portable one. Kernels that only make things quicker run on this,
-    /// and so are not compiled for the portable path.
+    /// Runs a kernel that uses no [`Simd`] operation. It gains from the instructions that come with
+    /// AVX2, but not from a narrow path, and so is not compiled for one.
+    pub fn run_scalar<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Portable | Self::Narrow(_) => kernel.run(Portable),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(avx2) => avx2.run(kernel),
+        }
+    }
+
+    /// The path, if it is one that should be quick. Kernels that only make things quicker run on
+    /// this, and so are not compiled for the other paths.
     pub fn vectors(self) -> Option<Vectors> {
         match self {
             Self::Portable => None,
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2(avx2) => Some(Vectors::Avx2(avx2)),
+            Self::Narrow(_) if !NARROW_IS_QUICK => None,
+            _ => Some(Vectors(self)),
         }
     }
 }
 
 /// A [`Path`] with instructions of its own.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Vectors {
-    #[cfg(target_arch = "x86_64")]
-    Avx2(avx2::Avx2),
-}
+pub(crate) struct Vectors(Path);
 
 impl Vectors {
-    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        match self {
+        match self.0 {
+            Path::Narrow(narrow) if NARROW_IS_QUICK => narrow.run(kernel),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(avx2) => avx2.run(kernel),
+            Path::Avx2(avx2) => avx2.run(kernel),
+            _ => unreachable!("`Path::vectors` gives no other path"),
         }
     }
 }
 
+/// How many of [`Path::all`] may be used.
 #[cfg(feature = "std")]
-fn is_capped() -> bool {
-    match std::env::var_os("CTXCOMP_SIMD") {
-        Some(cap) => cap.eq_ignore_ascii_case("portable"),
+fn allowed_paths() -> u8 {
+    use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+    // Not a lock, which a fork could leave held. Threads that race store the same answer.
+    static ALLOWED: AtomicU8 = AtomicU8::new(0);
+    if ALLOWED.load(Relaxed) == 0 {
         // Valgrind 3.19 runs out of room to translate the AVX2 loops, and stops the program.
-        None => std::env::var("LD_PRELOAD").is_ok_and(|preloads| preloads.contains("vgpreload")),
+        let in_valgrind = std::env::var("LD_PRELOAD").is_ok_and(|list| list.contains("vgpreload"));
+        let default = if in_valgrind { Narrow::NAME } else { "" };
+        let cap = std::env::var("CTXCOMP_SIMD").unwrap_or_else(|_| default.into());
+        ALLOWED.store(paths_up_to(&cap), Relaxed);
     }
+    ALLOWED.load(Relaxed)
 }
 
-/// The vector path that this process uses: `avx2` or `portable`.
+#[cfg(not(feature = "std"))]
+fn allowed_paths() -> u8 {
+    u8::MAX
+}
+
+/// A name that this processor has no path for sets no limit.
+#[cfg(any(feature = "std", test))]
+fn paths_up_to(name: &str) -> u8 {
+    let index = Path::all().position(|path| path.name().eq_ignore_ascii_case(name));
+    index.map_or(u8::MAX, |index| index as u8 + 1)
+}
+
+/// The vector path that this process uses: `avx2`, `ssse3`, `neon`, `simd128` or `portable`.
 pub fn vector_path() -> &'static str {
-    match Path::best() {
-        Path::Portable => "portable",
-        #[cfg(target_arch = "x86_64")]
-        Path::Avx2(_) => "avx2",
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use proptest::prelude::*;
-
-    struct Every<'a>(Lanes, Lanes, &'a mut [Lanes; 12]);
-
-    impl Kernel for Every<'_> {
-        type Output = ();
-
-        #[inline(always)]
-        fn run<S: Simd>(self, s: S) {
-            let Self(a, b, results) = self;
-            *results = [
-                s.add(a, b),
-                s.sub(a, b),
-                s.mul(a, b),
-                s.mul_unsigned(a, b),
-                s.and(a, b),
-                s.or(a, b),
-                s.xor(a, b),
-                s.min(a, b),
-                s.max(a, b),
-                s.greater(a, b),
-                s.shift_left::<3>(a),
-                s.shift_right::<3>(a),
-            ];
-        }
-    }
-
-    fn lanes() -> impl Strategy<Value = Lanes> {
-        prop::array::uniform16(prop_oneof![Just(i16::MIN), Just(i16::MAX), -2i16..3, any::<i16>()])
-            .prop_map(Lanes)
-    }
-
-    proptest! {
-        #[test]
-        fn the_best_path_agrees_with_the_portable_one(a in lanes(), b in lanes()) {
-            let (mut best, mut portable) = ([Lanes::ZERO; 12], [Lanes::ZERO; 12]);
-            Path::best().run(Every(a, b, &mut best));
-            Path::Portable.run(Every(a, b, &mut portable));
-            prop_assert_eq!(best, portable);
-        }
-    }
+    Path::best().name()
 }

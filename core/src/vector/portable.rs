@@ -1,6 +1,9 @@
-//! Plain loops without branches or table look-ups, which compilers turn into SSE2 or NEON.
+//! Plain loops without branches or table look-ups, which compilers turn into what vectors there are.
+//!
+//! On x86-64 and ARM64 this path is little more than the others' yardstick. Its operations are not
+//! inlined there, which saves much of the time that compiling a kernel takes.
 
-use super::{Lanes, Simd};
+use super::lanes::{Lanes, Simd};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
@@ -13,36 +16,29 @@ fn each(mut a: Lanes, b: Lanes, operation: impl Fn(i16, i16) -> i16) -> Lanes {
     a
 }
 
-macro_rules! binary {
-    ($($name:ident: $operation:expr;)*) => {$(
-        #[inline(always)]
-        fn $name(self, a: Lanes, b: Lanes) -> Lanes {
-            each(a, b, $operation)
+macro_rules! operations {
+    ($($name:ident $(<$bits:ident>)? ($($lanes:ident),*): $result:expr;)*) => {$(
+        #[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), inline(never))]
+        #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), inline(always))]
+        fn $name $(<const $bits: i32>)? (self, $($lanes: Lanes),*) -> Lanes {
+            $result
         }
     )*};
 }
 
 impl Simd for Portable {
-    binary! {
-        add: i16::saturating_add;
-        sub: i16::saturating_sub;
-        mul: |a, b| ((i32::from(a) * i32::from(b) + (1 << 14)) >> 15) as i16;
-        mul_unsigned: |a, b| ((u32::from(a as u16) * u32::from(b as u16)) >> 16) as i16;
-        and: |a, b| a & b;
-        or: |a, b| a | b;
-        xor: |a, b| a ^ b;
-        min: Ord::min;
-        max: Ord::max;
-        greater: |a, b| -i16::from(a > b);
-    }
-
-    #[inline(always)]
-    fn shift_left<const BITS: i32>(self, a: Lanes) -> Lanes {
-        each(a, a, |a, _| a << BITS)
-    }
-
-    #[inline(always)]
-    fn shift_right<const BITS: i32>(self, a: Lanes) -> Lanes {
-        each(a, a, |a, _| a >> BITS)
+    operations! {
+        add(a, b): each(a, b, i16::saturating_add);
+        sub(a, b): each(a, b, i16::saturating_sub);
+        mul(a, b): each(a, b, |a, b| ((i32::from(a) * i32::from(b) + (1 << 14)) >> 15) as i16);
+        mul_unsigned(a, b): each(a, b, |a, b| ((u32::from(a as u16) * u32::from(b as u16)) >> 16) as i16);
+        and(a, b): each(a, b, |a, b| a & b);
+        or(a, b): each(a, b, |a, b| a | b);
+        xor(a, b): each(a, b, |a, b| a ^ b);
+        min(a, b): each(a, b, Ord::min);
+        max(a, b): each(a, b, Ord::max);
+        greater(a, b): each(a, b, |a, b| -i16::from(a > b));
+        shift_left<BITS>(a): each(a, a, |a, _| a << BITS);
+        shift_right<BITS>(a): each(a, a, |a, _| a >> BITS);
     }
 }

@@ -294,7 +294,7 @@ fn long_messages_and_primed_frames() {
 
 /// A host program may have told the processor to treat tiny floats as zero.
 #[test]
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 #[allow(unsafe_code)]
 fn flush_to_zero_changes_no_byte() {
     let content = [mixture(30_000), vec![7; 70_000], noise(3000, 256)].concat();
@@ -308,9 +308,17 @@ fn flush_to_zero_changes_no_byte() {
         specs.map(|spec| frame(spec, &content))
     };
     let flushing = || {
-        const DEFAULT_WITH_FLUSH_TO_ZERO: u32 = 0x1F80 | 0x8040;
+        #[cfg(target_arch = "aarch64")]
+        const ARM_FLUSH_TO_ZERO: u64 = 1 << 24;
+        #[cfg(target_arch = "x86_64")]
+        const X86_DEFAULT_WITH_FLUSH_TO_ZERO: u32 = 0x1F80 | 0x8040;
         // SAFETY: this changes only how this thread, which ends with the test, treats denormals.
-        unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &DEFAULT_WITH_FLUSH_TO_ZERO) };
+        unsafe {
+            #[cfg(target_arch = "x86_64")]
+            std::arch::asm!("ldmxcsr [{}]", in(reg) &X86_DEFAULT_WITH_FLUSH_TO_ZERO);
+            #[cfg(target_arch = "aarch64")]
+            std::arch::asm!("msr fpcr, {}", in(reg) ARM_FLUSH_TO_ZERO);
+        }
         assert_eq!((std::hint::black_box(f32::MIN_POSITIVE) / 4.0).to_bits(), 0);
         frames()
     };

@@ -20,6 +20,11 @@ mod streams;
 mod structured;
 mod symbols;
 mod turbo;
+// The vector paths' own tests, so that another target runs them without compiling the core twice.
+#[cfg(not(target_arch = "x86_64"))]
+#[allow(unused)]
+#[path = "../../src/vector/mod.rs"]
+mod vector;
 
 use ctxcomp::{Decoder, Options, Result, Status, compress, decompress};
 

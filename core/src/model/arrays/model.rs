@@ -165,7 +165,7 @@ impl Arrays {
             let records = self.code_plans(coder, &bytes[done..]);
             for stretch in bytes[done..done + records * stride].chunks_mut(STRETCH * stride) {
                 self.code_grid(coder, stretch);
-                if !Path::best().run(Records {
+                if !Path::best().run_scalar(Records {
                     model: self,
                     coder,
                     bytes: stretch,
@@ -312,7 +312,7 @@ impl Arrays {
     }
 }
 
-/// Whole records to code. They use no [`Simd`] operation, but gain from being compiled for each path.
+/// Whole records to code. They use no [`Simd`] operation, but gain from being compiled for AVX2.
 struct Records<'a, C: ?Sized> {
     model: &'a mut Arrays,
     coder: &'a mut C,

@@ -107,7 +107,7 @@ impl Sequences {
         if !coder.bit(1 << 15, resumes) {
             self.start_sequence();
         }
-        Path::best().run(Text { model: self, coder, bytes, offset })
+        Path::best().run_scalar(Text { model: self, coder, bytes, offset })
     }
 
     fn start_sequence(&mut self) {
@@ -185,7 +185,7 @@ impl Sequences {
     }
 }
 
-/// Bytes to code. They use no [`Simd`] operation, but gain from being compiled for each path.
+/// Bytes to code. They use no [`Simd`] operation, but gain from being compiled for AVX2.
 struct Text<'a, C: ?Sized> {
     model: &'a mut Sequences,
     coder: &'a mut C,

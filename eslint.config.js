@@ -4,7 +4,7 @@ const js = require('@eslint/js');
 const globals = require('globals');
 
 module.exports = [
-  { ignores: ['target/', '.venv/', 'dist/', '**/target/'] },
+  { ignores: ['target/', '.venv/', '**/dist/', '**/target/'] },
   js.configs.recommended,
   {
     rules: {
@@ -14,7 +14,8 @@ module.exports = [
     },
   },
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs' } },
-  { ignores: ['cli/**'], languageOptions: { globals: globals.node } },
+  { ignores: ['cli/**', 'wasm/page/**'], languageOptions: { globals: globals.node } },
+  { files: ['wasm/page/**', 'wasm/test/**'], languageOptions: { globals: globals.browser } },
   // The script of the page that --explain writes.
   { files: ['cli/**/*.js'], languageOptions: { sourceType: 'script', globals: globals.browser } },
 ];

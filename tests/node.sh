@@ -12,10 +12,10 @@ if grep -q '"resolved"' package-lock.json; then
     exit 1
 fi
 
-npx prettier --check node
+node wasm/build.js --no-module
+npx prettier --check node wasm
 npx eslint --max-warnings 0 .
-npx tsc -p node
-npx tsc -p node/test
+for project in node node/test wasm wasm/page wasm/test; do npx tsc -p $project; done
 
 npm run build
 node --test node/test/*.test.js node/test/install/*.test.js

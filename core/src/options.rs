@@ -56,6 +56,7 @@ impl Options {
     }
 
     /// The most segments to work on at once; 0 means one for each core. The bytes never depend on it.
+    /// WebAssembly always has one.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -140,6 +141,9 @@ impl Options {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
+        if cfg!(target_family = "wasm") {
+            return 1;
+        }
         #[cfg(feature = "std")]
         if self.threads == 0 {
             return std::thread::available_parallelism().map_or(1, usize::from);

@@ -1,4 +1,5 @@
-// Loads the addon: the one inside this package, or else the package that napi-rs makes for a platform.
+// Loads the addon: the one inside this package, or else the package that napi-rs makes for a
+// platform. If neither loads, the WebAssembly module stands in for it.
 'use strict';
 
 const fs = require('node:fs');
@@ -6,12 +7,17 @@ const { platform, addonPath } = require('./platform.js');
 
 /** @returns {import('./native.js').Addon} */
 function load() {
-  if (fs.existsSync(addonPath)) return require(addonPath);
+  let cause;
   try {
-    return require(`ctxcomp-${platform}`);
-  } catch (cause) {
+    return fs.existsSync(addonPath) ? require(addonPath) : require(`ctxcomp-${platform}`);
+  } catch (error) {
+    cause = error;
+  }
+  try {
+    return require('../../wasm/lib/node-backend.js');
+  } catch {
     const message =
-      `this copy of ctxcomp has no addon for ${platform}; ` +
+      `this copy of ctxcomp has no addon for ${platform} that loads, and no WebAssembly module; ` +
       'install it from its git URL, with Rust present and scripts on, or run "npm run build" in a checkout';
     throw Object.assign(new Error(message, { cause }), { code: 'ERR_CTXCOMP_NO_ADDON' });
   }

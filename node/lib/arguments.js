@@ -1,8 +1,8 @@
 // Checks what callers pass, and puts it in the form that the addon takes.
 'use strict';
 
-const { isAnyArrayBuffer, isUint8Array } = require('node:util/types');
 const { CtxcompError, allocated, outOfRange, wrongType } = require('./errors.js');
+const { allocate, isAnyArrayBuffer, isUint8Array, utf8 } = require('./host.js');
 
 /** @type {1} */
 const FLUSH_BLOCK = 1;
@@ -50,14 +50,20 @@ function bytesOf(data, name = 'data') {
     throw wrongType(name, 'a string, Buffer, TypedArray, DataView or ArrayBuffer', data);
   }
   if (isUint8Array(data)) return attached(data);
-  if (typeof data === 'string') return allocated(() => Buffer.from(data));
+  if (typeof data === 'string') return allocated(() => utf8(data));
   if (!ArrayBuffer.isView(data)) return new Uint8Array(data);
   return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 }
 
 /** @param {Uint8Array[]} pieces */
 function joined(pieces) {
-  return allocated(() => Buffer.concat(pieces));
+  const whole = allocated(() => allocate(pieces.reduce((sum, piece) => sum + piece.length, 0)));
+  let end = 0;
+  for (const piece of pieces) {
+    whole.set(piece, end);
+    end += piece.length;
+  }
+  return whole;
 }
 
 /**

@@ -1,7 +1,7 @@
 // The package's own error class, and the errors that Node's modules throw for the same faults.
 'use strict';
 
-const { inspect } = require('node:util');
+const { describe } = require('./host.js');
 
 /** @typedef {import('../types/index.js').ErrorCode} ErrorCode */
 
@@ -71,8 +71,7 @@ function destroyed() {
  * @param {unknown} value
  */
 function complaint(name, expected, value) {
-  const shown = inspect(value, { depth: -1, maxStringLength: 40 });
-  return `"${name}" must be ${expected}. Received ${shown}`;
+  return `"${name}" must be ${expected}. Received ${describe(value)}`;
 }
 
 /** @param {Parameters<typeof complaint>} fault */

@@ -3,8 +3,8 @@
 
 const fs = require('node:fs');
 const { Writable, finished, pipeline } = require('node:stream');
+const { prepareToAppend } = require('./append.js');
 const { destroyed, outOfRange } = require('./errors.js');
-const { prepareToAppend } = require('./recovery.js');
 const { createCompress, createDecompress } = require('./transform.js');
 
 /** @typedef {import('node:stream').Transform} Transform */

@@ -86,7 +86,7 @@ class Decompressor {
   #held = NOTHING;
   eof = false;
   needsInput = true;
-  unusedData = Buffer.alloc(0);
+  unusedData = joined([]);
 
   /** @param {Options} [options] */
   constructor(options) {

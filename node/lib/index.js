@@ -1,14 +1,13 @@
 // The public names. They are listed plainly, so that an ES module can import each by name.
 'use strict';
 
-const addon = require('./addon.js');
-const { FLUSH_BLOCK, FLUSH_FRAME, wholeNumber } = require('./arguments.js');
+const { FLUSH_BLOCK, FLUSH_FRAME } = require('./arguments.js');
+const { backend, compressBound, memoryNeeded, models, version } = require('./catalogue.js');
 const { Dictionary } = require('./dictionary.js');
-const { CtxcompError, guarded } = require('./errors.js');
+const { CtxcompError } = require('./errors.js');
 const { open } = require('./file.js');
 const { Compressor, Decompressor } = require('./incremental.js');
 const { compress, compressSync, decompress, decompressSync } = require('./oneshot.js');
-const { modelOf } = require('./options.js');
 const { recover, recoverAsync } = require('./recovery.js');
 const {
   classify,
@@ -28,16 +27,6 @@ const { Compress, Decompress, createCompress, createDecompress } = require('./tr
 const { tune, tuneAsync } = require('./tune.js');
 const { CompressionStream, DecompressionStream } = require('./web.js');
 
-const version = addon.version();
-const models = () => addon.models();
-
-/** @param {string} [model] */
-const memoryNeeded = (model) => guarded(() => addon.memoryNeeded(modelOf(model, 'model')));
-
-/** @type {(length: number, model?: string) => number} */
-const compressBound = (length, model) =>
-  guarded(() => addon.compressBound(wholeNumber(length, 'length'), modelOf(model, 'model')));
-
 /** @type {typeof import('../types/index.js')} */
 module.exports = {
   Compress,
@@ -51,6 +40,7 @@ module.exports = {
   Error: CtxcompError,
   FLUSH_BLOCK,
   FLUSH_FRAME,
+  backend,
   classify,
   classifyAsync,
   compress,

@@ -1,4 +1,4 @@
-// What the addon in node/src exports.
+// What the addon in node/src exports, and what wasm/lib/backend.js makes of the WebAssembly module.
 
 import type { ModelInfo, Recovery, TuneProgress, Tuning } from '../types/index.js';
 
@@ -16,7 +16,7 @@ export interface Stop {
   request(): void;
 }
 
-/** Returns a promise of its result when it is given a `Stop`. */
+/** May return a promise of its result when it is given a `Stop`. */
 export type Call<Inputs extends unknown[], Result> = (
   ...args: [...Inputs, Settings, Stop | undefined]
 ) => Result;
@@ -51,6 +51,7 @@ export interface Coder {
 }
 
 export interface Addon {
+  isWasm?: true;
   Stop: new () => Stop;
   Coder: new (kind: Kind, settings: Settings, stop?: Stop) => Coder;
   Reports: new () => Reports;

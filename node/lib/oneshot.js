@@ -4,6 +4,7 @@
 const addon = require('./addon.js');
 const { checkFunction } = require('./arguments.js');
 const { later, now, planned } = require('./calls.js');
+const { defer } = require('./host.js');
 
 /** @typedef {import('../types/index.js').Input} Input */
 /** @typedef {import('../types/index.js').Options} Options */
@@ -22,10 +23,9 @@ function withCallbackOrPromise(call, data, second, third) {
   const start = () => later(planned(call, data, options), options);
   if (callback === undefined) return (async () => start())();
   checkFunction(callback, 'callback');
-  // Outside the promise, so that what the callback throws is an uncaught exception.
   start().then(
-    (result) => process.nextTick(callback, null, result),
-    (error) => process.nextTick(callback, error),
+    (result) => defer(() => callback(null, result)),
+    (error) => defer(() => /** @type {Function} */ (callback)(error)),
   );
 }
 

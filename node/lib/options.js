@@ -1,10 +1,10 @@
 // Checks the options of a call, and puts them in the form that the addon takes.
 'use strict';
 
-const { constants } = require('node:buffer');
 const addon = require('./addon.js');
 const { bytesOf, handleOf, isInput, limit, wholeNumber } = require('./arguments.js');
 const { guarded, wrongType } = require('./errors.js');
+const { MAX_LENGTH, warn } = require('./host.js');
 
 /** @typedef {import('../types/index.js').Options} Options */
 /** @typedef {import('./native.js').Settings} Settings */
@@ -39,9 +39,7 @@ function warnOfUnknown(options) {
   for (const name of Object.keys(options)) {
     if (seenNames.has(name)) continue;
     seenNames.add(name);
-    process.emitWarning(`ctxcomp has no option "${name}", and ignores it`, {
-      code: 'CTXCOMP_UNKNOWN_OPTION',
-    });
+    warn(`ctxcomp has no option "${name}", and ignores it`, 'CTXCOMP_UNKNOWN_OPTION');
   }
 }
 
@@ -88,7 +86,7 @@ function optionsOf(options) {
  * @param {number} [mostOutput] What the result can hold, whatever the caller allows.
  * @returns {Settings}
  */
-function settingsOf(options, mostOutput = constants.MAX_LENGTH) {
+function settingsOf(options, mostOutput = MAX_LENGTH) {
   const given = optionsOf(options);
   const { threads, dictionary, reference, memoryLimit, signal } = given;
   if (signal != null && typeof signal.aborted !== 'boolean') {

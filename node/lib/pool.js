@@ -1,25 +1,19 @@
-// Work on libuv's thread pool. Jobs queue here rather than there, so that a waiting job holds no
-// copy of its input and can be aborted at once, and so that files and DNS keep one thread.
+// Asynchronous work, which the addon does on libuv's thread pool. Jobs queue here rather than there,
+// so that a waiting job holds no copy of its input and can be aborted at once.
 'use strict';
 
-const { AsyncResource } = require('node:async_hooks');
-const { addAbortListener } = require('node:events');
 const addon = require('./addon.js');
 const { aborted, adopt } = require('./errors.js');
+const { keepContext, mostJobs, onAbort, onExit } = require('./host.js');
 
 /** @typedef {import('./native.js').Stop} Stop */
-
-const LIBUV_DEFAULT_THREADS = 4;
 
 /** @type {Set<() => void>} */
 const waiting = new Set();
 /** @type {Set<Stop>} */
 const running = new Set();
 
-function hasRoom() {
-  const threads = Number(process.env.UV_THREADPOOL_SIZE) || LIBUV_DEFAULT_THREADS;
-  return running.size < Math.max(1, threads - 1);
-}
+const hasRoom = () => running.size < mostJobs();
 
 function startWaiting() {
   for (const start of waiting) {
@@ -30,7 +24,7 @@ function startWaiting() {
 }
 
 // The process cannot end before the pool's threads do.
-process.once('exit', () => running.forEach((stop) => stop.request()));
+onExit(() => running.forEach((stop) => stop.request()));
 
 /**
  * Runs a job when its turn comes. It settles only once the job has let go of its model.
@@ -53,15 +47,15 @@ function inPool(job, signal, stop = new addon.Stop()) {
         if (!signal?.aborted) reject(adopt(error));
       }
       if (signal?.aborted) leave();
-      else listener?.[Symbol.dispose]();
+      else unlisten?.();
       running.delete(stop);
       startWaiting();
     };
     const leave = () => reject(aborted(signal?.reason));
     // A job that waits is started by another, whose async context must not become its own.
-    const turn = hasRoom() ? start : AsyncResource.bind(start);
-    const listener =
-      signal && addAbortListener(signal, () => (waiting.delete(turn) ? leave() : stop.request()));
+    const turn = hasRoom() ? start : keepContext(start);
+    const unlisten =
+      signal && onAbort(signal, () => (waiting.delete(turn) ? leave() : stop.request()));
     waiting.add(turn);
     startWaiting();
   });

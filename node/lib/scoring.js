@@ -1,11 +1,11 @@
 // How many bits a text costs, and under which dictionary it costs least.
 'use strict';
 
-const { isMap } = require('node:util/types');
 const addon = require('./addon.js');
 const { handleOf } = require('./arguments.js');
 const { later, now, planned } = require('./calls.js');
 const { wrongType } = require('./errors.js');
+const { isMap } = require('./host.js');
 
 /** @typedef {typeof import('../types/index.js')} Api */
 

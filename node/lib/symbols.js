@@ -1,11 +1,11 @@
 // Streams of 32-bit symbols, such as the numbers of words.
 'use strict';
 
-const { isUint32Array } = require('node:util/types');
 const addon = require('./addon.js');
 const { attached, listOf, wholeNumber } = require('./arguments.js');
 const { later, now, planned } = require('./calls.js');
 const { allocated } = require('./errors.js');
+const { isUint32Array } = require('./host.js');
 const { settingsWithoutLevel } = require('./options.js');
 
 /** @typedef {typeof import('../types/index.js')} Api */

@@ -2,17 +2,16 @@
 // expand without bound, so these are a readable and a writable of their own.
 'use strict';
 
-const { addAbortListener } = require('node:events');
-const { ReadableStream, WritableStream } = require('node:stream/web');
 const { DEFAULT_CHUNK_SIZE, NOTHING, bytesOf } = require('./arguments.js');
 const { aborted } = require('./errors.js');
+const { onAbort } = require('./host.js');
 const { Pump } = require('./pump.js');
 
 /** @typedef {import('../types/index.js').CodingOptions} CodingOptions */
 /** @typedef {import('../types/index.js').Input} Input */
 
 class CodingPair {
-  /** @type {ReadableStream<Uint8Array<ArrayBuffer>>} */
+  /** @type {import('../types/host.js').WebReadable<Uint8Array<ArrayBuffer>>} */
   readable;
   /** @type {WritableStream<Input>} */
   writable;
@@ -22,21 +21,21 @@ class CodingPair {
    * @param {CodingOptions} [options]
    */
   constructor(kind, options) {
-    /** @type {import('node:stream/web').ReadableStreamDefaultController<Uint8Array<ArrayBuffer>>} */
+    /** @type {ReadableStreamDefaultController<Uint8Array<ArrayBuffer>>} */
     let output;
-    /** @type {import('node:stream/web').WritableStreamDefaultController} */
+    /** @type {WritableStreamDefaultController} */
     let input;
     /** @type {{ reason: unknown } | undefined} */
     let failure;
-    /** @type {Disposable | undefined} */
-    let listener;
+    /** @type {(() => void) | undefined} */
+    let unlisten;
 
     const pump = new Pump(kind, options, (chunk) => {
       output.enqueue(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length));
       return (output.desiredSize ?? 0) > 0;
     });
     const release = () => {
-      listener?.[Symbol.dispose]();
+      unlisten?.();
       return pump.close();
     };
     /** @param {unknown} reason */
@@ -56,7 +55,7 @@ class CodingPair {
       if (failure) throw failure.reason;
     };
 
-    this.readable = new ReadableStream(
+    const readable = new ReadableStream(
       {
         start: (controller) => void (output = controller),
         pull: () => pump.resume(),
@@ -64,12 +63,13 @@ class CodingPair {
       },
       { highWaterMark: DEFAULT_CHUNK_SIZE, size: (chunk) => chunk.length },
     );
+    this.readable = /** @type {typeof this.readable} */ (readable);
     this.writable = new WritableStream({
       start(controller) {
         input = controller;
         // A sink's `abort` would wait for the write in progress, which may be waiting for a reader.
         // The abort goes on when this event is over, and must find the stream as it left it.
-        const { signal } = /** @type {typeof controller & { signal: AbortSignal }} */ (controller);
+        const { signal } = controller;
         signal.addEventListener('abort', () => queueMicrotask(() => fail(signal.reason)));
       },
       write: (chunk) => attempt(() => pump.run(bytesOf(chunk, 'chunk'))),
@@ -80,7 +80,7 @@ class CodingPair {
       },
     });
     const signal = options?.signal;
-    if (signal) listener = addAbortListener(signal, () => fail(aborted(signal.reason)));
+    if (signal) unlisten = onAbort(signal, () => fail(aborted(signal.reason)));
   }
 }
 

@@ -1,5 +1,6 @@
 //! Rust results as JavaScript values.
 
+use crate::codes::code_of;
 use ctxcomp::{Error, ErrorKind};
 use napi::bindgen_prelude::*;
 
@@ -52,22 +53,6 @@ impl<T, E: Into<Error>> OrThrow<T> for std::result::Result<T, E> {
 
 /// An exception whose `code` names the error's kind.
 fn exception(env: &Env, error: &Error) -> napi::Error {
-    let code = match error.kind() {
-        ErrorKind::NotCtxcomp => "ERR_CTXCOMP_NOT_CTXCOMP",
-        ErrorKind::Unsupported => "ERR_CTXCOMP_UNSUPPORTED",
-        ErrorKind::Corrupt => "ERR_CTXCOMP_CORRUPT",
-        ErrorKind::Truncated => "ERR_CTXCOMP_TRUNCATED",
-        ErrorKind::Dictionary => "ERR_CTXCOMP_DICTIONARY",
-        ErrorKind::Reference => "ERR_CTXCOMP_REFERENCE",
-        ErrorKind::MemoryLimit => "ERR_CTXCOMP_MEMORY_LIMIT",
-        // What node:zlib calls it.
-        ErrorKind::OutputLimit => "ERR_BUFFER_TOO_LARGE",
-        ErrorKind::OutOfMemory => "ERR_CTXCOMP_OUT_OF_MEMORY",
-        ErrorKind::BadOption => "ERR_CTXCOMP_BAD_OPTION",
-        ErrorKind::Misuse => "ERR_CTXCOMP_MISUSE",
-        ErrorKind::Io => "ERR_CTXCOMP_IO",
-        ErrorKind::Interrupted => "ABORT_ERR",
-        _ => "GenericFailure",
-    };
+    let code = code_of(error.kind());
     JsError::from(napi::Error::new(code, error.message())).into_unknown(*env).into()
 }

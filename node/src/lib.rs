@@ -1,8 +1,10 @@
 //! The native half of the Node.js package. It converts values and errors, and runs work on the
 //! calling thread or on libuv's pool. `node/lib` checks the arguments and gives the public shape.
 
+mod append;
 mod call;
 mod catalogue;
+mod codes;
 mod convert;
 mod dictionary;
 mod oneshot;

@@ -1,9 +1,10 @@
 //! Saving what is sound in a damaged stream, and appending to one whose writer stopped.
 
+use crate::append::plan;
 use crate::call::{Stop, call};
 use crate::convert::{Output, buffer};
 use crate::settings::Settings;
-use ctxcomp::{Error, ErrorKind, Recovery, Repair};
+use ctxcomp::{Recovery, Repair};
 use napi::bindgen_prelude::{Env, JsObjectValue, Object, Result, ToNapiValue, Unknown};
 use napi_derive::napi;
 use std::fs::File;
@@ -27,8 +28,6 @@ impl Output for Option<Repair> {
     }
 }
 
-/// For a truncated file, the length to cut it to and the bytes that then end it; or, unless it
-/// `repairs`, an error.
 #[napi(catch_unwind)]
 pub fn plan_append<'env>(
     env: &'env Env,
@@ -37,16 +36,7 @@ pub fn plan_append<'env>(
     settings: Settings,
     stop: Option<&Stop>,
 ) -> Result<Unknown<'env>> {
-    call(env, path, settings, stop, move |path, options| {
-        let file = open(path).map_err(cause)?;
-        if repairs {
-            return ctxcomp::repair(file, options).map_err(cause);
-        }
-        let advice = "the file ends inside a frame, so nothing appended to it could be read; \
-                      pass recover: true to close the sound part and go on";
-        let is_whole = ctxcomp::is_whole(file, options).map_err(cause)?;
-        if is_whole { Ok(None) } else { Err(Error::new(ErrorKind::Truncated, advice)) }
-    })
+    call(env, path, settings, stop, move |path, options| plan(open(path), repairs, options))
 }
 
 fn open(path: &[u8]) -> io::Result<File> {
@@ -55,8 +45,4 @@ fn open(path: &[u8]) -> io::Result<File> {
     #[cfg(not(unix))]
     let path = str::from_utf8(path).map_err(io::Error::other)?;
     File::open(path)
-}
-
-fn cause(error: io::Error) -> Error {
-    error.downcast().unwrap_or_else(|other| Error::new(ErrorKind::Io, other.to_string()))
 }

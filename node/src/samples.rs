@@ -1,4 +1,5 @@
-//! Samples cross as one buffer and a list of lengths, however many there are.
+//! Samples cross as one buffer and a list of lengths, however many there are. The WebAssembly
+//! module shares this file.
 
 use ctxcomp::Result;
 

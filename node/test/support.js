@@ -12,6 +12,9 @@ const MIB = 1 << 20;
 /** For tests that are about the binding, whatever the model. */
 const QUICK = { model: 'fast' };
 
+/** Skips a test of work that goes on beside the event loop, which WebAssembly has no thread for. */
+const NEEDS_THREADS = { skip: require('ctxcomp').backend === 'wasm' };
+
 /** A seeded source of whole numbers below a bound. */
 function generator(seed) {
   let state = seed;
@@ -49,7 +52,7 @@ function temporaryFolder(context) {
 }
 
 /** Runs a function in a new process, after a shell command, and returns its result. */
-function inChild(main, { shell = 'true', env = {} } = {}) {
+function inChild(main, { shell = 'true', env = {}, flags = [] } = {}) {
   const script = `(async () => console.log(JSON.stringify(await (${main})())))()`;
   const command = [
     '-c',
@@ -57,6 +60,7 @@ function inChild(main, { shell = 'true', env = {} } = {}) {
     'sh',
     process.execPath,
     '--expose-gc',
+    ...flags,
     '-e',
     script,
   ];
@@ -76,6 +80,7 @@ function granted() {
 
 module.exports = {
   MIB,
+  NEEDS_THREADS,
   QUICK,
   ROOT,
   generator,

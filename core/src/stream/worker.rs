@@ -89,6 +89,10 @@ impl Workers {
     /// Gives the block back if its segment is for the calling thread: there is only one thread, or
     /// this one block is all the work left, or the system refused a new thread.
     pub fn offer(&mut self, block: Block, template: &SegmentCoder) -> Result<Option<Block>> {
+        if cfg!(target_family = "wasm") {
+            // This keeps the code for threads out of the module.
+            return Ok(Some(block));
+        }
         self.check_process()?;
         let Place { header, horizon, ends_segment, .. } = block.place;
         if horizon.is_some() && self.threads > 1 && !(header.last && self.are_idle()) {

@@ -14,6 +14,8 @@ const env = {
   ...process.env,
   CARGO_TARGET_DIR: path.join(ROOT, 'target', 'install-tests'),
   CARGO_PROFILE_RELEASE_OPT_LEVEL: '0',
+  // Hides the WebAssembly target, if this machine has it.
+  CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS: `--sysroot=${__dirname}`,
 };
 
 function run(cwd, command, ...args) {
@@ -79,6 +81,8 @@ test('the tarball works with scripts off', async (context) => {
       path.join(project, 'node_modules', 'ctxcomp', 'node', path.basename(addonPath)),
       outside,
     );
+    const module = path.join(project, 'node_modules', 'ctxcomp', 'wasm', 'dist', 'ctxcomp.wasm');
+    fs.rmSync(module, { force: true });
     assert.throws(() => checkUsers(project), new RegExp(`no addon for ${platform}`));
     const platformPackage = path.join(project, 'node_modules', `ctxcomp-${platform}`);
     fs.mkdirSync(platformPackage);
@@ -87,7 +91,7 @@ test('the tarball works with scripts off', async (context) => {
   });
 });
 
-test('a git URL builds the addon', (context) => {
+test('a git URL builds the addon, also where Rust lacks the WebAssembly target', (context) => {
   // A repository of the files as they are now, committed or not.
   const repository = temporaryFolder(context);
   const git = (...args) => run(ROOT, 'git', `--git-dir=${repository}`, '--work-tree=.', ...args);
@@ -103,5 +107,8 @@ test('a git URL builds the addon', (context) => {
     '-m',
     'Snapshot',
   );
-  checkUsers(install(context, '--allow-git=all', `git+${pathToFileURL(repository)}`));
+  const project = install(context, '--allow-git=all', `git+${pathToFileURL(repository)}`);
+  checkUsers(project);
+  const importing = ['--input-type=module', '-e', 'import { compress } from "ctxcomp/wasm"'];
+  assert.throws(() => run(project, process.execPath, ...importing), /has no WebAssembly module/);
 });

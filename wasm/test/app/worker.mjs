@@ -1,0 +1,3 @@
+import { compressSync } from 'ctxcomp/wasm';
+
+postMessage([...compressSync('from a worker')]);

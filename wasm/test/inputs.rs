@@ -1,0 +1,24 @@
+//! `inputs NAME LENGTH` writes out an input of the core's golden tests. It needs only rustc.
+#![allow(dead_code)]
+
+extern crate alloc;
+
+#[path = "../../core/tests/api/inputs.rs"]
+mod inputs;
+#[path = "../../core/tests/api/structured.rs"]
+mod structured;
+
+use std::io::{self, Write};
+
+fn main() -> io::Result<()> {
+    let arguments: Vec<_> = std::env::args().collect();
+    let len = arguments[2].parse().map_err(io::Error::other)?;
+    let content = match arguments[1].as_str() {
+        "mixture" => inputs::mixture(len),
+        "text" => inputs::text(len),
+        "table" => structured::trips(len),
+        "structured" => structured::structured_kinds(len).into_iter().flat_map(|kind| kind.1).collect(),
+        other => return Err(io::Error::other(format!("there is no input {other}"))),
+    };
+    io::stdout().write_all(&content)
+}

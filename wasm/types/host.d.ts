@@ -1,0 +1,5 @@
+// The types that differ between Node.js and browsers, for browsers.
+
+export type Output = ReturnType<Uint8Array['slice']>;
+export type WebReadable<Chunk> = ReadableStream<Chunk>;
+export type WebWritable<Chunk> = WritableStream<Chunk>;

@@ -11,7 +11,7 @@ tests/need make make
 tests/need pkg-config pkg-config
 tests/need valgrind valgrind
 tests/need shellcheck shellcheck
-shellcheck ffi-c/install tests/{*.sh,need,run,toolchain,fuzz/run,golden/make}
+shellcheck ffi-c/install tests/{*.sh,need,platforms,run,toolchain,fuzz/run,golden/make}
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -64,7 +64,7 @@ for source in "$root"/ffi-c/tests/c/{streams.c,errors.c,symbols.c,primed.c,archi
     step "${source##*/}"
     build "$source"
     checked ./shared
-    # Under Valgrind the library takes its portable path, so the tests also run without it.
+    # Under Valgrind the library takes its SSSE3 path, so the tests also run without it.
     if [[ $source == docs-* ]]; then checked ./static; else ./static; fi
 done
 
@@ -98,4 +98,13 @@ cmake -S . -B cmake -DCMAKE_PREFIX_PATH="$work/moved prefix" >/dev/null
 cmake --build cmake >/dev/null
 cmake/stream -m fast <"$text" | cmp - expected.ctx
 cmake/stream-static -d <expected.ctx | cmp - "$text"
+
+step "the CMake package for macOS names the library by its run path"
+mkdir -p darwin/bin darwin/built
+printf '#!/bin/sh\necho Darwin\n' >darwin/bin/uname
+chmod +x darwin/bin/uname
+cp "$work/moved prefix/bin/ctxcomp" darwin/built
+touch darwin/built/libctxcomp.{a,dylib}
+PATH=$work/darwin/bin:$PATH "$root/ffi-c/install" --prefix darwin --from darwin/built
+grep -F 'IMPORTED_SONAME "@rpath/libctxcomp.1.dylib"' darwin/lib/cmake/ctxcomp/ctxcomp-config.cmake
 step "passed"

@@ -1,5 +1,7 @@
-# A version tag builds the wheels, the sdist and the addons, and publishes them.
-# A manual run only builds.
+# A version tag builds the wheels, the sdist and the addons, and publishes them. A manual run only builds.
+#
+# npm accepts this workflow's identity only for a package that exists. To publish one for the first
+# time, set the secret NPM_TOKEN, and afterwards name this workflow as the package's trusted publisher.
 name: release
 on:
   push:
@@ -12,37 +14,49 @@ jobs:
   build:
     strategy:
       matrix:
+        # `native` marks the targets whose packages the runner can load.
         include:
-          - { os: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
-          - { os: ubuntu-22.04-arm, target: aarch64-unknown-linux-gnu }
-          - { os: macos-15-intel, target: x86_64-apple-darwin }
-          - { os: macos-15, target: aarch64-apple-darwin }
-          - { os: windows-latest, target: x86_64-pc-windows-msvc }
+          - { os: ubuntu-latest, target: x86_64-unknown-linux-gnu, native: true }
+          - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu, native: true }
+          - { os: ubuntu-latest, target: x86_64-unknown-linux-musl }
+          - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-musl }
+          - { os: macos-latest, target: aarch64-apple-darwin, native: true }
+          - { os: macos-latest, target: x86_64-apple-darwin }
+          - { os: windows-latest, target: x86_64-pc-windows-msvc, native: true }
     runs-on: ${{ matrix.os }}
     defaults:
       run:
         shell: bash
+    env:
+      TARGET: ${{ matrix.target }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with: { python-version: "3.12" }
       - uses: actions/setup-node@v4
-        with: { node-version: 22 }
+        with: { node-version: 24 }
+      - run: rustup target add "$TARGET"
+      - if: runner.os == 'Linux'
+        run: pip install --requirement node/release-requirements.txt
       - name: Reproduce the golden streams
-        run: cargo test --locked -p ctxcomp --test api golden
-      - name: Build and try the addon
-        run: |
-          npm run build
-          node -e "const c = require('./'); c.decompressSync(c.compressSync('text'))"
+        run: cargo test --locked --target "$TARGET" -p ctxcomp --test api golden
+      - run: node node/build.js --target "$TARGET" --release --locked
       - uses: PyO3/maturin-action@v1
         with:
           target: ${{ matrix.target }}
           args: --release --locked --out dist
-          manylinux: auto
-      - name: Try the wheel
+          manylinux: ${{ endsWith(matrix.target, 'musl') && 'musllinux_1_2' || 'auto' }}
+      - name: Try the addon and the wheel
+        if: matrix.native
         run: |
+          node -e "const c = require('./'); c.decompressSync(c.compressSync('text'))"
           pip install --no-index --find-links dist ctxcomp
           python -m ctxcomp -t tests/golden/models/balanced.ctx
+      - name: Try the addon on Alpine
+        if: endsWith(matrix.target, 'musl')
+        run: |
+          docker run --volume "$PWD:/package" node:alpine \
+            node -e "const c = require('/package'); c.decompressSync(c.compressSync('text'))"
       - uses: actions/upload-artifact@v4
         with: { name: "wheels-${{ matrix.target }}", path: dist }
       - uses: actions/upload-artifact@v4
@@ -57,20 +71,9 @@ jobs:
       - uses: actions/upload-artifact@v4
         with: { name: wheels-sdist, path: dist }
 
-  pypi:
-    if: github.ref_type == 'tag'
-    needs: [build, sdist]
-    runs-on: ubuntu-latest
-    permissions:
-      id-token: write
-    steps:
-      - uses: actions/download-artifact@v4
-        with: { pattern: "wheels-*", path: dist, merge-multiple: true }
-      - uses: pypa/gh-action-pypi-publish@release/v1
-
   npm:
     if: github.ref_type == 'tag'
-    needs: build
+    needs: [build, sdist]
     runs-on: ubuntu-latest
     permissions:
       contents: read
@@ -81,12 +84,41 @@ jobs:
         with: { node-version: 24 }
       - uses: actions/download-artifact@v4
         with: { pattern: "bindings-*", path: artifacts }
-      - name: Publish a package for each platform, and then the one that loads them
+      - name: Build the WebAssembly module, and a package for each platform
         run: |
+          rustup target add wasm32-unknown-unknown
+          npm ci --ignore-scripts
+          npm run build:wasm
           npm pkg set repository.url="git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
           npm install --no-save --ignore-scripts @napi-rs/cli@3
           npx napi create-npm-dirs
           npx napi artifacts
           rm -f ./*.node
+      - name: Make sure that every package can be published
+        env:
+          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
+        run: |
+          if [ -n "$NPM_TOKEN" ]; then
+            registry=$(npm config get registry)
+            npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
+            npm whoami
+            exit
+          fi
+          for name in $(jq --raw-output .name package.json npm/*/package.json); do
+            npm view "$name" name || { echo "::error::$name is new, so it needs the secret NPM_TOKEN"; exit 1; }
+          done
+      - name: Publish the platforms' packages, and then the one that loads them
+        run: |
           npx napi pre-publish --tag-style npm --no-gh-release
           npm publish --ignore-scripts
+
+  # A version cannot be taken back, so this waits until npm has accepted its own.
+  pypi:
+    needs: npm
+    runs-on: ubuntu-latest
+    permissions:
+      id-token: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with: { pattern: "wheels-*", path: dist, merge-multiple: true }
+      - uses: pypa/gh-action-pypi-publish@release/v1

@@ -3,10 +3,41 @@ on: [push, pull_request]
 permissions:
   contents: read
 jobs:
-  test:
+  linux:
+    strategy:
+      fail-fast: false
+      matrix:
+        script: [tests/run, tests/platforms]
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
-      - run: tests/run
+      - run: ${{ matrix.script }}
         env:
           CHROMIUM: google-chrome
+
+  native:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04-arm, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with: { python-version: "3.12" }
+      - uses: actions/setup-node@v4
+        with: { node-version: 24 }
+      - name: Rust and the command
+        run: cargo test --locked --package ctxcomp --package ctxcomp-cli
+      - name: Node
+        run: |
+          cargo build --locked --release
+          npm run build
+          node --test node/test/*.test.js
+      - name: Python
+        run: |
+          pip install . --requirement tests/requirements.txt
+          pytest py/tests

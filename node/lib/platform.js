@@ -27,4 +27,4 @@ const platform =
     ? linuxPlatform()
     : platformOf(process.platform === 'win32' ? '-msvc' : '');
 
-module.exports = { platform, addonPath: addonPathOf(platform) };
+module.exports = { platform, addonPath: addonPathOf(platform), addonPathOf };

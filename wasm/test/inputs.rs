@@ -17,7 +17,9 @@ fn main() -> io::Result<()> {
         "mixture" => inputs::mixture(len),
         "text" => inputs::text(len),
         "table" => structured::trips(len),
-        "structured" => structured::structured_kinds(len).into_iter().flat_map(|kind| kind.1).collect(),
+        "structured" => {
+            structured::structured_kinds(len).into_iter().flat_map(|kind| kind.1).collect()
+        }
         other => return Err(io::Error::other(format!("there is no input {other}"))),
     };
     io::stdout().write_all(&content)

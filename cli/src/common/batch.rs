@@ -74,7 +74,9 @@ impl Batch {
 
     fn add_folder(&mut self, folder: &Path, wanted: &dyn Fn(&Path) -> bool) {
         // As for `cp -r`, `logs/.` stands for what is in `logs`.
-        let own_name = folder.file_name().filter(|_| !folder.to_string_lossy().ends_with("/."));
+        let ends_in_dot =
+            folder.to_string_lossy().rsplit(std::path::is_separator).next() == Some(".");
+        let own_name = folder.file_name().filter(|_| !ends_in_dot);
         for found in walk::files(folder) {
             match found {
                 Ok(path) if output::is_temporary(&path) || !wanted(&path) => {}

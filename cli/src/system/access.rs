@@ -1,9 +1,12 @@
 //! The identity of files and who may read them, which each system has its own way for.
 
-pub use platform::{create_new, folder_builder, inherit_access, is_disk, is_same_file};
+pub use platform::{
+    create_new, folder_builder, inherit_access, is_disk, is_same_file, is_stream_name, remove_file,
+};
 
 #[cfg(unix)]
 mod platform {
+    pub use std::fs::remove_file;
     use std::fs::{DirBuilder, File, Metadata, Permissions};
     use std::io;
     use std::os::unix::fs::{
@@ -17,6 +20,11 @@ mod platform {
 
     pub fn is_disk(file: &Metadata) -> bool {
         file.file_type().is_block_device()
+    }
+
+    /// Devices and pipes are known by their metadata here.
+    pub fn is_stream_name(_: &Path) -> bool {
+        false
     }
 
     pub fn folder_builder(original: Option<&Metadata>) -> DirBuilder {
@@ -50,7 +58,7 @@ mod platform {
 
 #[cfg(not(unix))]
 mod platform {
-    use std::fs::{DirBuilder, File, Metadata};
+    use std::fs::{self, DirBuilder, File, Metadata};
     use std::io;
     use std::path::Path;
 
@@ -62,6 +70,27 @@ mod platform {
 
     pub fn is_disk(_: &Metadata) -> bool {
         false
+    }
+
+    /// Whether this names the null device, the console or a pipe, which have no metadata to tell by.
+    pub fn is_stream_name(path: &Path) -> bool {
+        let name = std::path::absolute(path).unwrap_or_default().to_string_lossy().to_uppercase();
+        let device = name.strip_prefix(r"\\.\").unwrap_or_default();
+        matches!(device, "NUL" | "CON") || device.starts_with(r"PIPE\")
+    }
+
+    /// Not every version of Windows removes a file that is read-only.
+    pub fn remove_file(path: &Path) -> io::Result<()> {
+        let Err(refusal) = fs::remove_file(path) else { return Ok(()) };
+        let original = fs::metadata(path)?.permissions();
+        if !original.readonly() {
+            return Err(refusal);
+        }
+        let mut writable = original.clone();
+        #[allow(clippy::permissions_set_readonly_false, reason = "here it only clears a flag")]
+        writable.set_readonly(false);
+        fs::set_permissions(path, writable)?;
+        fs::remove_file(path).inspect_err(|_| _ = fs::set_permissions(path, original))
     }
 
     pub fn folder_builder(_: Option<&Metadata>) -> DirBuilder {

@@ -1,6 +1,8 @@
 //! Standard output, or a file that gets its name only once it is complete.
 
-use super::access::{create_new, folder_builder, inherit_access, is_disk, is_same_file};
+use super::access::{
+    create_new, folder_builder, inherit_access, is_disk, is_same_file, is_stream_name,
+};
 use super::descriptors::{close, is_appending, unbuffered};
 use super::display::printable;
 use super::failure::{Failure, Remedy, Result};
@@ -54,6 +56,13 @@ impl Output {
         }
         let name = printable(path);
         let failed = |cause| Failure::io(&name, &cause);
+        let in_place = |appends: bool| {
+            let file = File::options().append(appends).write(true).open(path).map_err(failed)?;
+            Ok(Self { name: name.clone(), file: file.into(), pending: None, sparse_len: None })
+        };
+        if is_stream_name(path) {
+            return in_place(false);
+        }
         if let Ok(existing) = fs::metadata(path) {
             if existing.is_dir() {
                 return Err(Failure::about(&name, "is a directory"));
@@ -64,13 +73,7 @@ impl Output {
                 if is_disk(&existing) && !overwrite {
                     return Err(exists(&name));
                 }
-                let file = File::options().append(existing.is_file()).write(true).open(path);
-                return Ok(Self {
-                    file: file.map_err(failed)?.into(),
-                    name,
-                    pending: None,
-                    sparse_len: None,
-                });
+                return in_place(existing.is_file());
             }
         }
         if !overwrite && fs::symlink_metadata(path).is_ok() {

@@ -8,7 +8,7 @@ mod transfer;
 
 use crate::common::batch::{Batch, Destination, Source};
 use crate::common::settings::{Settings, Setup};
-use crate::system::access::is_same_file;
+use crate::system::access::{is_same_file, remove_file};
 use crate::system::display::printable;
 use crate::system::failure::{Failure, Result};
 use crate::system::input::{Input, STANDARD_STREAM, is_guarded};
@@ -275,6 +275,6 @@ fn remove_source(path: &Path, input: &Input) -> Result<()> {
     if !is_same_file(then, &now) || state(then) != state(&now) {
         return Err(input.failure("not removed: it changed while it was being read"));
     }
-    fs::remove_file(path)
+    remove_file(path)
         .map_err(|cause| Failure::io(&format!("{}: not removed", printable(path)), &cause))
 }

@@ -101,7 +101,8 @@ mod platform {
         File::create_new(path)
     }
 
-    pub fn inherit_access(file: &File, sources: &[Metadata]) -> io::Result<()> {
-        sources.first().map_or(Ok(()), |source| file.set_permissions(source.permissions()))
+    /// A file has the rights of its folder here.
+    pub fn inherit_access(_: &File, _: &[Metadata]) -> io::Result<()> {
+        Ok(())
     }
 }

@@ -38,6 +38,9 @@ impl Input {
     pub fn open(path: &Path) -> Result<Self> {
         if path == STANDARD_STREAM {
             Self::new(path, "(stdin)".into(), unbuffered(io::stdin()))
+        } else if cfg!(windows) && path.is_dir() {
+            // Opening it would only say that access is denied.
+            Err(Failure::about(&printable(path), "is a directory"))
         } else {
             Self::new(path, printable(path), File::open(path))
         }

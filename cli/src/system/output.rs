@@ -221,6 +221,10 @@ impl Pending {
         } else {
             rename_unless_taken(self.temporary, &self.path)?;
         }
+        // On Windows the renaming clears the read-only flag, so that is set last.
+        if let (true, Some(source)) = (cfg!(windows), self.sources.first()) {
+            let _ = fs::set_permissions(&self.path, source.permissions());
+        }
         if durable && cfg!(unix) {
             sync_folder(folder_of(&self.path))?;
         }

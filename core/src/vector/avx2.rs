@@ -50,6 +50,14 @@ impl Simd for Avx2 {
         shift_right<BITS>(a): _mm256_srai_epi16;
     }
 
+    /// The instruction wraps, so here even -32768 may be squared.
+    #[inline(always)]
+    fn eighth_power(self, a: Lanes) -> Lanes {
+        let square = self.mul(a, a);
+        let fourth = self.mul(square, square);
+        self.mul(fourth, fourth)
+    }
+
     #[inline(always)]
     fn mul_unsigned(self, a: Lanes, b: Lanes) -> Lanes {
         // SAFETY: as in `operations`.

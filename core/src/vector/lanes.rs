@@ -38,9 +38,11 @@ pub(crate) trait Simd: Copy {
     fn add(self, a: Lanes, b: Lanes) -> Lanes;
     /// Saturating.
     fn sub(self, a: Lanes, b: Lanes) -> Lanes;
-    /// `a * b / 32768`, rounded to nearest: a product of signed fractions. -32768 squared wraps
-    /// to -32768.
+    /// `a * b / 32768`, rounded to nearest: a product of signed fractions. The two may not both be
+    /// -32768, for which processors disagree.
     fn mul(self, a: Lanes, b: Lanes) -> Lanes;
+    /// Three squarings by [`mul`](Self::mul). -32768 stays as it is, because x86 wraps its square.
+    fn eighth_power(self, a: Lanes) -> Lanes;
     /// `a * b / 65536` with all three unsigned, rounded down.
     fn mul_unsigned(self, a: Lanes, b: Lanes) -> Lanes;
     fn and(self, a: Lanes, b: Lanes) -> Lanes;

@@ -26,7 +26,8 @@ by_halves! {
     Narrow, int16x8_t:
     add(a, b): vqaddq_s16(a, b);
     sub(a, b): vqsubq_s16(a, b);
-    mul(a, b): wrapping_product(a, b);
+    mul(a, b): vqrdmulhq_s16(a, b);
+    eighth_power(a): eighth_power(a);
     mul_unsigned(a, b): high_product(a, b);
     and(a, b): vandq_s16(a, b);
     or(a, b): vorrq_s16(a, b);
@@ -38,14 +39,13 @@ by_halves! {
     shift_right<BITS>(a): vshrq_n_s16::<BITS>(a);
 }
 
-/// `sqrdmulh` saturates -32768 squared to 32767, whose complement is the wrapped result. The
-/// compiler drops the correction where a factor is a constant.
+/// `sqrdmulh` saturates the square of -32768, so that value is put back at the end.
 #[inline]
 #[target_feature(enable = "neon")]
-fn wrapping_product(a: int16x8_t, b: int16x8_t) -> int16x8_t {
-    let least = vdupq_n_s16(i16::MIN);
-    let wraps = vandq_u16(vceqq_s16(a, least), vceqq_s16(b, least));
-    veorq_s16(vqrdmulhq_s16(a, b), vreinterpretq_s16_u16(wraps))
+fn eighth_power(a: int16x8_t) -> int16x8_t {
+    let square = vqrdmulhq_s16(a, a);
+    let fourth = vqrdmulhq_s16(square, square);
+    vbslq_s16(vceqq_s16(a, vdupq_n_s16(i16::MIN)), a, vqrdmulhq_s16(fourth, fourth))
 }
 
 /// The odd 16-bit lanes of the full unsigned products.

@@ -16,6 +16,11 @@ fn each(mut a: Lanes, b: Lanes, operation: impl Fn(i16, i16) -> i16) -> Lanes {
     a
 }
 
+#[inline(always)]
+fn product(a: i16, b: i16) -> i16 {
+    ((i32::from(a) * i32::from(b) + (1 << 14)) >> 15) as i16
+}
+
 macro_rules! operations {
     ($($name:ident $(<$bits:ident>)? ($($lanes:ident),*): $result:expr;)*) => {$(
         #[cfg_attr(any(target_arch = "x86_64", target_arch = "aarch64"), inline(never))]
@@ -30,7 +35,11 @@ impl Simd for Portable {
     operations! {
         add(a, b): each(a, b, i16::saturating_add);
         sub(a, b): each(a, b, i16::saturating_sub);
-        mul(a, b): each(a, b, |a, b| ((i32::from(a) * i32::from(b) + (1 << 14)) >> 15) as i16);
+        mul(a, b): each(a, b, |a, b| {
+            debug_assert!(a != i16::MIN || b != i16::MIN);
+            product(a, b)
+        });
+        eighth_power(a): each(a, a, |a, _| (0..3).fold(a, |a, _| product(a, a)));
         mul_unsigned(a, b): each(a, b, |a, b| ((u32::from(a as u16) * u32::from(b as u16)) >> 16) as i16);
         and(a, b): each(a, b, |a, b| a & b);
         or(a, b): each(a, b, |a, b| a | b);

@@ -26,7 +26,8 @@ by_halves! {
     Narrow, v128:
     add(a, b): i16x8_add_sat(a, b);
     sub(a, b): i16x8_sub_sat(a, b);
-    mul(a, b): wrapping_product(a, b);
+    mul(a, b): i16x8_q15mulr_sat(a, b);
+    eighth_power(a): eighth_power(a);
     mul_unsigned(a, b): high_product(a, b);
     and(a, b): v128_and(a, b);
     or(a, b): v128_or(a, b);
@@ -38,12 +39,14 @@ by_halves! {
     shift_right<BITS>(a): i16x8_shr(a, BITS as u32);
 }
 
-/// `q15mulr_sat` saturates -32768 squared to 32767, whose complement is the wrapped result. The
-/// compiler drops the correction where a factor is a constant.
+/// `q15mulr_sat` saturates the square of -32768, so that value is put back at the end.
 #[inline(always)]
-fn wrapping_product(a: v128, b: v128) -> v128 {
-    let least = i16x8_splat(i16::MIN);
-    v128_xor(i16x8_q15mulr_sat(a, b), v128_and(i16x8_eq(a, least), i16x8_eq(b, least)))
+fn eighth_power(a: v128) -> v128 {
+    let square = i16x8_q15mulr_sat(a, a);
+    let fourth = i16x8_q15mulr_sat(square, square);
+    // Only -32768 is its own absolute value and negative, which needs no constant to find.
+    let is_least = i16x8_shr(i16x8_abs(a), 15);
+    v128_bitselect(a, i16x8_q15mulr_sat(fourth, fourth), is_least)
 }
 
 /// The odd 16-bit lanes of the full unsigned products.

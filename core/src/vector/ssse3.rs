@@ -35,6 +35,11 @@ by_halves! {
     add(a, b): _mm_adds_epi16(a, b);
     sub(a, b): _mm_subs_epi16(a, b);
     mul(a, b): _mm_mulhrs_epi16(a, b);
+    eighth_power(a): {
+        let square = _mm_mulhrs_epi16(a, a);
+        let fourth = _mm_mulhrs_epi16(square, square);
+        _mm_mulhrs_epi16(fourth, fourth)
+    };
     mul_unsigned(a, b): high_product(a, b);
     and(a, b): _mm_and_si128(a, b);
     or(a, b): _mm_or_si128(a, b);

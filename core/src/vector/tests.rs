@@ -9,12 +9,13 @@ impl Kernel for EveryOperation {
     #[inline(always)]
     fn run<S: Simd>(self, s: S) -> Self::Output {
         let Self(a, b) = self;
+        let above_least = s.max(b, Lanes::splat(-i16::MAX));
         alloc::vec![
             ("add", s.add(a, b)),
             ("sub", s.sub(a, b)),
-            ("mul", s.mul(a, b)),
-            ("square", s.mul(a, a)),
-            ("mul by the least", s.mul(a, Lanes::splat(i16::MIN))),
+            ("mul", s.mul(a, above_least)),
+            ("mul the other way", s.mul(above_least, a)),
+            ("eighth_power", s.eighth_power(a)),
             ("mul by a constant", s.mul(a, Lanes::splat(-i16::MAX))),
             ("mul_unsigned", s.mul_unsigned(a, b)),
             ("and", s.and(a, b)),
@@ -65,9 +66,9 @@ fn every_value_agrees_beside_scattered_ones() {
 }
 
 #[test]
-fn the_square_of_the_least_value_wraps() {
+fn the_power_of_the_least_value_wraps() {
     let least = Lanes::splat(i16::MIN);
-    assert_eq!(Portable.mul(least, least), least);
+    assert_eq!(Portable.eighth_power(least), least);
 }
 
 #[test]

@@ -19,10 +19,7 @@ const STEEPNESS: i16 = 7500;
 /// The logit of a probability `p` given as `x = 2p - 1`, by `x (a + b x^8)`.
 #[inline(always)]
 pub fn stretch<S: Simd>(s: S, x: Lanes) -> Lanes {
-    let x2 = s.mul(x, x);
-    let x4 = s.mul(x2, x2);
-    let x8 = s.mul(x4, x4);
-    s.mul(x, s.add(s.mul(x8, Lanes::splat(STEEPNESS)), Lanes::splat(SLOPE)))
+    s.mul(x, s.add(s.mul(s.eighth_power(x), Lanes::splat(STEEPNESS)), Lanes::splat(SLOPE)))
 }
 
 /// The chance of a one for a sum, as unsigned 65536ths.

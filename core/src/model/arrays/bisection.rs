@@ -6,20 +6,18 @@
 //! the column has a list of its symbols, a bit is skipped unless both of its values are listed.
 //! Where it has none, the bits that are much finer than the error are written as they are.
 
+use super::contexts::{self, Node, Panel};
 use super::density::{Density, Share};
 use super::forecast::{Forecast, PREDICTIONS};
+use super::interval::Interval;
 use super::layout::{Type, log2};
 use super::scale::{Scale, round};
 use crate::coder::Coder;
-use crate::error::Result;
-use crate::memory::Ring;
-use crate::model::bitwise::{Counter, MAX_COUNT, Mixer, Weights, hash};
+use crate::model::bitwise::{Counter, MAX_COUNT, Mixer, Weights};
 use bytemuck::Zeroable;
-use core::hint::select_unpredictable;
 
-pub(super) const MAX_CONTEXTS: usize = 8;
 pub(super) const HINTS: usize = 2;
-const INPUTS: usize = PREDICTIONS + HINTS + 2 + MAX_CONTEXTS;
+const INPUTS: usize = PREDICTIONS + HINTS + 2 + contexts::INPUTS;
 const FIRST_HINT: usize = PREDICTIONS;
 const SHAPE: usize = FIRST_HINT + HINTS;
 const BIAS: usize = SHAPE + 1;
@@ -35,11 +33,9 @@ const SHORT_LIST: usize = 32;
 const LOPSIDED: u32 = 14_000;
 /// Classes of the width of an interval, as a power of two of the spread.
 const WIDTHS: usize = 12;
-/// The nodes of three levels share a cache line.
-const LINE: usize = 8;
 
 const MIXER: Mixer<INPUTS> = Mixer {
-    initial: [0.6, 0.2, 0.0, 0.0, 0.3, 0.3, 0.1, 0.0, 0.15, 0.15, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1],
+    initial: [0.6, 0.2, 0.0, 0.0, 0.3, 0.3, 0.1, 0.0, 0.15, 0.15, 0.1, 0.05, 0.1, 0.1, 0.1, 0.1],
     learning_rate: 0.0005,
     boost: 0.012,
 };
@@ -88,6 +84,15 @@ impl Axis {
         0.5 * (self.distance(below) + self.distance(above))
     }
 
+    /// The points halfway to the symbols on either side of an interval.
+    #[inline(always)]
+    fn edges(&self, interval: &Interval, list: &[i64]) -> [f64; 2] {
+        let Interval { low, high, first, end } = *interval;
+        let before = list.get(first.wrapping_sub(1)).copied().unwrap_or(low.saturating_sub(1));
+        let after = list.get(end).copied().unwrap_or(high.saturating_add(1));
+        [self.between(before, low), self.between(high, after)]
+    }
+
     /// The most low bits over which symbols are evenly spaced.
     #[inline(always)]
     fn even_bits(&self) -> u32 {
@@ -111,8 +116,6 @@ pub(super) struct Question<'a> {
     pub forecast: &'a Forecast,
     /// All symbols that can come, in rising order, or none if any can.
     pub list: &'a [i64],
-    /// Hashes. The first is of the column alone.
-    pub contexts: &'a [u64],
     pub hints: [Option<Hint>; HINTS],
     /// Without a list, bisection stops at intervals of this many spreads.
     pub finest: f64,
@@ -130,56 +133,26 @@ pub(super) struct Habits {
     hints: [[[Counter; WIDTHS + 1]; 32]; HINTS],
 }
 
-#[derive(Clone, Copy, Zeroable)]
-struct Slot {
-    check: u32,
-    counter: Counter,
-}
-
-/// An interval of symbols, and of places in the list if there is one.
-#[derive(Clone, Copy)]
-struct Interval {
-    low: i64,
-    high: i64,
-    first: usize,
-    end: usize,
-}
-
-/// The counters of all contexts.
-pub(super) struct Bisector {
-    slots: Ring<Slot>,
-}
-
-impl Bisector {
-    pub const SLOT_BYTES: usize = size_of::<Slot>();
-
-    pub fn new(slots: usize) -> Result<Self> {
-        Ok(Self { slots: Ring::scattered(slots)? })
-    }
-
-    pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self { slots: self.slots.try_clone()? })
-    }
-
+impl Habits {
     /// Codes the high bits of a symbol. Returns them, and how many low bits are left to code.
     #[inline(always)]
     pub fn code<C: Coder + ?Sized>(
         &mut self,
         coder: &mut C,
-        habits: &mut Habits,
+        panel: &mut Panel<'_>,
         question: &Question<'_>,
         symbol: i64,
     ) -> (i64, u32) {
         let Question { axis, forecast, list, .. } = question;
-        let (mut interval, density, misses) = self.code_window(coder, habits, question, symbol);
-        let mut edges = interval.edges(axis, list);
+        let (mut interval, density, misses) = self.code_window(coder, panel, question, symbol);
+        let mut edges = axis.edges(&interval, list);
         let mut shares = edges.map(|edge| density.below(edge));
         let spread = forecast.spreads[0];
         let finest = question.finest * spread * f64::from(1u32 << (2 * misses).min(30));
         let (spread_bits, even_bits) = (log2(spread as f32), axis.even_bits());
         let (thirds, mut is_lopsided) = (3.0 / spread, false);
         while interval.low < interval.high {
-            let level = ((interval.low ^ interval.high) as u64).ilog2();
+            let (middle, level) = interval.middle();
             let width = edges[1] - edges[0];
             if list.is_empty()
                 && width < finest
@@ -189,31 +162,26 @@ impl Bisector {
             {
                 return (interval.low, level + 1);
             }
-            // Between negative symbols and the others, the first of the upper half is zero.
-            let middle = if level == 63 { 0 } else { interval.high >> level << level };
             let (lower, upper) = interval.split(middle, list);
             let point = axis.between(lower.high, upper.low);
             let share = density.below(point);
             let width = (log2(width.abs() as f32 + 1e-35) - spread_bits + 4.0)
                 .clamp(0.0, WIDTHS as f32 - 1.0) as usize;
             let place = ((point - forecast.centres[0]) * thirds).clamp(-16.0, 15.0) + 16.0;
-            let expected = |symbol: i64| {
-                (interval.low..=interval.high).contains(&symbol).then_some(symbol >= middle)
-            };
-            let group = level / 3;
+            let expected = |symbol: i64| interval.holds(symbol).then_some(symbol >= middle);
+            panel.vote_on_split(lower.high);
             let decision = Decision {
-                line: hash(group.into(), (middle >> (3 * group) >> 3) as u64),
-                node: (middle >> (3 * group)) as usize % LINE,
+                node: Node::of_bit(middle, level),
                 odds: share.split(&shares[0], &shares[1]),
                 width,
                 place: place as usize,
                 misses,
                 expected: question.hints.map(|hint| expected(hint?.symbol)),
             };
-            let (above, counter) =
-                self.decide(coder, habits, question, &decision, symbol >= middle);
+            let (above, counter) = self.decide(coder, panel, question, &decision, symbol >= middle);
             is_lopsided = counter.count() > 15
                 && !(LOPSIDED..65536 - LOPSIDED).contains(&counter.probability());
+            panel.narrow(above);
             interval = if above { upper } else { lower };
             (edges[usize::from(!above)], shares[usize::from(!above)]) = (point, share);
         }
@@ -225,7 +193,7 @@ impl Bisector {
     fn code_window<C: Coder + ?Sized>(
         &mut self,
         coder: &mut C,
-        habits: &mut Habits,
+        panel: &mut Panel<'_>,
         question: &Question<'_>,
         symbol: i64,
     ) -> (Interval, Density, u32) {
@@ -238,28 +206,30 @@ impl Bisector {
         loop {
             let density = Density::new(forecast, f64::from(1u32 << (2 * misses).min(30)));
             if bits >= 62 || (1..=SHORT_LIST).contains(&list.len()) {
-                return (Interval::new(i64::MIN, i64::MAX, list), density, misses);
+                let whole = Interval::whole(list);
+                panel.enter(&whole);
+                return (whole, density, misses);
             }
             let window = Interval::new(low >> bits << bits, high | !(-1 << bits), list);
+            panel.enter(&window);
             let listed = window.end - window.first;
             if !list.is_empty() && listed == list.len() {
                 return (window, density, misses);
             }
             if list.is_empty() || listed > 0 {
-                let holds = |symbol: i64| (window.low..=window.high).contains(&symbol);
+                panel.vote_on_window(list);
                 let [below, above]: [Share; 2] =
-                    window.edges(axis, list).map(|edge| density.below(edge));
+                    axis.edges(&window, list).map(|edge| density.below(edge));
                 let odds = below.inside(&above);
                 let decision = Decision {
-                    line: hash(window.low as u64, window.high as u64),
-                    node: 0,
+                    node: Node::of_window(window.low, window.high),
                     odds,
                     width: WIDTHS,
                     place: (odds[0] as usize).min(10) + 11 * misses.min(1) as usize,
                     misses,
-                    expected: question.hints.map(|hint| Some(holds(hint?.symbol))),
+                    expected: question.hints.map(|hint| Some(window.holds(hint?.symbol))),
                 };
-                if self.decide(coder, habits, question, &decision, holds(symbol)).0 {
+                if self.decide(coder, panel, question, &decision, window.holds(symbol)).0 {
                     return (window, density, misses);
                 }
             }
@@ -273,7 +243,7 @@ impl Bisector {
     fn decide<C: Coder + ?Sized>(
         &mut self,
         coder: &mut C,
-        habits: &mut Habits,
+        panel: &mut Panel<'_>,
         question: &Question<'_>,
         decision: &Decision,
         bit: bool,
@@ -281,61 +251,43 @@ impl Bisector {
         let mut inputs = [0.0; INPUTS];
         inputs[..PREDICTIONS].copy_from_slice(&decision.odds);
         inputs[BIAS] = 0.4;
-        let (mut places, mut confidence) = ([0; MAX_CONTEXTS], [0; MAX_CONTEXTS]);
-        for (index, context) in question.contexts.iter().enumerate().take(MAX_CONTEXTS) {
-            let line = context.wrapping_add(decision.line);
-            places[index] = (line >> 36) as usize ^ decision.node;
-            let slot = self.slots.at_mut(places[index]);
-            // Without a branch here, the contexts wait for memory together.
-            let counter =
-                select_unpredictable(slot.check == line as u32, slot.counter, Counter::default());
-            *slot = Slot { check: line as u32, counter };
-            confidence[index] = slot.counter.confidence();
-            inputs[FIRST_CONTEXT + index] = slot.counter.trusted_logit();
-        }
         let width = decision.width.min(WIDTHS);
-        let shape = &mut habits.shapes[width][decision.place % 32];
+        let confidence = panel.predict(decision.node, &mut inputs[FIRST_CONTEXT..]);
+        let shape = &mut self.shapes[width][decision.place % 32];
         inputs[SHAPE] = shape.logit();
         let class = |index: usize| question.hints[index].map_or(0, |hint| hint.class % 32);
         for (index, expected) in decision.expected.iter().enumerate() {
             if let Some(expected) = expected {
-                let logit = habits.hints[index][class(index)][width].logit();
+                let logit = self.hints[index][class(index)][width].logit();
                 inputs[FIRST_HINT + index] = if *expected { logit } else { -logit };
             }
         }
         let missed = usize::from(decision.misses > 0);
         let sets = match width {
             WIDTHS => {
-                let [first, second] = &mut habits.of_windows;
-                [&mut first[decision.misses.min(3) as usize], &mut second[confidence[1]]]
+                let [first, second] = &mut self.of_windows;
+                [&mut first[decision.misses.min(3) as usize], &mut second[confidence / 4 % 4]]
             }
             _ => [
-                &mut habits.by_width[missed][usize::from(question.forecast.at_edge)][width],
-                &mut habits.by_confidence[confidence[0] / 3 * 32
-                    + confidence[1] * 8
-                    + confidence[2] * 2
-                    + usize::from(decision.expected[0].is_some())],
+                &mut self.by_width[missed][usize::from(question.forecast.at_edge)][width],
+                &mut self.by_confidence
+                    [confidence * 2 + usize::from(decision.expected[0].is_some())],
             ],
         };
         let bit = MIXER.code(coder, sets, &inputs, bit);
         shape.update(bit, MAX_COUNT);
         for (index, expected) in decision.expected.iter().enumerate() {
             if let Some(expected) = expected {
-                habits.hints[index][class(index)][width].update(bit == *expected, 255);
+                self.hints[index][class(index)][width].update(bit == *expected, 255);
             }
         }
-        for (index, &place) in places.iter().enumerate().take(question.contexts.len()) {
-            self.slots.at_mut(place).counter.update(bit, if index == 0 { MAX_COUNT } else { 255 });
-        }
-        (bit, self.slots.at(places[0]).counter)
+        (bit, panel.update(bit))
     }
 }
 
 /// One binary decision.
 struct Decision {
-    /// With `node`, what the decision is about.
-    line: u64,
-    node: usize,
+    node: Node,
     /// The logit by each curve.
     odds: [f32; PREDICTIONS],
     /// The class of the interval's width, or [`WIDTHS`] for the decision about a window.
@@ -344,47 +296,4 @@ struct Decision {
     misses: u32,
     /// The outcome that each hint expects.
     expected: [Option<bool>; HINTS],
-}
-
-impl Interval {
-    /// The symbols from `low` to `high`, or those of them that are in a list.
-    #[inline(always)]
-    fn new(low: i64, high: i64, list: &[i64]) -> Self {
-        let first = list.partition_point(|&symbol| symbol < low);
-        let end = list.partition_point(|&symbol| symbol <= high);
-        match list[first..end] {
-            [low, .., high] => Self { low, high, first, end },
-            [only] => Self { low: only, high: only, first, end },
-            [] => Self { low, high, first, end },
-        }
-    }
-
-    /// The parts below `middle` and from it on, which is above `low` and at most `high`.
-    #[inline(always)]
-    fn split(self, middle: i64, list: &[i64]) -> (Self, Self) {
-        if list.is_empty() {
-            return (Self { high: middle - 1, ..self }, Self { low: middle, ..self });
-        }
-        let cut =
-            self.first + list[self.first..self.end].partition_point(|&symbol| symbol < middle);
-        (
-            Self { high: list[cut - 1], end: cut, ..self },
-            Self { low: list[cut], first: cut, ..self },
-        )
-    }
-
-    /// The points halfway to the symbols on either side.
-    #[inline(always)]
-    fn edges(&self, axis: &Axis, list: &[i64]) -> [f64; 2] {
-        let before =
-            list.get(self.first.wrapping_sub(1)).copied().unwrap_or(self.low.saturating_sub(1));
-        let after = list.get(self.end).copied().unwrap_or(self.high.saturating_add(1));
-        [axis.between(before, self.low), axis.between(self.high, after)]
-    }
-
-    /// Whether it holds all symbols that agree above this bit.
-    #[inline(always)]
-    fn is_aligned(&self, level: u32) -> bool {
-        level < 63 && self.high.abs_diff(self.low) == u64::MAX >> (63 - level)
-    }
 }

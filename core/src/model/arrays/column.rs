@@ -1,17 +1,20 @@
 //! Codes one number: as the fill value, as a guess, or by bisection around its forecast.
 
-use super::bisection::{Axis, Bisector, Habits, Hint, MAX_CONTEXTS, Question};
+use super::bisection::{Axis, Habits, Hint, Question};
+use super::categories::{Categories, Trial};
+use super::contexts::{Breadth, Contexts, Hashes, Outcomes};
 use super::forecast::Forecaster;
 use super::guesses::{self, Guesser, Tokens};
 use super::history::{Entry, History, Neighbours};
 use super::integers::Integers;
-use super::layout::Type;
+use super::layout::{TINY, Type};
 use super::plan::Plan;
 use super::predictor::Effort;
+use super::recall::{Partial, Recall, Sources};
 use super::scale::Scale;
 use crate::coder::Coder;
 use crate::memory::Ring;
-use crate::model::bitwise::{Counter, Mixer, Weights, code_raw, hash};
+use crate::model::bitwise::{Counter, Mixer, Weights, hash};
 use bytemuck::Zeroable;
 
 /// The least chance at which a guess is asked for where bisection would not find it, out of 65536.
@@ -31,8 +34,8 @@ pub(super) struct Recipe {
     pub effort: Effort,
     /// The predictor learns from one number in so many. A power of two.
     pub training_period: u32,
-    /// The contexts of a column with a list.
-    pub contexts: usize,
+    /// The contexts of a column with a list: beside a forecast, and without one.
+    pub contexts: [Breadth; 2],
     /// The least chance at which a guess is asked for where bisection would find it, out of 65536.
     pub sure_guess: u32,
     /// Without a list, bisection stops at intervals of this many spreads.
@@ -45,13 +48,15 @@ pub(super) struct Column {
     forecaster: Forecaster,
     guesser: Guesser,
     habits: Habits,
+    categories: Categories,
+    trial: Trial,
+    outcomes: Outcomes,
     /// The last key that was not the fill value.
     pub last_key: i64,
     fill_weights: [Weights<4>; 2],
-    /// Which of the last numbers were fill values, and which were found by their high bits.
+    /// Which of the last numbers were fill values.
     fills: u32,
-    recalls: u32,
-    recall_counters: [Counter; 16],
+    recall: Recall,
     /// Whether bisection left bits of the last number uncoded.
     was_coarse: bool,
     was_corrected: bool,
@@ -68,7 +73,7 @@ pub(super) struct Shared<'a> {
     pub neighbours: &'a Neighbours,
     pub history: &'a mut History,
     pub tokens: &'a mut Tokens,
-    pub bisector: &'a mut Bisector,
+    pub contexts: &'a mut Contexts,
     pub counters: &'a mut Ring<Counter>,
     pub integers: &'a mut Integers,
 }
@@ -165,6 +170,25 @@ impl Column {
         let symbol_of = |token| if plan.differences { token } else { scale.index(kind, token) };
         let hints =
             hints.map(|hint| hint.map(|(token, class)| Hint { symbol: symbol_of(token), class }));
+        let symbol = scale.index(kind, key).wrapping_sub(base);
+        let column = (field as u64) << 1 | u64::from(plan.differences);
+        // A grid has calm parts, in which no forecast saves much, but is never a column of labels.
+        let is_on_trial = !list.is_empty() && !neighbours.has_rows();
+        let is_category = is_on_trial && self.trial.skips_forecast();
+        let breadth = recipe.contexts[usize::from(is_category)];
+        let hashes = match list.is_empty() {
+            true => Hashes::of_column(column),
+            false => {
+                Hashes::new(column, shared.tokens, neighbours, breadth, (list.len(), is_category))
+            }
+        };
+        let mut panel = shared.contexts.open(&hashes, &mut self.outcomes, list);
+        if is_category {
+            let symbol = self.categories.code(coder, &mut panel, list, hints[0], symbol);
+            panel.close(symbol);
+            self.was_coarse = false;
+            return (self.finish(coder, shared, course, symbol, base, key), symbol, 0.0);
+        }
         let west = shared.history.back(neighbours.west);
         // The axis starts from a true number, where the forecast may start from a stand-in.
         let last = (kind.value(self.last_key), scale.index(kind, self.last_key).wrapping_sub(base));
@@ -174,29 +198,53 @@ impl Column {
                 (axis.distance(last.1.saturating_add(1)) - axis.distance(last.1)).abs()
             });
         let forecast = self.forecaster.forecast(shared.history, neighbours, floor, &recipe.effort);
-        let contexts = match list.is_empty() {
-            true => [hash(field as u64, plan.differences.into()); MAX_CONTEXTS],
-            false => contexts(shared, field, &plan, &axis),
-        };
-        let contexts = &contexts[..if list.is_empty() { 1 } else { recipe.contexts }];
-        let question =
-            Question { axis, forecast: &forecast, list, contexts, hints, finest: recipe.finest };
-        let symbol = scale.index(kind, key).wrapping_sub(base);
-        let (high, bits) = shared.bisector.code(coder, &mut self.habits, &question, symbol);
+        let question = Question { axis, forecast: &forecast, list, hints, finest: recipe.finest };
+        let (high, bits) = self.habits.code(coder, &mut panel, &question, symbol);
+        panel.close(high);
         self.was_coarse = bits > 1;
-        let symbol = self.code_low_bits(coder, shared, symbol_of, high, bits, symbol);
-        let key = self.correct(coder, shared, kind, scale, symbol.wrapping_add(base), key);
-        if list.len() > LONG_LIST
+        let sources = &mut Sources {
+            tokens: shared.tokens,
+            integers: shared.integers,
+            fields: neighbours.west,
+            symbol_of,
+            are_doubles: kind == Type::F64 && scale == Scale::PLAIN && !plan.differences,
+        };
+        let (symbol, copy) = self.recall.code(coder, sources, Partial { high, bits }, symbol);
+        if let Some(lag) = copy {
+            self.guesser.follow(lag);
+        }
+        let key = self.finish(coder, shared, course, symbol, base, key);
+        let value = kind.distance(self.last_key, key) + axis.lead;
+        let error =
+            self.forecaster.learn(&forecast, value, floor, recipe.training_period, &recipe.effort);
+        if is_on_trial {
+            let earlier = shared.history.back(self.trial.lag() * neighbours.west).value;
+            let floor = floor.max(TINY);
+            let distance = (value - (earlier - west.value)).abs();
+            self.trial.judge(f64::from(error.abs()) + floor, distance + floor);
+        }
+        (key, symbol, error)
+    }
+
+    /// Codes the key of a symbol, and looks for a mirror image that starts with it.
+    #[inline(always)]
+    fn finish<C: Coder + ?Sized>(
+        &mut self,
+        coder: &mut C,
+        shared: &mut Shared<'_>,
+        course: &Course<'_>,
+        symbol: i64,
+        base: i64,
+        key: i64,
+    ) -> i64 {
+        let index = symbol.wrapping_add(base);
+        let key = self.correct(coder, shared, course.kind, course.plan.scale, index, key);
+        if course.list.len() > LONG_LIST
             && let Some(lag) = shared.tokens.exchange(hash(2, symbol as u64))
         {
             self.guesser.follow_backwards(lag);
         }
-        let value = kind.distance(self.last_key, key) + axis.lead;
-        (
-            key,
-            symbol,
-            self.forecaster.learn(&forecast, value, floor, recipe.training_period, &recipe.effort),
-        )
+        key
     }
 
     #[inline(always)]
@@ -242,59 +290,6 @@ impl Column {
         is_fill
     }
 
-    /// Codes the low `bits` bits of a symbol. Once all but the last few are known, an earlier
-    /// symbol that agrees so far may give those.
-    #[inline(always)]
-    fn code_low_bits<C: Coder + ?Sized>(
-        &mut self,
-        coder: &mut C,
-        shared: &mut Shared<'_>,
-        symbol_of: impl Fn(i64) -> i64,
-        high: i64,
-        bits: u32,
-        symbol: i64,
-    ) -> i64 {
-        if bits < 4 {
-            return high | code_raw(coder, bits, symbol as u64) as i64;
-        }
-        // A level that depends little on the spread finds a symbol again wherever it comes.
-        let last = match bits {
-            38.. => 30,
-            20.. => 16,
-            8.. => 5,
-            _ => 3,
-        };
-        let high = high | (code_raw(coder, bits - last, (symbol >> last) as u64) << last) as i64;
-        let agrees = |token| symbol_of(token) >> last == high >> last;
-        let is_same = |token| symbol_of(token) == symbol;
-        match self.recall(coder, shared, hash(last.into(), high as u64), agrees, is_same) {
-            Some(token) => symbol_of(token),
-            None => high | code_raw(coder, last, symbol as u64) as i64,
-        }
-    }
-
-    /// Looks up the last token with a hash of what is known of this one. If that `agrees` so far,
-    /// codes whether it is the same, and then returns it.
-    #[inline(always)]
-    fn recall<C: Coder + ?Sized>(
-        &mut self,
-        coder: &mut C,
-        shared: &mut Shared<'_>,
-        known: u64,
-        agrees: impl Fn(i64) -> bool,
-        is_same: impl Fn(i64) -> bool,
-    ) -> Option<i64> {
-        let lag = shared.tokens.exchange(known)?;
-        let token = Some(shared.tokens.back(lag)).filter(|&token| agrees(token))?;
-        let context = (self.recalls & 3) << 2 | (lag.ilog2() / 5).min(3);
-        let same = self.recall_counters[context as usize].code(coder, is_same(token), 255);
-        self.recalls = self.recalls << 1 | u32::from(same);
-        if same {
-            self.guesser.follow(lag);
-        }
-        same.then_some(token)
-    }
-
     /// Codes how a key differs from that of its index.
     #[inline(always)]
     fn correct<C: Coder + ?Sized>(
@@ -321,10 +316,16 @@ impl Column {
         }
         let agrees = |token| token != expected && scale.index(kind, token) == index;
         if !drifts
-            && let Some(key) =
-                self.recall(coder, shared, hash(0, near as u64), agrees, |token| token == key)
+            && let Some(lag) = self.recall.code_by_hash(
+                coder,
+                shared.tokens,
+                hash(0, near as u64),
+                agrees,
+                |token| token == key,
+            )
         {
-            return key;
+            self.guesser.follow(lag);
+            return shared.tokens.back(lag);
         }
         // Numbers off the scale tend to lie at simple fractions of its step, whose keys go by the exponent.
         let spacing = scale.key(kind, index.wrapping_add(1)).abs_diff(near) | 1;
@@ -346,35 +347,4 @@ impl Column {
         }
         key
     }
-}
-
-/// The hashes of a symbol's contexts, the most useful first.
-#[inline(always)]
-fn contexts(shared: &Shared<'_>, field: usize, plan: &Plan, axis: &Axis) -> [u64; MAX_CONTEXTS] {
-    let Neighbours { west, north, behind, .. } = *shared.neighbours;
-    let token = |lag: usize| shared.tokens.back(lag) as u64;
-    let column = |context: u64| (field as u64) << 8 | context << 1 | u64::from(plan.differences);
-    let first = hash(column(1), token(west));
-    let second = hash(first, token(2 * west));
-    let (third, fourth) = match west {
-        1 => (
-            hash(column(2), token(north)),
-            hash(hash(first, 1), token(north + usize::from(north == 2))),
-        ),
-        _ => (hash(column(2), token(1)), hash(hash(column(3), token(1)), token(2))),
-    };
-    let level = match plan.differences {
-        true => hash(column(4), (axis.base % 60) as u64),
-        false => hash(column(4), token(behind)),
-    };
-    [
-        hash(column(0), 0),
-        first,
-        third,
-        second,
-        fourth,
-        level,
-        hash(second, token(3 * west)),
-        hash(third, token(west + 1)),
-    ]
 }

@@ -2,7 +2,7 @@
 //!
 //! Costs are estimates in bits, from how a number differs from the one a record before it.
 
-use super::layout::{Column, Layout, MAX_FIELDS, MAX_STRIDE, Type, log2, step_bits};
+use super::layout::{Column, Layout, MAX_FIELDS, MAX_STRIDE, TINY, Type, log2, step_bits};
 use super::scale::{common_divisor, round};
 
 /// A field is judged on so many pairs of records, and on more in a long piece.
@@ -14,6 +14,8 @@ const FIELD_BITS: f32 = 2.0;
 const FLOAT_BONUS: f32 = 0.75;
 /// Numbers that do not start at a multiple of their width are the less likely reading.
 const MISALIGNMENT_BITS: f32 = 2.0;
+/// Two floats end in fewer equal bits than this by chance.
+const MIN_SHARED_BITS: u32 = 4;
 /// Strides are compared on parts of so many bytes.
 const PART: usize = 256;
 pub(super) const MIN_PIECE: usize = 256;
@@ -198,7 +200,10 @@ fn float_bits(kind: Type, pairs: impl Iterator<Item = [i64; 2]>, count: usize) -
                 usize::from((1e-12..1e12).contains(&Type::F32.value(other & i64::from(i32::MAX))));
         }
         let zeros = (one | other).trailing_zeros().min(mantissa_bits);
-        let by_mantissa = step_bits(one >> zeros, other >> zeros);
+        // Packed floats share their last bits, which are those of their plane's offset.
+        let shared = (one ^ other).trailing_zeros().min(mantissa_bits);
+        let shared = if shared >= MIN_SHARED_BITS { shared } else { zeros };
+        let by_mantissa = step_bits(one >> shared, other >> shared);
         let exponents = if one == 0 || other == 0 {
             [0, 1]
         } else {
@@ -271,6 +276,35 @@ fn has_calm_lane(piece: &[u8]) -> bool {
     variety.iter().any(|&count| count <= 16) && variety.iter().any(|&count| count >= 40)
 }
 
+/// What costs overlook about whether plain floats are the fields of records with this stride. They
+/// are if exact repeats keep to one field. They are not if each is close to the one before, since
+/// such records are only a rhythm of one column.
+fn are_fields(piece: &[u8], plain: &Reading, stride: usize) -> Option<bool> {
+    const PROBES: usize = 64;
+    let &[kind @ (Type::F32 | Type::F64)] = plain.layout.fields() else { return None };
+    let (column, fields) = (plain.layout.column(&piece[plain.start..], 0), stride / kind.width());
+    if fields < 2 || !stride.is_multiple_of(kind.width()) {
+        return None;
+    }
+    let (mut probes, mut kept, mut beside, mut close) = (0, 0, 0, 0);
+    for index in (fields + 1..column.len).step_by(column.len / PROBES / fields * fields + 1) {
+        let key = column.key(index);
+        let is_at = |lag: usize| column.key(index - lag) == key;
+        probes += 1;
+        // Zeros and fill values come in any field.
+        if (TINY..1e16).contains(&kind.value(key).abs()) {
+            kept += usize::from(is_at(fields));
+            beside += usize::from(is_at(fields - 1) || is_at(fields + 1));
+            close +=
+                usize::from(key.abs_diff(column.key(index - 1)) >> (kind.mantissa_bits() - 2) == 0);
+        }
+    }
+    match 8 * close > 7 * probes {
+        true => Some(false),
+        false => (8 * kept > probes && 8 * beside < kept).then_some(true),
+    }
+}
+
 /// The cheapest reading of a piece of at least [`MIN_PIECE`] bytes, if it has records.
 pub(super) fn read(piece: &[u8]) -> Option<Reading> {
     let found = stride(piece).or_else(|| has_calm_lane(piece).then_some(8))?;
@@ -293,9 +327,17 @@ pub(super) fn read(piece: &[u8]) -> Option<Reading> {
                 continue;
             }
             let fits = !reading.layout.fields().is_empty() || stride == found;
-            if fits
-                && best.is_none_or(|best| reading.cost < (best.cost - margin).max(best.cost * 0.75))
-            {
+            let is_better = best.is_none_or(|best| match are_fields(piece, &best, stride) {
+                Some(true)
+                    if is_uniform
+                        && reading.layout.fields().first() == best.layout.fields().first() =>
+                {
+                    true
+                }
+                Some(false) if reading.layout.fields().len() != 1 => false,
+                _ => reading.cost < (best.cost - margin).max(best.cost * 0.75),
+            });
+            if fits && is_better {
                 best = Some(reading);
             }
         }

@@ -1,7 +1,7 @@
 //! The state of the array model, and the way of a run through it: section by section, record by record.
 
-use super::bisection::Bisector;
 use super::column::{Column, Course, Recipe, Shared};
+use super::contexts::{Breadth, Contexts};
 use super::detect::{self, Run};
 use super::guesses::Tokens;
 use super::history::{Entry, Grid, History, Neighbours};
@@ -10,6 +10,7 @@ use super::layout::{Layout, MAX_FIELDS, MAX_STRIDE};
 use super::plan::{self, PIECE, Plan, SURVEY};
 use super::predictor::Effort;
 use super::signalling::{self, below, flag, usually};
+use super::successors::Successors;
 use super::{list, rows};
 use crate::coder::Coder;
 use crate::error::{Error, Result};
@@ -32,33 +33,34 @@ const RECIPES: [Recipe; 3] = [
     Recipe {
         effort: Effort { taps: 8, interval: 64, decay: 0.5 },
         training_period: 4,
-        contexts: 2,
+        contexts: [Breadth { counted: 2, voting: 0 }, Breadth { counted: 1, voting: 3 }],
         sure_guess: 32_000,
         finest: 1.2,
     },
     Recipe {
         effort: Effort { taps: 16, interval: 64, decay: 0.55 },
         training_period: 2,
-        contexts: 4,
+        contexts: [Breadth { counted: 2, voting: 2 }, Breadth { counted: 2, voting: 5 }],
         sure_guess: 52_000,
         finest: 0.6,
     },
     Recipe {
         effort: Effort { taps: 24, interval: 24, decay: 0.8 },
         training_period: 1,
-        contexts: 8,
+        contexts: [Breadth { counted: 3, voting: 5 }, Breadth { counted: 2, voting: 5 }],
         sure_guess: 63_000,
         finest: 0.2,
     },
 ];
 
-/// The lengths of the history, the tokens, the slots, the lists and the counters, if any fit.
-fn sizes(memory: usize) -> Option<[usize; 5]> {
+/// The lengths of the history, the tokens, the slots, the successors, the lists and the counters, if any fit.
+fn sizes(memory: usize) -> Option<[usize; 6]> {
     let fixed = MAX_FIELDS * size_of::<Column>() + size_of::<Integers>() + size_of::<Arrays>();
     let needs = [
         Need { item_bytes: size_of::<Entry>(), least: 1 << 13, most: 1 << 20 },
         Need { item_bytes: Tokens::BYTES_PER_TOKEN, least: 1 << 13, most: 1 << 22 },
-        Need { item_bytes: Bisector::SLOT_BYTES, least: 1 << 14, most: 1 << 22 },
+        Need { item_bytes: Contexts::SLOT_BYTES, least: 1 << 13, most: 1 << 21 },
+        Need { item_bytes: Successors::CONTEXT_BYTES, least: 1 << 11, most: 1 << 20 },
         // The survey of a list takes twice its room.
         Need {
             item_bytes: 3 * size_of::<i64>(),
@@ -90,7 +92,7 @@ pub(crate) struct Arrays {
     counters: Ring<Counter>,
     history: History,
     tokens: Tokens,
-    bisector: Bisector,
+    contexts: Contexts,
 }
 
 impl Arrays {
@@ -101,7 +103,7 @@ impl Arrays {
 
     /// A model that allocates at most `memory` bytes.
     pub fn new(strength: Strength, memory: usize) -> Result<Self> {
-        let [history, tokens, slots, listed, counters] =
+        let [history, tokens, slots, voting, listed, counters] =
             sizes(memory).ok_or(Error::OUT_OF_MEMORY)?;
         Ok(Self {
             recipe: strength.pick(RECIPES),
@@ -121,7 +123,7 @@ impl Arrays {
             counters: Ring::new(counters)?,
             history: History::new(history)?,
             tokens: Tokens::new(tokens)?,
-            bisector: Bisector::new(slots)?,
+            contexts: Contexts::new(slots, voting)?,
         })
     }
 
@@ -134,7 +136,7 @@ impl Arrays {
             counters: self.counters.try_clone()?,
             history: self.history.try_clone()?,
             tokens: self.tokens.try_clone()?,
-            bisector: self.bisector.try_clone()?,
+            contexts: self.contexts.try_clone()?,
             ..*self
         })
     }
@@ -326,7 +328,7 @@ impl<C: Coder + ?Sized> Kernel for Records<'_, C> {
     #[inline(always)]
     fn run<S: Simd>(self, _: S) -> bool {
         let Self { model, coder, bytes, offset } = self;
-        let Arrays { recipe, layout, history, tokens, bisector, counters, .. } = model;
+        let Arrays { recipe, layout, history, tokens, contexts, counters, .. } = model;
         // A grid changes its nature from place to place. A line seldom does.
         let decay = if model.grid.row > 0 { recipe.effort.decay } else { LINE_DECAY };
         let recipe = &Recipe { effort: Effort { decay, ..recipe.effort }, ..*recipe };
@@ -336,7 +338,7 @@ impl<C: Coder + ?Sized> Kernel for Records<'_, C> {
             neighbours,
             history,
             tokens,
-            bisector,
+            contexts,
             counters,
             integers: &mut model.integers[0],
         };

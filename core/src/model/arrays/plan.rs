@@ -82,7 +82,9 @@ fn better_scale(column: &Column<'_>, present: Scale) -> Option<Scale> {
     let is_allowed = |scale: Scale| {
         let misses = sample.windows(2).filter(|pair| !scale.holds(kind, pair[1], pair[0])).count();
         let is_fine = scale.step(kind).is_none_or(|step| 16.0 * step < small_change);
-        8 * misses <= sample.len() || (is_fine && !recurs)
+        // Doubles that nearly all miss, and by many bits, are better found again by their fractions.
+        let is_chance = kind == Type::F64 && 4 * misses > 3 * sample.len();
+        8 * misses <= sample.len() || (is_fine && !recurs && !is_chance)
     };
     let others = |consider: &mut dyn FnMut(Scale)| {
         // Means of a few decimal readings are often, but not always, simple fractions.

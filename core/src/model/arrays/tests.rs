@@ -145,6 +145,69 @@ fn the_fields_of_a_record_are_told_apart_and_predict_each_other() {
 }
 
 #[test]
+fn packed_floats_are_read_in_their_own_byte_order() {
+    // Each ends in the same byte, which a reading that starts one byte late takes for a calm one.
+    for write in [f32::to_be_bytes, f32::to_le_bytes] {
+        let mut level = 0.0;
+        let packed = array(|_, random| {
+            level = 0.9 * level + 200.0 * random.normal();
+            write(f32::from_bits(((6.0 + level / 2048.0) as f32).to_bits() & !1023 | 0x169))
+        });
+        let (range, run) = find(&packed, None).unwrap();
+        assert_eq!((range.start, run.layout), (0, Layout::new(&[Type::F32], write(1.0)[0] != 0)));
+    }
+}
+
+#[test]
+fn floats_of_one_type_are_fields_only_if_they_differ_in_kind() {
+    let mut levels = [40.0, 60.0, 9.0];
+    let readings = array(|index, random| {
+        let level = &mut levels[index % 3];
+        *level = (*level + libm::round(0.8 * random.normal())).clamp(1.0, 99.0);
+        (*level * [0.18, 1.0, 1.150_78][index % 3]).to_le_bytes()
+    });
+    let rhythm = array(|index, _| {
+        (200.0 + (index / 9 % 30 * 3) as f64 + libm::sqrt([0.7, 5.0, 9.0][index % 3])).to_le_bytes()
+    });
+    for (content, fields) in [(readings, 3), (rhythm, 1)] {
+        assert_eq!(find(&content, None).unwrap().1.layout.fields(), &[Type::F64; 3][..fields]);
+    }
+}
+
+#[test]
+fn a_label_is_told_by_the_field_before_it() {
+    const LABELS: usize = 256;
+    let records = array(|_, random| {
+        let (mut record, label) = ([0; 8], random.below(LABELS) as u64);
+        let fields = [label, Random(label).word() % 4096].map(|field| (field as u32).to_le_bytes());
+        record.copy_from_slice(fields.as_flattened());
+        record
+    });
+    let layout = Layout::new(&[Type::I32; 2], false);
+    let size = size_as(Strength::Balanced, &records, layout, records.len());
+    assert_near(8.0 * size as f64 / COUNT as f64, 8.0, 1.0);
+}
+
+#[test]
+fn numbers_that_come_again_soon_cost_their_distance() {
+    // Every other number is new, and the others are one of the last four new ones.
+    let value = |seed: usize| 1536.0 + Random(seed as u64).normal();
+    let corners =
+        array(|index, random| value(4 + index / 2 - index % 2 * random.below(4)).to_le_bytes());
+    assert_near(bits(&corners, &[Type::F64]), (NORMAL_BITS + 42.0 + 2.0) / 2.0, 3.0);
+}
+
+#[test]
+fn a_double_is_found_again_by_its_fraction() {
+    let fraction = |seed: usize| (Random(seed as u64).word() >> 11) as f64 / (1u64 << 53) as f64;
+    let shifted = array(|_, random| {
+        (256.0 + random.below(256) as f64 + fraction(random.below(COUNT / 40))).to_le_bytes()
+    });
+    // Each has 52 bits, of which the last 24 are known once its fraction has come before.
+    assert_near(bits(&shifted, &[Type::F64]), 28.0, 2.5);
+}
+
+#[test]
 fn an_array_is_found_after_a_header_of_any_length() {
     let floats = array(|_, random| (100.0 + random.normal()).to_le_bytes());
     for padding in 10..18 {

@@ -2,11 +2,12 @@
 
 use super::coding::plan::Plan;
 use super::coding::run::Run;
+use super::coding::samples::Linear;
 use super::coding::second::Parts;
 use super::coding::sparse::SparseMatcher;
 use super::coding::state::{Checkpoint, State};
 use super::coding::{bytes, fields, header, noise, samples};
-use super::contexts::lms::Lms;
+use super::contexts::neighbours::Neighbours;
 use super::data::detect::piece::PIECE;
 use super::data::detect::runs::{next_run, program_start};
 use super::data::kind::{Kind, Layout, RECIPES};
@@ -33,7 +34,8 @@ pub struct Engine {
     slots: Journaled<Lanes>,
     /// One for each recipe. They stay as they are during a message.
     weights: Vec<Weights>,
-    lms: Lms,
+    neighbours: Neighbours,
+    lms: first::lms::Weights,
     second: Option<Box<Parts>>,
     random: u32,
     /// Where the latest program began. Addresses count from there, so that copies in an archive agree.
@@ -55,7 +57,8 @@ impl Engine {
             state: State::new(level.match_orders, &start, is_second)?,
             slots: Journaled::new(Ring::scattered(2 * start.slot_lines)?),
             weights: try_collect(level.recipes.iter().map(Weights::new))?,
-            lms: Lms::new()?,
+            neighbours: Neighbours::new()?,
+            lms: Default::default(),
             second: is_second.then(|| Parts::new(level.strength, &start)).transpose()?,
             random: 1,
             origin: 0,
@@ -70,9 +73,10 @@ impl Engine {
             return sizes.memory(level, true);
         }
         // A model codes either messages or streams, and only streams have specialists and grow once they have them.
-        let messages = sizes.memory(level, true) + Parts::memory(sizes, sizes.message_bytes(level));
+        let messages = sizes.memory(level, true)
+            + Parts::memory(level.strength, sizes, sizes.message_bytes(level));
         let streams = sizes.memory(level, false)
-            + Parts::memory(sizes, 0)
+            + Parts::memory(level.strength, sizes, 0)
             + sizes.specialists as u64
             + sizes.growth_memory(level);
         messages.max(streams)
@@ -103,7 +107,18 @@ impl Engine {
     /// Codes `bytes` as the current kind. They start at `offset` in their block. False if the coder stopped it.
     fn code_run(&mut self, coder: &mut AnyCoder<'_, '_>, bytes: &mut [u8], offset: usize) -> bool {
         let Self {
-            level, path, state, slots, weights, lms, random, usage, checkpoint, second, ..
+            level,
+            path,
+            state,
+            slots,
+            weights,
+            neighbours,
+            lms,
+            random,
+            usage,
+            checkpoint,
+            second,
+            ..
         } = self;
         let kind = state.kind;
         let Some(index) = kind.recipe() else {
@@ -137,7 +152,13 @@ impl Engine {
             offset,
         };
         match (kind, second) {
-            (Kind::Samples(sampling), _) => samples::code(*path, run, lms, sampling),
+            (Kind::Samples(sampling), second) => {
+                let linear = match second {
+                    Some(second) => Linear::Second(&mut second.fits),
+                    None => Linear::First(lms),
+                };
+                samples::code(*path, run, neighbours, linear, sampling)
+            }
             (Kind::Fields(layout), Some(second)) => {
                 fields::code(*path, run, &mut second.fields, layout)
             }
@@ -272,7 +293,7 @@ impl AnyModel for Engine {
             state: self.state.try_clone()?,
             slots: self.slots.try_clone()?,
             weights: try_collect(weights.map(|(weights, recipe)| weights.try_clone(recipe)))?,
-            lms: self.lms.try_clone()?,
+            neighbours: self.neighbours.try_clone()?,
             second: self.second.as_ref().map(|second| second.try_clone()).transpose()?,
             checkpoint: None,
             ..*self

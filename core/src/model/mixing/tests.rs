@@ -84,6 +84,7 @@ fn the_quick_levels_have_fixed_shapes() {
         Fixed::<2, 1>::fits,
         Fixed::<3, 1>::fits,
         Fixed::<6, 2>::fits,
+        Fixed::<6, 4>::fits,
         Fixed::<7, 2>::fits,
         Fixed::<3, 1, 3>::fits,
         Fixed::<6, 2, 3>::fits,

@@ -19,6 +19,12 @@ fn has_bases(piece: &[u8]) -> bool {
     {
         return false;
     }
+    // A run holds a whole aligned word for each 22 of its bytes, and text has few that pass.
+    let passes =
+        |word: &&[u8; 8]| [0, 2, 4, 6].iter().fold(true, |all, &at| all & is_letter(word[at]));
+    if 5 * 22 * piece.as_chunks().0.iter().filter(passes).count() < piece.len() {
+        return false;
+    }
     let runs = piece
         .split(|&byte| !is_letter(byte))
         .filter(|run| run.len() >= MIN_BASES && run.iter().any(|&letter| letter != run[0]));

@@ -92,7 +92,7 @@ impl Qualities {
 
     pub fn new(strength: Strength, counters: usize) -> Result<Self> {
         Ok(Self {
-            contexts: strength.pick([2, 4, MAX_CONTEXTS]),
+            contexts: strength.pick([2, MAX_CONTEXTS, MAX_CONTEXTS]),
             counters: Ring::new(counters)?,
             tables: Table::new(1)?,
             read: Read::default(),
@@ -144,7 +144,7 @@ impl Qualities {
 
     #[inline(always)]
     fn hashes(&self, place: u32, left: u32, letters: [u8; 5]) -> [usize; MAX_CONTEXTS] {
-        let Read { scores, run, near, far, unrest } = self.read;
+        let Read { scores, near, far, unrest, .. } = self.read;
         let [first, second, third, ..] = scores.to_le_bytes().map(u32::from);
         let unknown = u32::from(letters[2] == b'N');
         let code = |letters: &[u8]| {
@@ -157,9 +157,9 @@ impl Qualities {
             [cycle, far / 1024, left.min(3)],
             [near / 256, far / 512, unrest],
             [first / 2, code(&letters[..4]), 0],
-            [first, second, third / 2],
-            [first, cycle / 4, run.min(3)],
-            [near / 1024, code(&letters), 0],
+            [first, 0, 0],
+            [first / 4, code(&letters[1..]), 0],
+            [cycle, code(&letters[1..3]), 0],
         ];
         let mut index = 0;
         contexts.map(|[a, b, c]| {

@@ -26,7 +26,7 @@ pub fn code(path: Path, run: Run<'_, '_>) -> bool {
                 }
             )*};
         }
-        unrolled!(Fixed<2, 1>, Fixed<3, 1>, Fixed<6, 2>, Fixed<7, 2>);
+        unrolled!(Fixed<2, 1>, Fixed<3, 1>, Fixed<6, 2>, Fixed<6, 4>, Fixed<7, 2>);
     }
     path.run(Job::<Open>(run, PhantomData))
 }

@@ -8,11 +8,14 @@ use super::run::Run;
 use super::sparse::SparseMatcher;
 use super::state::LONG_REPEAT;
 use crate::coder::{AnyCoder, Coder};
+use crate::model::bitwise::Strength;
 use crate::model::mixing::contexts::feature::Feature::*;
 use crate::model::mixing::contexts::feature::Needs;
 use crate::model::mixing::contexts::features::Features;
-use crate::model::mixing::contexts::lms::{FRACTION_BITS, Lms, wrap};
+use crate::model::mixing::contexts::least_squares::Fits;
+use crate::model::mixing::contexts::neighbours::{FRACTION_BITS, Neighbours, Predictor, wrap};
 use crate::model::mixing::data::kind::Sampling;
+use crate::model::mixing::first::lms::{self, Lms};
 use crate::model::mixing::mixer::network::{MatchInput, Network};
 use crate::model::mixing::mixer::recipe::MAX_MATCHES;
 use crate::model::mixing::mixer::shape::{Fixed, Open, Shape};
@@ -22,36 +25,59 @@ use core::marker::PhantomData;
 const ESCAPE: usize = 15;
 /// The first nibble of a sample in the prediction's own step.
 const CENTRE: i32 = 7;
-/// The share of the running mean in the activity, beside eight of the nearest errors.
-const MEAN_ERROR_WEIGHT: i32 = 8;
 /// Up to this activity a step is one value wide.
 const UNIT_STEP_ACTIVITY: u32 = 16;
 
+/// The predictor of one generation.
+pub enum Linear<'a> {
+    First(&'a mut lms::Weights),
+    Second(&'a mut Fits),
+}
+
 /// False if the coder stopped it.
-pub fn code(path: Path, run: Run<'_, '_>, lms: &mut Lms, sampling: Sampling) -> bool {
-    lms.start(sampling);
-    match run.level.quick_samples {
-        true => path.run(Job::<Fixed<2, 1, 0>, 8> { run, lms, sampling, shape: PhantomData }),
-        false => path.run(Job::<Open, 24> { run, lms, sampling, shape: PhantomData }),
+pub fn code(
+    path: Path,
+    run: Run<'_, '_>,
+    around: &mut Neighbours,
+    linear: Linear<'_>,
+    sampling: Sampling,
+) -> bool {
+    /// `fast` has exactly two contexts and one selector for samples.
+    type Quick = Fixed<2, 1, 0>;
+    macro_rules! with {
+        ($shape:ty, $predictor:expr) => {{
+            let (predictor, shape) = ($predictor, PhantomData::<$shape>);
+            path.run(Job { run, around, predictor, sampling, shape })
+        }};
+    }
+    match linear {
+        Linear::First(weights) if matches!(run.level.strength, Strength::Fast) => {
+            with!(Quick, Lms::<8>(weights))
+        }
+        Linear::First(weights) => with!(Open, Lms::<24>(weights)),
+        Linear::Second(Fits::Fast(fits)) => with!(Quick, fits),
+        Linear::Second(Fits::Balanced(fits)) => with!(Open, fits),
+        Linear::Second(Fits::Max(fits)) => with!(Open, fits),
     }
 }
 
-struct Job<'a, 'b, 'c, Z, const TAPS: usize> {
+struct Job<'a, 'b, 'c, Z, P> {
     run: Run<'a, 'b>,
-    lms: &'c mut Lms,
+    around: &'c mut Neighbours,
+    predictor: P,
     sampling: Sampling,
     shape: PhantomData<Z>,
 }
 
-impl<Z: Shape, const TAPS: usize> Kernel for Job<'_, '_, '_, Z, TAPS> {
+impl<Z: Shape, P: Predictor> Kernel for Job<'_, '_, '_, Z, P> {
     type Output = bool;
 
     #[inline(always)]
     fn run<S: Simd>(self, s: S) -> bool {
-        let Self { run, lms, sampling, .. } = self;
-        let Run {
-            recipe, state, slots, weights, random, learns, coder, bytes: run, offset, ..
-        } = run;
+        let Self { run, around, mut predictor, sampling, .. } = self;
+        let Run { level, recipe, state, slots, weights, random, learns, coder, bytes: run, offset } =
+            run;
+        predictor.start(around.start(sampling));
         let coder = &mut { coder };
         let network = Network::<Z>::new(recipe, slots, weights, random, learns);
         let features = &mut { state.features };
@@ -66,7 +92,7 @@ impl<Z: Shape, const TAPS: usize> Kernel for Job<'_, '_, '_, Z, TAPS> {
                 else {
                     return false;
                 };
-                lms.pass(&rest[..repeated], start, sampling);
+                around.pass(&rest[..repeated], start, sampling);
                 done += repeated;
                 if done < run.len() {
                     sparse.forget(state);
@@ -80,15 +106,16 @@ impl<Z: Shape, const TAPS: usize> Kernel for Job<'_, '_, '_, Z, TAPS> {
                 // A sample that a block's edge has cut in two.
                 bytes[0] = coder.uniform(256, bytes[0].into()) as u8;
                 if aligned {
-                    lms.step();
+                    around.step();
                 }
             } else {
                 let (high, low) = if sampling.big_endian { (0, len - 1) } else { (len - 1, 0) };
-                let linear = lms.predict::<TAPS>();
-                let (prediction, shift) = samples.set_features(lms, linear.change, linear.energy);
+                let activity = activity(around, level.is_first());
+                let (change, energy, inputs) = predictor.predict(around, activity);
+                let (prediction, shift) = samples.set_features(around, activity, change, energy);
                 let sample = (i32::from(bytes[high]) << 8 | i32::from(bytes[low])) & samples.mask();
                 let sample = samples.code_sample(s, coder, sample, prediction, shift);
-                lms.learn::<TAPS>(&linear, sample);
+                predictor.learn(&inputs, around.push(sample, change));
                 bytes[high] = (sample >> 8) as u8;
                 bytes[low] = sample as u8;
             }
@@ -119,6 +146,20 @@ fn log4(value: i32) -> u32 {
     (value.ilog2() - 2) << 2 | value >> (value.ilog2() - 2) & 3
 }
 
+/// How large the errors around the next sample were, as [`log4`] gives it.
+#[inline(always)]
+fn activity(around: &Neighbours, is_first: bool) -> u32 {
+    let error = |left: isize, up: usize| around.near(left, up).error.abs();
+    let nearest = error(1, 0) + error(0, 1);
+    let near = error(1, 1) + error(-1, 1) + error(2, 0) + around.back(1).error.abs();
+    if is_first {
+        return log4((2 * nearest + near + 8 * around.mean_error()) >> 2);
+    }
+    let left = error(3, 0) + error(2, 1) + error(1, 2) + error(0, 2);
+    let right = error(-1, 2) + error(-2, 1) + error(-2, 2) + error(-3, 1);
+    log4((6 * nearest + 4 * near + 2 * (left + right) + 20 * around.mean_error()) >> 4)
+}
+
 impl<Z: Shape> SampleCoder<'_, Z> {
     #[inline(always)]
     fn mask(&self) -> i32 {
@@ -127,16 +168,16 @@ impl<Z: Shape> SampleCoder<'_, Z> {
 
     /// Sets the features of the next sample. Returns its prediction, and the bits of a step.
     #[inline(always)]
-    fn set_features(&mut self, lms: &Lms, change: i32, energy: i64) -> (i32, u32) {
-        let (left, second) = (lms.near(1, 0), lms.near(2, 0));
-        let (up, up_left, up_right) = (lms.near(0, 1), lms.near(1, 1), lms.near(-1, 1));
+    fn set_features(
+        &mut self,
+        around: &Neighbours,
+        activity: u32,
+        change: i32,
+        energy: i64,
+    ) -> (i32, u32) {
+        let (left, second) = (around.near(1, 0), around.near(2, 0));
+        let (up, up_left, up_right) = (around.near(0, 1), around.near(1, 1), around.near(-1, 1));
         let prediction = (left.value << FRACTION_BITS) + change + (1 << (FRACTION_BITS - 1));
-        let nearest = left.error.abs() + up.error.abs();
-        let near = up_left.error.abs()
-            + up_right.error.abs()
-            + second.error.abs()
-            + lms.back(1).error.abs();
-        let activity = log4((2 * nearest + near + MEAN_ERROR_WEIGHT * lms.mean_error()) >> 2);
         let shift = activity.saturating_sub(UNIT_STEP_ACTIVITY) / 4;
 
         let level = prediction >> FRACTION_BITS >> shift;
@@ -147,7 +188,7 @@ impl<Z: Shape> SampleCoder<'_, Z> {
         values[FineActivity] = activity;
         values[Fraction] = (prediction >> shift) as u32 >> 2 & 3;
         values[Level] = level as u32;
-        values[Part] = lms.channel() as u32;
+        values[Part] = around.channel() as u32;
         values[Sides] = steps(left.value) << 8 ^ steps(up.value);
         if !Z::FIXED {
             values[ErrorLeft] = (left.error >> FRACTION_BITS >> shift).clamp(-5, 5) as u32;

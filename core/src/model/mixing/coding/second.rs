@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::memory::try_box;
 use crate::model::bitwise::Strength;
 use crate::model::mixing::contexts::fields::cursor::Cursor;
+use crate::model::mixing::contexts::least_squares::Fits;
 use crate::model::mixing::history::sizes::Sizes;
 use alloc::boxed::Box;
 use bytemuck::Zeroable;
@@ -16,6 +17,7 @@ pub struct Parts {
     /// Whether a specialist coded the last run.
     pub was_special: bool,
     pub fields: FieldModel,
+    pub fits: Fits,
     pub skewed: Frequencies,
     /// The bytes that tables have room for.
     pub seen: u64,
@@ -35,8 +37,8 @@ impl Parts {
             was_special: false,
             checkpoint: fields.fields.cursor,
             fields,
+            fits: Fits::new(strength)?,
             skewed: Zeroable::zeroed(),
-
             seen: 0,
             common_slots: 0,
             for_messages: false,
@@ -44,16 +46,20 @@ impl Parts {
     }
 
     /// Without the specialists, and with room for a message of `bytes`.
-    pub fn memory(sizes: &Sizes, bytes: usize) -> u64 {
+    pub fn memory(strength: Strength, sizes: &Sizes, bytes: usize) -> u64 {
         /// The padding of its tables.
         const BOOKKEEPING: u64 = 2 << 10;
-        FieldModel::memory(sizes, bytes) + size_of::<Self>() as u64 + BOOKKEEPING
+        FieldModel::memory(sizes, bytes)
+            + Fits::memory(strength)
+            + size_of::<Self>() as u64
+            + BOOKKEEPING
     }
 
     pub fn try_clone(&self) -> Result<Box<Self>> {
         try_box(Self {
             specialists: self.specialists.try_clone()?,
             fields: self.fields.try_clone()?,
+            fits: self.fits.try_clone()?,
             ..*self
         })
     }

@@ -110,10 +110,31 @@ pub enum Feature {
     FineEstimate,
     /// How far off the field's estimates usually are.
     Spread,
+
+    /// For x86 code: the instruction so far, and the two before it, with their operands' values.
+    Operand,
+    LastOperand,
+    SecondLastOperand,
+    /// The first bytes of the last four instructions.
+    Opcodes,
+    /// The part, and where it matters how far ahead the nearest target of a short jump is.
+    Landing,
+    /// How far ahead the target of the latest short jump is.
+    LatestLanding,
+    /// The latest byte at this place of such an operand, and how many before it were the same again.
+    LatestOperand,
+
+    /// For binary data: how many bytes are left of a string, or else have come since one ended.
+    Countdown,
+    /// The length of the last string and whether a digit ended it, and that with the countdown.
+    LastString,
+    StringPlace,
+    /// Whether the last byte was printable, and how many in a row were like it.
+    Stretch,
 }
 
 #[derive(Clone, Copy)]
-pub struct Values([u32; 80]);
+pub struct Values([u32; 88]);
 
 impl Values {
     pub const ZERO: Self = Self([0; _]);
@@ -142,6 +163,8 @@ pub struct Needs {
     pub lines: bool,
     pub structure: bool,
     pub successors: bool,
+    pub operands: bool,
+    pub strings: bool,
     /// Anything that only the open shape provides.
     pub extras: bool,
 }
@@ -156,6 +179,8 @@ impl Needs {
             };
             needs.successors |= within(After1, After3);
             needs.structure |= within(SecondLastWord, Numbers);
+            needs.operands |= within(Operand, LatestOperand);
+            needs.strings |= within(Countdown, Stretch);
             needs.shapes |= within(Shape, LongShape);
             needs.lines |= within(Column, Above);
             needs.extras |= needs.structure || within(Byte2, After3);

@@ -1,7 +1,9 @@
 //! Keeps the features up to date, in the way of the current kind of data.
 
+use super::code::Operands;
 use super::context::Context;
 use super::feature::{Feature, Needs, Values};
+use super::strings::Strings;
 use super::{grid, text};
 use crate::model::machine::{Isa, X86Decoder};
 use crate::model::mixing::data::kind::Kind;
@@ -17,6 +19,8 @@ pub struct Features {
     pub domain: u64,
     text: text::Text,
     x86: X86Decoder,
+    operands: Operands,
+    strings: Strings,
     successors: [usize; 3],
 }
 
@@ -28,6 +32,8 @@ impl Features {
             domain: 0,
             text: text::Text::new(),
             x86: X86Decoder::new(Isa::X86),
+            operands: Operands::NONE,
+            strings: Strings::NONE,
             successors: [0; 3],
         }
     }
@@ -76,7 +82,11 @@ impl Features {
         }
         match kind {
             Kind::Code(Isa::X86 | Isa::X86_64) => {
+                let before = self.x86;
                 self.x86.push(byte);
+                if needs.operands {
+                    self.operands.follow(&mut self.values, &before, &self.x86, byte);
+                }
                 self.values[Feature::Part] = self.x86.field().into();
                 self.values[Feature::Instruction] =
                     self.x86.instruction() << 7 ^ u32::from(self.x86.state());
@@ -84,6 +94,7 @@ impl Features {
                 self.values[Feature::SecondLastInstruction] = self.x86.previous(1);
                 self.values[Feature::ThirdLastInstruction] = self.x86.previous(2);
             }
+            Kind::Binary if needs.strings => self.strings.follow(&mut self.values, byte),
             Kind::Code(Isa::Arm64) => self.follow_arm64(window),
             Kind::Records { stride } => {
                 grid::follow_records(&mut self.values, window, stride, byte)

@@ -4,6 +4,7 @@
 pub mod balanced;
 pub mod fast;
 pub mod header;
+pub mod lms;
 pub mod max;
 
 pub use balanced::BALANCED;

@@ -304,7 +304,7 @@ impl<'a, Z: Shape> Network<'a, Z> {
     pub fn learn<S: Simd>(&mut self, s: S, nibble: usize) {
         let random = self.random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         *self.random = random;
-        let update = SlotUpdate::new(s, nibble % 16, self.recipe.counter_floor, random);
+        let update = SlotUpdate::new(s, nibble % 16, self.probabilities, self.recipe, random);
         let surprise = if self.recipe.new_slot_error == 0 {
             u32::MAX
         } else {

@@ -31,6 +31,9 @@ pub struct Recipe {
     pub selectors: &'static [Selector],
     /// The slowest rate of a counter, in 32768ths.
     pub counter_floor: u16,
+    /// How far a counter learns from the error of the mixed prediction and not from its own, in 32768ths.
+    /// It then keeps to what the other contexts miss.
+    pub shared_error: i16,
     /// A context gets a slot only when a nibble's error, in 65536ths, is at least this. Most contexts
     /// come once, and one whose nibble the others foresaw would take a slot for nothing.
     pub new_slot_error: u32,

@@ -5,6 +5,7 @@
 //! 9-bit check, the last nibble seen, and a 3-bit run. The run is 0 while the context has seen only
 //! that nibble, and otherwise how many times in a row it has come, up to 7.
 
+use super::recipe::Recipe;
 use super::tree::{NO_NIBBLE, ON_PATH, paths};
 use crate::vector::{Lanes, Simd};
 use core::hint::select_unpredictable as select;
@@ -127,8 +128,10 @@ pub struct SlotUpdate {
     /// A bit for each last nibble that does not break a run.
     repeats: u32,
     on_path: Lanes,
-    /// Half of the value that counters move towards.
+    /// Half of the outcome, less the mixed prediction's share in a counter's error.
     half_target: Lanes,
+    /// Minus the share of a counter's own value in its error.
+    own_share: Lanes,
     /// Added before a counter is cut to twelve bits, so that small steps are not lost.
     dither: Lanes,
     /// Counts below this go up. It is random, so that high counts rise ever more slowly.
@@ -157,16 +160,25 @@ static COUNT_CEILINGS: [u8; 64] = {
 
 impl SlotUpdate {
     #[inline(always)]
-    pub fn new<S: Simd>(s: S, nibble: usize, floor: u16, random: u32) -> Self {
+    pub fn new<S: Simd>(
+        s: S,
+        nibble: usize,
+        probabilities: Lanes,
+        recipe: &Recipe,
+        random: u32,
+    ) -> Self {
         let ceiling = COUNT_CEILINGS[(random >> 22) as usize % 64];
+        let half_mixed = s.shift_right::<1>(s.xor(probabilities, Lanes::splat(i16::MIN)));
+        let share = Lanes::splat(recipe.shared_error);
         Self {
             head: (nibble as u16) << NIBBLE_SHIFT,
             repeats: 1 << nibble | 1 << NO_NIBBLE,
             on_path: ON_PATH[nibble],
-            half_target: HALF_TARGETS[nibble],
+            half_target: s.sub(HALF_TARGETS[nibble], s.mul(half_mixed, share)),
+            own_share: s.xor(share, Lanes::splat(i16::MIN)),
             dither: Lanes::splat((random >> 28) as i16),
             count_ceiling: s.and(Lanes::splat(ceiling.into()), ON_PATH[nibble]),
-            floor: Lanes::splat(floor as i16),
+            floor: Lanes::splat(recipe.counter_floor as i16),
         }
     }
 
@@ -178,7 +190,8 @@ impl SlotUpdate {
         let root = s.sub(Lanes::splat(FIRST_RATE_ROOT), s.shift_left::<11>(count));
         let square = s.mul(root, root);
         let rate = s.and(s.add(s.mul(square, square), self.floor), self.on_path);
-        let half_step = s.mul(s.sub(self.half_target, s.shift_right::<1>(slot)), rate);
+        let error = s.add(self.half_target, s.mul(s.shift_right::<1>(slot), self.own_share));
+        let half_step = s.mul(error, rate);
         let value = s.add(s.add(s.xor(slot, count), half_step), s.add(half_step, self.dither));
         *place = s.or(
             s.and(value, Lanes::splat(!COUNT_MASK)),

@@ -1,7 +1,7 @@
 //! A whole model, and how its memory is shared among its tables.
 
 use crate::model::bitwise::Strength;
-use crate::model::mixing::contexts::lms::Lms;
+use crate::model::mixing::contexts::neighbours::Neighbours;
 use crate::model::mixing::data::kind::Kind;
 use crate::model::mixing::history::hit_rates::HitRates;
 use crate::model::mixing::history::journal::Journaled;
@@ -15,7 +15,7 @@ use crate::vector::Lanes;
 pub struct Level {
     /// The same model in the first generation, or `None` if this is that.
     pub predecessor: Option<&'static Level>,
-    /// How hard the specialists work.
+    /// How hard the specialists and the predictors of samples work.
     pub strength: Strength,
     /// The bytes that each match model hashes, where a recipe's `match_order` is 6.
     pub match_orders: &'static [u32],
@@ -23,8 +23,6 @@ pub struct Level {
     pub slot_bytes_per_byte: u64,
     /// The tables' lengths at the default memory.
     pub sizes: Sizes,
-    /// Samples have exactly two contexts and one selector, and are predicted from eight neighbours and not 24.
-    pub quick_samples: bool,
     /// Bytes that coincide at most this many percent as often as random ones are not modelled.
     pub noise_limit: u64,
     /// In the order of `Kind::recipe`.
@@ -134,7 +132,7 @@ impl Sizes {
             + Journaled::<u32>::memory(self.successors, 3 * message)
             + Journaled::<Lanes>::memory(2 * self.slot_lines, changes)
             + (weights * size_of::<Lanes>()) as u64
-            + Lms::MEMORY
+            + Neighbours::MEMORY
             + BOOKKEEPING
     }
 

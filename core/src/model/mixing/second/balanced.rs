@@ -1,6 +1,6 @@
 //! `balanced`: a handful of contexts and one match.
 
-use crate::model::mixing::contexts::context::{of, order};
+use crate::model::mixing::contexts::context::{of, order, skipping};
 use crate::model::mixing::contexts::feature::Feature::*;
 use crate::model::mixing::first::balanced as first;
 use crate::model::mixing::history::sizes::Sizes;
@@ -13,14 +13,14 @@ pub static BALANCED: Level = Level {
     sizes: Sizes { labels: 1 << 15, specialists: 7 << 20, ..first::BALANCED.sizes },
     recipes: &[
         TEXT,
-        first::SCRIPT,
+        SCRIPT,
         first::TEXT,
         X86,
         first::ARM64,
         first::RECORDS,
         first::BITMAP,
         first::SAMPLES,
-        first::BINARY,
+        BINARY,
         SYMBOLS,
         LINES,
         TABLE,
@@ -41,28 +41,71 @@ const TEXT: Recipe = Recipe {
         order(5),
         of(&[Word, LastWord]),
     ],
+    counter_floor: 1000,
+    shared_error: 7000,
     new_slot_error: 4000,
     learning_error: 1000,
     ..first::TEXT
 };
 
+const SCRIPT: Recipe = Recipe {
+    counter_floor: 900,
+    shared_error: 7000,
+    learning_rates: LearningRates { direction: 850, ..first::SCRIPT.learning_rates },
+    ..first::SCRIPT
+};
+
 const PROSE: Recipe = Recipe {
     contexts: &[
-        of(&[LongShape, Byte1]).within(16),
+        of(&[Column, Shape]).within(16),
         order(2).within(14),
         order(3),
         of(&[Word, Byte1]),
         order(5),
         of(&[Word, LastWord]),
     ],
-    selectors: &[Known, By(Column, 128)],
-    counter_floor: 400,
-    new_slot_error: 14000,
-    learning_error: 5000,
+    selectors: &[Known, By(Shape, 256), By(Word, 512), By(LastWord, 256)],
+    flag_strength: 31640,
+    counter_floor: 600,
+    shared_error: 16000,
+    new_slot_error: 9000,
+    learning_error: 1500,
+    learning_rates: LearningRates { direction: 1250, rows: 200, ..first::USUAL.learning_rates },
     ..first::USUAL
 };
 
-const X86: Recipe = Recipe { new_slot_error: 4000, learning_error: 3000, ..first::X86 };
+const X86: Recipe = Recipe {
+    contexts: &[
+        order(1).with(&[Part]).within(14),
+        of(&[Operand, Opcodes]),
+        of(&[Landing, Instruction]),
+        of(&[Instruction, LastInstruction]),
+        of(&[LatestOperand]),
+        order(4),
+    ],
+    selectors: &[By(Instruction, 256), By(Landing, 256)],
+    shared_error: 14000,
+    new_slot_error: 2700,
+    learning_error: 3000,
+    learning_rates: LearningRates { direction: 1250, ..first::USUAL.learning_rates },
+    ..first::X86
+};
+
+const BINARY: Recipe = Recipe {
+    contexts: &[
+        of(&[Countdown, Byte1]),
+        of(&[Stretch]).within(12),
+        skipping(&[2]).within(12),
+        order(2).within(16),
+        skipping(&[3, 4]).with(&[Alignment]),
+        order(3),
+        order(4),
+    ],
+    selectors: &[By(Byte1, 256), By(Countdown, 256)],
+    new_slot_error: 1,
+    learning_error: 2000,
+    ..first::USUAL
+};
 
 const SYMBOLS: Recipe = Recipe {
     contexts: &[order(1).within(12), order(2).within(14), order(3), order(4), order(6), order(8)],
@@ -87,8 +130,8 @@ const LINES: Recipe = Recipe {
     flag_strength: 32400,
     fixed_strength: 32400,
     run_mode_length: 400,
-    counter_floor: 700,
-    learning_rates: LearningRates { rows: 250, ..first::USUAL.learning_rates },
+    counter_floor: 1050,
+    shared_error: 7000,
     ..first::USUAL
 };
 
@@ -112,6 +155,7 @@ const TABLE: Recipe = Recipe {
     selectors: &[By(Part, 256), By(Label, 64)],
     flag_strength: 30000,
     fixed_strength: 31000,
+    counter_floor: 1500,
     ..LINES
 };
 

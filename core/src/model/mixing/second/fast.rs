@@ -4,8 +4,8 @@ use crate::model::mixing::contexts::context::{of, order};
 use crate::model::mixing::contexts::feature::Feature::*;
 use crate::model::mixing::first::fast as first;
 use crate::model::mixing::history::sizes::Sizes;
-use crate::model::mixing::mixer::recipe::Recipe;
 use crate::model::mixing::mixer::recipe::Selector::*;
+use crate::model::mixing::mixer::recipe::{LearningRates, Recipe};
 use crate::model::mixing::recipes::level::Level;
 
 pub static FAST: Level = Level {
@@ -15,8 +15,8 @@ pub static FAST: Level = Level {
         TEXT,
         first::SCRIPT,
         first::WIDE,
-        Recipe { match_order: BINARY.match_order, ..first::X86 },
-        first::ARM64,
+        X86,
+        Recipe { shared_error: 21000, ..first::ARM64 },
         Recipe { match_order: BINARY.match_order, ..first::RECORDS },
         first::BITMAP,
         first::SAMPLES,
@@ -31,24 +31,45 @@ pub static FAST: Level = Level {
     ..first::FAST
 };
 
-const TEXT: Recipe = Recipe { new_slot_error: 2000, learning_error: 2000, ..first::TEXT };
+const TEXT: Recipe = Recipe {
+    counter_floor: 1150,
+    shared_error: 7000,
+    new_slot_error: 2000,
+    learning_error: 2000,
+    ..first::TEXT
+};
 
+/// It has the contexts of other text, so that a file of both kinds learns each word once.
 const PROSE: Recipe = Recipe {
-    contexts: &[order(3), of(&[Word, Byte1]), order(5)],
-    selectors: &[By(Byte1, 256)],
     counter_floor: 600,
+    shared_error: 14000,
     new_slot_error: 16000,
     learning_error: 12000,
     ..TEXT
 };
 
+const X86: Recipe = Recipe {
+    contexts: &[
+        order(1).with(&[Part]).within(14),
+        of(&[Landing, Operand]),
+        of(&[Instruction, LastInstruction]),
+    ],
+    selectors: &[By(Landing, 256)],
+    match_order: BINARY.match_order,
+    shared_error: 14000,
+    learning_rates: LearningRates { rows: 600, ..first::X86.learning_rates },
+    ..first::X86
+};
+
 /// Programs and records have the same order of match, so that a match is found from one in another.
 const BINARY: Recipe = Recipe {
-    contexts: &[order(1).within(12), order(2).within(15), order(4)],
+    contexts: &[of(&[Countdown, Byte1]), order(2).within(15), order(4)],
+    selectors: &[By(Stretch, 128)],
     match_order: 4,
-    counter_floor: 700,
+    counter_floor: 1050,
     new_slot_error: 1,
     learning_error: 8000,
+    learning_rates: LearningRates { logit: 500, rows: 900, ..first::USUAL.learning_rates },
     ..first::USUAL
 };
 
@@ -64,6 +85,8 @@ const LINES: Recipe = Recipe {
     selectors: &[By(Part, 256)],
     flag_strength: 16000,
     fixed_strength: 20000,
+    shared_error: 7000,
+    learning_rates: LearningRates { rows: 600, ..first::USUAL.learning_rates },
     ..first::USUAL
 };
 
@@ -73,6 +96,7 @@ const TABLE: Recipe = Recipe {
     flag_strength: 22000,
     fixed_strength: 26000,
     run_mode_length: 100,
+    shared_error: 14000,
     ..LINES
 };
 

@@ -15,12 +15,12 @@ pub static MAX: Level = Level {
         TEXT,
         fine(first::SCRIPT),
         fine(first::WIDE),
-        slow(first::X86),
+        X86,
         slow(first::ARM64),
         slow(first::RECORDS),
         fine(first::BITMAP),
         fine(first::SAMPLES),
-        slow(first::BINARY),
+        BINARY,
         SYMBOLS,
         LINES,
         TABLE,
@@ -81,6 +81,9 @@ const TEXT: Recipe = Recipe {
         order(4),
         order(6),
     ],
+    counter_floor: 700,
+    shared_error: 7000,
+    learning_rates: LearningRates { direction: 270, ..first::TEXT.learning_rates },
     ..fine(first::TEXT)
 };
 
@@ -112,9 +115,103 @@ const PROSE: Recipe = Recipe {
         order(4),
         order(6),
     ],
-    counter_floor: 400,
+    selectors: &[
+        Known,
+        Node,
+        MatchClass,
+        By(Byte1, 256),
+        By(Byte2, 256),
+        By(Shape, 256),
+        By(Word, 1024),
+    ],
+    counter_floor: 900,
+    shared_error: 7000,
     new_slot_error: 1500,
     ..slow(first::TEXT)
+};
+
+const X86: Recipe = Recipe {
+    contexts: &[
+        of(&[LatestOperand]),
+        of(&[LatestLanding]),
+        of(&[Landing, Instruction]),
+        of(&[Operand, Opcodes]),
+        of(&[Part]).within(8),
+        order(1).with(&[Part]).within(14),
+        skipping(&[2]).with(&[Part]).within(14),
+        skipping(&[3]).with(&[Part]).within(14),
+        skipping(&[4]).with(&[Part]).within(14),
+        of(&[Operand, SecondLastOperand]),
+        skipping(&[3, 4]).with(&[Part]),
+        skipping(&[1, 3]).with(&[Part]),
+        skipping(&[5, 6, 7, 8]),
+        order(1).with(&[After1]),
+        order(1).with(&[After2]),
+        of(&[Expected, Part]).within(14),
+        of(&[Landing, LastInstruction, Instruction]),
+        of(&[Instruction, ThirdLastInstruction]),
+        of(&[LastInstruction, SecondLastInstruction, ThirdLastInstruction]),
+        of(&[Instruction, SecondLastInstruction]),
+        of(&[LatestOperand, Instruction]),
+        order(2).with(&[Part]),
+        order(8),
+        of(&[Instruction]),
+        of(&[Instruction, LastInstruction]),
+        of(&[Instruction, LastInstruction, SecondLastInstruction]),
+        of(&[Landing, Operand]),
+        order(5),
+    ],
+    selectors: &[
+        Known,
+        MatchClass,
+        By(Byte1, 256),
+        By(Landing, 256),
+        By(Instruction, 256),
+        By(LastInstruction, 256),
+        By(LatestOperand, 1024),
+    ],
+    shared_error: 5000,
+    ..slow(first::X86)
+};
+
+const BINARY: Recipe = Recipe {
+    contexts: &[
+        of(&[Stretch, Countdown]),
+        of(&[Countdown, Byte1]),
+        of(&[StringPlace, Byte1]),
+        of(&[Alignment]).within(8),
+        order(1).within(12),
+        order(1).with(&[Alignment]).within(14),
+        skipping(&[2]).within(12),
+        skipping(&[3]).within(12),
+        skipping(&[4]).with(&[Alignment]).within(14),
+        skipping(&[8]).with(&[Alignment]).within(14),
+        skipping(&[2, 3]),
+        skipping(&[1, 3]),
+        skipping(&[1, 4]),
+        skipping(&[3, 4]).with(&[Alignment]),
+        skipping(&[4, 8]).with(&[Alignment]),
+        skipping(&[2, 3, 4]),
+        order(1).with(&[After1]),
+        order(1).with(&[After2]),
+        of(&[After2Long]),
+        of(&[Expected, Byte1]),
+        order(2),
+        order(3),
+        order(4),
+        order(6),
+        order(8),
+    ],
+    selectors: &[
+        Known,
+        MatchClass,
+        By(Byte1, 256),
+        By(Alignment, 4),
+        By(Countdown, 256),
+        By(Stretch, 128),
+    ],
+    counter_floor: 1300,
+    ..slow(first::BINARY)
 };
 
 const SYMBOLS: Recipe = Recipe {
@@ -169,6 +266,8 @@ const LINES: Recipe = Recipe {
     matches: 5,
     selectors: &[Known, MatchClass, By(Part, 256), By(Spread, 32), By(Label, 256), By(Byte1, 256)],
     counter_floor: 800,
+    shared_error: 7000,
+    learning_rates: LearningRates { direction: 600, ..first::USUAL.learning_rates },
     ..fine(first::USUAL)
 };
 

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::vec::Vec;
 
-const MOST: usize = 21_000;
+const MOST: usize = 19_000;
 const FILES: [&str; 12] = [
     "english-novel.txt",
     "english-quotes.txt",

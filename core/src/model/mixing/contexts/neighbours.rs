@@ -1,38 +1,60 @@
-//! Predicts a sample of sound or of an image from its neighbours, by normalized least mean squares.
+//! The samples of sound or of an image that lie around the next one, and how well each was predicted.
 
 use crate::error::Result;
 use crate::model::mixing::data::kind::{MAX_STRIDE, Sampling};
 use alloc::vec::Vec;
 
-const TAPS: usize = 24;
+/// The most neighbours that a prediction is made from.
+pub const MAX_TAPS: usize = 48;
 /// Predictions and errors have this many bits below the point.
 pub const FRACTION_BITS: u32 = 4;
-const WEIGHT_BITS: u32 = 20;
-/// The step of the weights, in 1024ths of the one that would cancel the error.
-const RATE: i64 = 24;
-/// Added to the inputs' energy, so that flat stretches do not throw the weights about.
-const QUIET_ENERGY: i64 = 2000;
-/// Holds four rows and a margin.
+/// Holds six rows and a margin.
 const RING: usize = 8 * MAX_STRIDE as usize;
 
-pub struct Lms {
+/// Columns to the right and rows up, nearest first.
+#[rustfmt::skip]
+const NEAR: [(isize, isize); MAX_TAPS] = [
+    (0, 1), (-1, 1), (1, 1), (-2, 0), (0, 2), (-2, 1), (-1, 2), (1, 2),
+    (2, 1), (-2, 2), (2, 2), (-3, 0), (0, 3), (-3, 1), (-1, 3), (1, 3),
+    (3, 1), (-3, 2), (-2, 3), (2, 3), (3, 2), (-4, 0), (0, 4), (4, 1),
+    (-4, 1), (-1, 4), (1, 4), (-3, 3), (3, 3), (-4, 2), (4, 2), (-2, 4),
+    (2, 4), (-5, 0), (0, 5), (-4, 3), (4, 3), (-3, 4), (3, 4), (-5, 1),
+    (5, 1), (-1, 5), (1, 5), (-5, 2), (5, 2), (-2, 5), (2, 5), (-6, 0),
+];
+
+/// Predicts a sample from its neighbours.
+pub trait Predictor {
+    /// What a prediction was made from.
+    type Inputs;
+
+    /// Gets ready for a run of samples. With `forgets`, their layout is new.
+    fn start(&mut self, forgets: bool);
+
+    /// The prediction less the sample on the left, with [`FRACTION_BITS`], and the inputs' energy.
+    /// `activity` is the logarithm of the errors nearby, in quarters of a bit.
+    fn predict(&mut self, around: &Neighbours, activity: u32) -> (i32, i64, Self::Inputs);
+
+    /// Learns from the error of that prediction.
+    fn learn(&mut self, inputs: &Self::Inputs, error: i32);
+}
+
+pub struct Neighbours {
     /// The latest samples, and the errors of their predictions in whole steps of `FRACTION_BITS`.
     samples: Vec<u16>,
     errors: Vec<i32>,
     state: State,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct State {
     sampling: Option<Sampling>,
     count: usize,
     channel: usize,
     /// For each channel.
-    weights: [[i32; TAPS]; 4],
     mean_errors: [i32; 4],
     /// How far back each tap is, in samples, and how far back its own channel's sample on the left is.
-    taps: [u32; TAPS],
-    bases: [u32; TAPS],
+    taps: [u32; MAX_TAPS],
+    bases: [u32; MAX_TAPS],
     /// The distances to the left and to the sample above.
     left: usize,
     up: usize,
@@ -45,69 +67,47 @@ pub struct Neighbour {
     pub error: i32,
 }
 
-/// A prediction, and what it was made from.
-pub struct Prediction {
-    inputs: [i32; TAPS],
-    pub energy: i64,
-    /// The prediction less the sample on the left, with `FRACTION_BITS`.
-    pub change: i32,
-}
-
-impl Lms {
+impl Neighbours {
     pub const MEMORY: u64 = (RING * 6) as u64 + 128;
 
     /// Only reserves room, since most inputs hold no samples.
     pub fn new() -> Result<Self> {
-        let mut lms = Self { samples: Vec::new(), errors: Vec::new(), state: State::default() };
-        lms.samples.try_reserve_exact(RING)?;
-        lms.errors.try_reserve_exact(RING)?;
-        Ok(lms)
+        Self::with(State {
+            sampling: None,
+            count: 0,
+            channel: 0,
+            mean_errors: [0; _],
+            taps: [0; _],
+            bases: [0; _],
+            left: 0,
+            up: 0,
+        })
+    }
+
+    fn with(state: State) -> Result<Self> {
+        let mut around = Self { samples: Vec::new(), errors: Vec::new(), state };
+        around.samples.try_reserve_exact(RING)?;
+        around.errors.try_reserve_exact(RING)?;
+        Ok(around)
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        let mut copy = Self { state: self.state, ..Self::new()? };
+        let mut copy = Self::with(self.state)?;
         copy.samples.extend_from_slice(&self.samples);
         copy.errors.extend_from_slice(&self.errors);
         Ok(copy)
     }
 
-    pub fn start(&mut self, sampling: Sampling) {
-        /// Columns to the right and rows up, nearest first.
-        const NEAR: [(isize, isize); TAPS] = [
-            (0, 1),
-            (-1, 1),
-            (1, 1),
-            (-2, 0),
-            (0, 2),
-            (-2, 1),
-            (-1, 2),
-            (1, 2),
-            (2, 1),
-            (-2, 2),
-            (2, 2),
-            (-3, 0),
-            (0, 3),
-            (-3, 1),
-            (-1, 3),
-            (1, 3),
-            (3, 1),
-            (-3, 2),
-            (-2, 3),
-            (2, 3),
-            (3, 2),
-            (-4, 0),
-            (0, 4),
-            (4, 1),
-        ];
+    /// True if the layout is new, so that a predictor's weights mean nothing any more.
+    pub fn start(&mut self, sampling: Sampling) -> bool {
         self.samples.resize(RING, 0);
         self.errors.resize(RING, 0);
         let state = &mut self.state;
         if state.sampling.replace(sampling) == Some(sampling) {
-            return;
+            return false;
         }
         let (left, row) = (sampling.channels as isize, (sampling.stride / sampling.width) as isize);
         (state.left, state.up) = (left as usize, if row == 0 { 2 * left } else { row } as usize);
-        state.weights = [[0; TAPS]; 4];
         for (index, tap) in state.taps.iter_mut().enumerate() {
             let distance = |(right, up): (isize, isize)| up * row - right * left;
             // With several channels, every other tap is the channel before: at this pixel, then around it.
@@ -120,11 +120,13 @@ impl Lms {
                 (_, _, 2) => 2,
                 (_, _, 3) => left + 2,
                 (_, _, 4) => row + 2,
-                (_, _, half) => distance(NEAR[half - 5]) + 1,
+                (_, _, half @ ..12) => distance(NEAR[half - 5]) + 1,
+                (_, _, half) => distance(NEAR[half - 11]) + 2,
             }
             .max(1) as u32;
         }
         state.bases = state.taps.map(|tap| sampling.channels + tap % sampling.channels);
+        true
     }
 
     #[inline(always)]
@@ -158,43 +160,34 @@ impl Lms {
         )
     }
 
-    /// Uses the nearest `USED` taps.
+    /// The nearest taps, each less its own channel's sample on the left.
     #[inline(always)]
-    pub fn predict<const USED: usize>(&self) -> Prediction {
+    pub fn taps<const TAPS: usize>(&self) -> [i32; TAPS] {
         let (state, mut inputs) = (&self.state, [0; TAPS]);
-        let (mut sum, mut energy) = (0i64, 0i64);
-        let left = self.value(state.left);
-        for (index, input) in inputs[..USED].iter_mut().enumerate() {
-            let base = if state.left == 1 { left } else { self.value(state.bases[index] as usize) };
-            *input = wrap(self.value(state.taps[index] as usize) - base);
+        for (input, &tap) in inputs.iter_mut().zip(&state.taps) {
+            *input = self.value(tap as usize);
         }
-        for (&input, &weight) in inputs[..USED].iter().zip(&state.weights[self.channel()]) {
-            sum += i64::from(input) * i64::from(weight);
-            energy += i64::from(input) * i64::from(input);
+        if state.left == 1 {
+            let left = self.value(1);
+            inputs.iter_mut().for_each(|input| *input = wrap(*input - left));
+        } else {
+            for (input, &base) in inputs.iter_mut().zip(&state.bases) {
+                *input = wrap(*input - self.value(base as usize));
+            }
         }
-        Prediction {
-            inputs,
-            energy,
-            change: (sum >> (WEIGHT_BITS - FRACTION_BITS)).clamp(-1 << 19, 1 << 19) as i32,
-        }
+        inputs
     }
 
+    /// Takes in a sample that was predicted as `change` from the one on its left. Returns the error.
     #[inline(always)]
-    pub fn learn<const USED: usize>(&mut self, prediction: &Prediction, sample: i32) {
-        let error =
-            (wrap(sample - self.value(self.state.left)) << FRACTION_BITS) - prediction.change;
+    pub fn push(&mut self, sample: i32, change: i32) -> i32 {
+        let error = (wrap(sample - self.value(self.state.left)) << FRACTION_BITS) - change;
         let (channel, state) = (self.channel(), &mut self.state);
-        let gain =
-            (i64::from(error) << (WEIGHT_BITS + 2)) * RATE / (prediction.energy + QUIET_ENERGY);
-        let gain = gain.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
-        for (weight, &input) in state.weights[channel].iter_mut().zip(&prediction.inputs[..USED]) {
-            let step = ((i64::from(gain) * i64::from(input) + (1 << 15)) >> 16) as i32;
-            *weight = (*weight + step).clamp(-16 << WEIGHT_BITS, 16 << WEIGHT_BITS);
-        }
         state.mean_errors[channel] += error.abs() - state.mean_errors[channel] / 16;
         self.samples[..RING][state.count % RING] = sample as u16;
         self.errors[..RING][state.count % RING] = error;
         self.step();
+        error
     }
 
     /// Takes in the samples that start in `bytes`, which start at `position`, as if without error.

@@ -130,8 +130,9 @@ const LINES: Recipe = Recipe {
     flag_strength: 32400,
     fixed_strength: 32400,
     run_mode_length: 400,
-    counter_floor: 1050,
+    counter_floor: 700,
     shared_error: 7000,
+    learning_rates: LearningRates { rows: 250, ..first::USUAL.learning_rates },
     ..first::USUAL
 };
 
@@ -156,6 +157,7 @@ const TABLE: Recipe = Recipe {
     flag_strength: 30000,
     fixed_strength: 31000,
     counter_floor: 1500,
+    learning_rates: first::USUAL.learning_rates,
     ..LINES
 };
 

@@ -48,10 +48,41 @@ pub fn has_own_memory(len: usize) -> bool {
 pub fn forward(text: &[u8], sorted: &mut [u8], scratch: &mut [u32]) -> Starts {
     let (len, mut starts) = (text.len(), Starts::default());
     let suffixes = bytemuck::cast_slice_mut(&mut scratch[..scratch_len(len)]);
+    if zigzags(text) {
+        return forward_by_insertion(text, sorted, suffixes);
+    }
     let (spare, spacing) = ((suffixes.len() - len) as i32, spacing(len) as i32);
     let status =
         libsais_rs::libsais_bwt_aux(text, sorted, suffixes, spare, None, spacing, &mut starts.0);
     assert_eq!(status, 0, "libsais refuses only slices that are too short");
+    starts
+}
+
+/// Whether every other byte is less than both its neighbours, as in UTF-16 of odd length.
+///
+/// libsais-rs 0.2.4 sorts half of these texts wrongly. When the length is 1 modulo 4, its
+/// `gather_lms_suffixes_8u` writes two entries too many, and only such a text has no room for them.
+fn zigzags(text: &[u8]) -> bool {
+    let dips = |three: &[u8]| three[1] < three[0].min(three[2]);
+    text.len() % 2 == 1 && text.len() > 1 && text.windows(3).step_by(2).all(dips)
+}
+
+/// [`forward`] by way of the text without its first byte, whose length is even.
+fn forward_by_insertion(text: &[u8], sorted: &mut [u8], suffixes: &mut [i32]) -> Starts {
+    let (len, spacing, mut starts) = (text.len(), spacing(text.len()), Starts::default());
+    let status = libsais_rs::libsais(&text[1..], suffixes, (suffixes.len() - len + 1) as i32, None);
+    assert_eq!(status, 0, "libsais refuses only slices that are too short");
+    // Each entry is now the place of the byte before its suffix.
+    let suffixes = &suffixes[..len - 1];
+    let whole_text = suffixes.partition_point(|&before| text[before as usize + 1..] < *text);
+    (sorted[0], starts.0[0]) = (text[len - 1], whole_text as i32 + 1);
+    for (index, (byte, &before)) in sorted[1..].iter_mut().zip(suffixes).enumerate() {
+        let start = before as usize + 1;
+        *byte = text[start - 1];
+        if start.is_multiple_of(spacing) {
+            starts.0[start / spacing] = (index + 1 + usize::from(index >= whole_text)) as i32;
+        }
+    }
     starts
 }
 

@@ -63,6 +63,23 @@ fn the_transform_groups_bytes_by_what_follows_them() {
 }
 
 #[test]
+fn the_transform_is_that_of_a_plain_sort_also_where_bytes_zigzag() {
+    let short = (1..=7).flat_map(|len| (0..3u32.pow(len)).map(move |number| (len, number)));
+    let short =
+        short.map(|(len, number)| (0..len).map(|at| (number / 3u32.pow(at) % 3) as u8).collect());
+    let wide = inputs::utf16(&inputs::prose(inputs::LATIN, 70_000), u16::to_le_bytes);
+    for text in short.chain([65_537, 65_539, 131_077].map(|len| wide[..len].to_vec())) {
+        let mut starts: Vec<_> = (0..=text.len()).collect();
+        starts.sort_by_key(|&start| &text[start..]);
+        let (mut bytes, mut scratch) = (text.clone(), vec![0; sort::scratch_len(text.len())]);
+        let rows = sort::forward(&text, &mut bytes, &mut scratch);
+        assert!(starts.iter().filter_map(|start| text[..*start].last()).eq(&bytes));
+        sort::inverse(&mut bytes, &rows, &mut scratch);
+        assert!(bytes == text);
+    }
+}
+
+#[test]
 fn the_inverse_joins_its_chains_at_any_length() {
     for len in [1, 2, 63, 65, 1 << 16, (1 << 16) + 1, (2 << 16) + 70] {
         let text = inputs::noise(len, 5);
@@ -239,5 +256,16 @@ fn a_damaged_code_ends_without_a_panic() {
         }
         assert_eq!(changed, 60);
         assert!(decoded(&mut sorter, &code, block.len()).unwrap() == block);
+    }
+}
+
+#[test]
+fn short_pieces_of_every_kind_round_trip() {
+    for (name, content) in inputs::kinds(20_000) {
+        for (start, len) in [(0, 256), (9219, 2093), (1, 700), (5000, 5001)] {
+            let piece = &content[start..][..len];
+            let back = decoded(&mut Sorter::new(len).unwrap(), &encoded(piece), len);
+            assert!(back.as_deref() == Some(piece), "{name}, {len} bytes");
+        }
     }
 }

@@ -34,9 +34,9 @@
 #include <stdint.h>
 
 /* The version of this header; ctxcomp_version gives the library's. */
-#define CTXCOMP_VERSION "1.0.0"
+#define CTXCOMP_VERSION "1.1.0"
 #define CTXCOMP_VERSION_MAJOR 1
-#define CTXCOMP_VERSION_MINOR 0
+#define CTXCOMP_VERSION_MINOR 1
 #define CTXCOMP_VERSION_PATCH 0
 
 /**

@@ -11,6 +11,23 @@ use core::ptr::NonNull;
 
 const CACHE_LINE: usize = 64;
 
+#[cfg(all(feature = "std", target_os = "linux"))]
+std::thread_local! {
+    /// The advice that this thread gives on the pages of scattered tables.
+    static PAGES: core::cell::Cell<i32> = const { core::cell::Cell::new(libc::MADV_HUGEPAGE) };
+}
+
+/// Runs `work`, whose tables get small pages. The first touch of a huge page clears all of it, which
+/// is nearly the whole cost of a model that sees only a few bytes.
+pub(crate) fn with_small_pages<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(all(feature = "std", target_os = "linux"))]
+    let before = PAGES.replace(libc::MADV_NOHUGEPAGE);
+    let result = work();
+    #[cfg(all(feature = "std", target_os = "linux"))]
+    PAGES.set(before);
+    result
+}
+
 /// A fixed-length, zero-filled slice that starts on a cache line.
 ///
 /// The system hands out large zeroed allocations lazily, so pages that are never used cost nothing.
@@ -55,11 +72,7 @@ impl<T: Zeroable + Copy> Table<T> {
             if bytes > 0 {
                 // SAFETY: the range lies inside the allocation, and the advice changes no content.
                 unsafe {
-                    libc::madvise(
-                        table.allocation.add(padding).as_ptr().cast(),
-                        bytes,
-                        libc::MADV_HUGEPAGE,
-                    )
+                    libc::madvise(table.allocation.add(padding).as_ptr().cast(), bytes, PAGES.get())
                 };
             }
         }

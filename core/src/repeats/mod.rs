@@ -2,7 +2,7 @@
 //!
 //! The [`Finder`] gives the [`Copies`] of each piece of content. What they leave is the literals,
 //! which go to a model. A decoder puts the two together again from the [`Past`]. Only `code` and
-//! `predictor` belong to the format; how copies are found may change in any release.
+//! `predictor` belong to the format. The rest is the encoder's choice.
 
 mod anchors;
 mod code;

@@ -1,7 +1,7 @@
 //! A block on its way through an encoder or a decoder.
 
 use crate::error::{Error, ErrorKind, Result, error};
-use crate::frame::{BlockHeader, Place, VERIFIES};
+use crate::frame::{BlockHeader, Place, verifies};
 use crate::interrupt::Interrupt;
 use crate::repeats::Past;
 use crate::unpack::Plan;
@@ -100,7 +100,7 @@ impl Block {
 }
 
 fn verify(found: u32, expected: u32) -> Result<()> {
-    if found != expected && VERIFIES {
+    if found != expected && verifies() {
         return Err(Error::new(ErrorKind::Corrupt, "its checksum does not match"));
     }
     Ok(())

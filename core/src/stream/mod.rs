@@ -18,6 +18,8 @@ mod seeking;
 mod segment;
 mod settings;
 mod symbols;
+#[cfg(all(test, feature = "std"))]
+mod tests;
 #[cfg(feature = "std")]
 mod worker;
 #[cfg(feature = "std")]

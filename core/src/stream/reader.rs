@@ -84,7 +84,7 @@ impl<R: BufRead> Reader<R> {
     }
 
     /// Decodes on to the position, if that passes no segment which the position does not need.
-    fn catch_up(&mut self, mut reached: u64) -> io::Result<bool> {
+    fn catch_up(&mut self, reached: u64) -> io::Result<bool> {
         let Some(Seeking { seek, start, moved, random, .. }) = &mut self.seeking else {
             return Ok(false);
         };
@@ -95,6 +95,11 @@ impl<R: BufRead> Reader<R> {
         if segment.is_none_or(|start| start > reached) {
             return Ok(false);
         }
+        self.pass_content(reached)
+    }
+
+    /// Decodes on to the position, and says whether the content is that long.
+    fn pass_content(&mut self, mut reached: u64) -> io::Result<bool> {
         let mut passed = [0; 8 << 10];
         while reached < self.position {
             let len = (self.position - reached).min(passed.len() as u64) as usize;
@@ -129,9 +134,15 @@ impl<R: BufRead> Reader<R> {
             return Ok(0);
         };
         (*moved, *recent) = (true, VecDeque::new());
-        IoInput::with(&mut self.inner, *seek, *start, |access| {
+        let traced = IoInput::with(&mut self.inner, *seek, *start, |access| {
             random.read(access, self.position, output)
-        })
+        })?;
+        if let Some(len) = traced {
+            return Ok(len);
+        }
+        self.restart();
+        self.pass_content(0)?;
+        self.read_in_order(output)
     }
 
     /// Goes back to reading in order, which can use threads.

@@ -6,12 +6,16 @@ use crate::coder::{RangeDecoder, RangeEncoder};
 use crate::error::{Error, ErrorKind, Result};
 use crate::frame::Unpacking;
 use crate::interrupt::Interrupt;
-use crate::memory::resize;
+use crate::memory::{resize, with_small_pages};
 use crate::model::BoxedModel;
 use crate::progress::Progress;
 use crate::repeats::read_primer;
 use crate::unpack::{Coded, MAX_CREDIT, Plan, Repacker, earned_credit};
 use alloc::vec::Vec;
+
+/// A stream can start a model with every few bytes. One that starts on less text than this, and is
+/// not the stream's first, does without huge pages.
+const SHORT_START: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) enum Direction {
@@ -176,6 +180,9 @@ impl SegmentCoder {
         let mut model = match (self.model.take(), dictionary) {
             (Some(model), _) => model,
             (None, Some(dictionary)) => dictionary.primed(spec, self.horizon, interrupt)?,
+            (None, None) if block.position > 0 && block.place.header.text_len < SHORT_START => {
+                with_small_pages(|| spec.build(self.horizon))?
+            }
             (None, None) => spec.build(self.horizon)?,
         };
         if block.place.header.primer_len() > 0 {

@@ -172,3 +172,13 @@ fn a_repair_never_gives_up_sound_blocks() {
     let error = repair(Cursor::new(&stream[..stream.len() - 9]), &Options::new()).unwrap_err();
     assert_eq!(error.downcast::<Error>().unwrap().kind(), ErrorKind::Corrupt);
 }
+
+#[test]
+fn a_block_that_any_model_decodes_is_not_taken_for_the_start_of_a_segment() {
+    let content = [vec![0; 128], text(108)].concat();
+    let mut stream = frame("tiny:block=64,segment=1K", &content);
+    let checksum = offset(&stream, parse(&stream)[0].blocks[0].header) + 3;
+    stream[checksum] ^= 0x32;
+    let recovery = recover(&stream, &Options::new()).unwrap();
+    assert_eq!((recovery.content.len(), recovery.lost[0].start), (content.len(), 0));
+}

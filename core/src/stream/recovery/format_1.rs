@@ -19,6 +19,8 @@ const CONVINCING: usize = 4;
 const MAX_CHAIN: usize = 1 << 16;
 /// Each trial starts a model.
 const MAX_TRIALS: usize = 128;
+/// A shorter code, like one of equal bytes, may give the right text under a model in any state.
+const TELLING_CODE: usize = 4;
 
 /// The place before the next sound block that starts before the offset `before`.
 pub(super) fn resume(
@@ -60,7 +62,8 @@ pub(super) fn resume(
         None => frame.position + nearest(estimate, block as u64).max(room as u64),
     };
     let all_stored = chain.iter().all(|block| block.place.header.code_len.is_none());
-    let is_certain = likeliest.is_some()
+    // Damage elsewhere in a header can also be made good by a wrong length.
+    let is_certain = (segment_start.is_none() && likeliest.is_some() && estimate == room as u64)
         || (segment_start.is_some() && estimate < segment + segment / 4)
         || (all_stored && estimate.abs_diff(position - frame.position) < block as u64 / 64);
     let walk = Walk {
@@ -175,6 +178,13 @@ impl Gap<'_, '_> {
                 Some(if header.last { header.content_len as u64 } else { segment });
             coder.settings.memory_within(&block.place, self.options.memory_limit)?;
             let is_coded = header.code_len.is_some();
+            let is_expected = |lost: &BlockHeader| {
+                (self.frame.position + lost.content_len as u64 + first.position)
+                    .is_multiple_of(segment)
+            };
+            let tells = mended.iter().any(is_expected)
+                || block.code.len() >= TELLING_CODE
+                    && block.code.iter().any(|&byte| byte != block.code[0]);
             if is_coded && !is_sound(coder.decode(&mut block, &self.options.interrupt))? {
                 continue;
             }
@@ -185,10 +195,10 @@ impl Gap<'_, '_> {
                 let known = mended.iter().map(|header| header.checksum).find(fits);
                 checksum = known.unwrap_or(0);
                 // With no checksum to go by, a code that has just the right length must do.
-                if is_coded && (known.is_some() || mended.is_empty()) {
+                if is_coded && tells && (known.is_some() || mended.is_empty()) {
                     return Ok((Some(0), checksum));
                 }
-            } else if block.verify_literals().is_ok() {
+            } else if tells && block.verify_literals().is_ok() {
                 return Ok((Some(first.position), checksum));
             }
         }

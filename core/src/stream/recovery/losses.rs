@@ -1,10 +1,13 @@
 //! The ranges of the content that are lost.
 
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::memory::push;
 use crate::repeats::Copy;
 use alloc::vec::Vec;
 use core::ops::Range;
+
+/// Copies of copies can scatter a loss without end. Past so many ranges, a block is lost as a whole.
+const MAX_SCATTERED: usize = 1 << 20;
 
 /// In order. Ranges that touch are joined, but an empty one stays by itself.
 #[derive(Default)]
@@ -30,6 +33,14 @@ impl Losses {
         Ok(())
     }
 
+    /// Adds a part of a block, unless there are too many ranges for that.
+    pub fn add_part(&mut self, range: Range<u64>) -> Result<()> {
+        if self.0.len() >= MAX_SCATTERED && !range.is_empty() {
+            return Err(Error::new(ErrorKind::Corrupt, "its losses are too scattered"));
+        }
+        self.add(range)
+    }
+
     /// Says that an unknown amount is missing here.
     pub fn add_gap(&mut self, position: u64) -> Result<()> {
         let gap = position..position;
@@ -45,9 +56,9 @@ impl Losses {
             let lost = self.0[index].start.max(source.start)..self.0[index].end.min(source.end);
             // A copy that repeats itself would scatter the loss all over.
             if copy.len() as u64 > copy.distance && !lost.is_empty() {
-                return self.add(target);
+                return self.add_part(target);
             }
-            self.add(lost.start + copy.distance..lost.end + copy.distance)?;
+            self.add_part(lost.start + copy.distance..lost.end + copy.distance)?;
         }
         Ok(())
     }

@@ -172,7 +172,7 @@ fn restore(
     resize(&mut block.text, header.literals_len())?;
     let watch = |piece: &Piece| match piece {
         Piece::Literals(range) if !has_literals => {
-            losses.add(position + range.start as u64..position + range.end as u64)
+            losses.add_part(position + range.start as u64..position + range.end as u64)
         }
         Piece::Copy(copy) if bounds.source(copy) >= bounds.reference_len => {
             losses.add_copy(position, copy)

@@ -22,6 +22,8 @@ pub(super) struct Map {
 pub(super) struct Blocks {
     pub options: Options,
     pub index: Index,
+    /// Counts each look at a map, and each copy and edit that is decoded for one.
+    pub steps: u64,
     maps: Cache<Arc<Map>>,
     literals: Cache<Vec<u8>>,
     /// A model in the middle of a segment, and the position of the block that it expects next.
@@ -31,7 +33,7 @@ pub(super) struct Blocks {
 impl Blocks {
     pub fn new(options: &Options) -> Self {
         let (index, options) = (Index::new(options), options.clone());
-        Self { options, index, maps: Cache::new(), literals: Cache::new(), coder: None }
+        Self { options, index, steps: 0, maps: Cache::new(), literals: Cache::new(), coder: None }
     }
 
     /// The block that holds a position which is known to lie inside the content.
@@ -48,6 +50,7 @@ impl Blocks {
 
     pub fn map(&mut self, access: &mut Access<'_>, entry: &Entry) -> Result<Arc<Map>> {
         let (place, mut map) = (&entry.block.place, Map::default());
+        self.steps += 1;
         if place.header.copies.is_none() {
             return Ok(Arc::new(map));
         }
@@ -85,6 +88,7 @@ impl Blocks {
             })
             .map_err(|cause| block.located(cause))?;
         let Copies { copies, edits } = &map.copies;
+        self.steps += (copies.len() + edits.len()) as u64;
         let bytes = 2 * (size_of_val(&copies[..]) + size_of_val(&edits[..]));
         let (map, budget) = (Arc::new(map), self.budget(&settings, entry)? / 8);
         self.maps.insert(entry.block.position, map.clone(), bytes, budget);

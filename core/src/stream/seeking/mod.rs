@@ -3,6 +3,8 @@
 //! A range is first traced through its copies back to literals, which needs no model. Then those
 //! literals are fetched in order, so no segment is decoded twice for one read. Last come the edits
 //! and the self-repeating copies, innermost first. Every part has passed a checksum of its own.
+//!
+//! Copies of copies can make tracing far slower than decoding in order, so it gives up in time.
 
 mod blocks;
 mod cache;
@@ -19,8 +21,18 @@ use blocks::{Blocks, changed};
 use core::ops::Range;
 use index::Entry;
 
+/// Reads that follow each other may take so many steps, and one more for each `POSITION_PER_STEP`
+/// bytes that decoding in order would have to pass. Each byte read makes up for `STEPS_PER_BYTE`.
+const FREE_STEPS: u64 = 1 << 20;
+const POSITION_PER_STEP: u64 = 16;
+const STEPS_PER_BYTE: u64 = 4;
+/// The most entries in a plan, which bounds its memory.
+const MAX_PLANNED: usize = 1 << 20;
+
 pub(super) struct RandomAccess {
     blocks: Blocks,
+    /// Where the latest read ended.
+    reached: u64,
 }
 
 /// Content at a position, and where in the output it goes.
@@ -59,7 +71,7 @@ struct Plan {
 
 impl RandomAccess {
     pub fn new(options: &Options) -> Self {
-        Self { blocks: Blocks::new(options) }
+        Self { blocks: Blocks::new(options), reached: 0 }
     }
 
     /// The position, or the content's length if that is less.
@@ -76,20 +88,29 @@ impl RandomAccess {
     }
 
     /// Reads up to the end of the block that holds `position`, and returns how much that was.
+    /// `None` means that decoding in order is the quicker way.
     pub fn read(
         &mut self,
         access: &mut Access<'_>,
         position: u64,
         output: &mut [u8],
-    ) -> Result<usize> {
-        let Blocks { index, options, .. } = &mut self.blocks;
-        let Ok(entry) = index.find(access, position, options)? else { return Ok(0) };
+    ) -> Result<Option<usize>> {
+        let Blocks { index, options, steps, .. } = &mut self.blocks;
+        let Ok(entry) = index.find(access, position, options)? else { return Ok(Some(0)) };
+        if position != self.reached {
+            *steps = 0;
+        }
+        let most_steps = FREE_STEPS + position / POSITION_PER_STEP;
         let len = (entry.end() - position).min(output.len() as u64) as usize;
         let mut plan = Plan::default();
         push(&mut plan.wanted, Wanted { position, target: 0..len })?;
         while let Some(wanted) = plan.wanted.pop() {
             self.blocks.options.interrupt.check()?;
             self.trace(access, wanted, &mut plan, output)?;
+            let planned = plan.wanted.len() + plan.leaves.len() + plan.finishes.len();
+            if self.blocks.steps > most_steps || planned > MAX_PLANNED {
+                return Ok(None);
+            }
         }
         plan.leaves.sort_unstable_by_key(|leaf| leaf.block);
         for Leaf { block, offset, target } in plan.leaves {
@@ -109,8 +130,13 @@ impl RandomAccess {
                     }
                 }
             }
+            if self.blocks.steps > most_steps {
+                return Ok(None);
+            }
         }
-        Ok(len)
+        self.blocks.steps = self.blocks.steps.saturating_sub(STEPS_PER_BYTE * len as u64);
+        self.reached = position + len as u64;
+        Ok(Some(len))
     }
 
     /// Plans the first run of literals or the first copy of what is wanted, and leaves the rest.

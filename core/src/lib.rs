@@ -52,6 +52,8 @@ mod vector;
 pub use analysis::{Scorer, classify, score, score_bytes};
 pub use dictionary::Dictionary;
 pub use error::{Error, ErrorKind, Result};
+#[cfg(fuzzing)]
+pub use frame::VERIFIES;
 pub use frame::{FrameInfo, ReferenceId};
 pub use model::{Key, ModelInfo, Spec, Values, models};
 pub use options::Options;

@@ -1,12 +1,18 @@
-//! What the fuzz targets share. In their builds the library takes any checksum.
+//! What the fuzz targets share. In their builds the library takes any checksum, except inside
+//! [`with_checksums`].
 
 extern crate alloc;
 
 #[path = "../../core/tests/api/inputs.rs"]
 pub mod inputs;
+#[path = "../../core/tests/api/packers.rs"]
+pub mod packers;
+#[path = "../../core/tests/api/structured.rs"]
+mod structured;
 
-use ctxcomp::{Options, Spec, Values, models};
+use ctxcomp::{Encoder, Options, Spec, Values, models};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
+use std::sync::LazyLock;
 
 /// Limits that keep a run short.
 pub fn limited() -> Options {
@@ -38,8 +44,10 @@ pub fn spec(input: &mut Unstructured, wanted: fn(&str) -> bool) -> Result<Spec> 
 
 /// Generated content of some kinds, copies of itself and the fuzzer's own bytes, in any order.
 pub fn content(input: &mut Unstructured, most: usize) -> Result<Vec<u8>> {
-    static KINDS: std::sync::LazyLock<Vec<(&str, Vec<u8>)>> =
-        std::sync::LazyLock::new(|| inputs::kinds(20_000));
+    static KINDS: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| {
+        let structured = structured::structured_kinds(20_000);
+        [inputs::kinds(20_000), structured, structured::specialists_kinds().into()].concat()
+    });
     let mut content = Vec::new();
     while content.len() < most && !input.is_empty() {
         let source = match input.int_in_range(0..=3)? {
@@ -52,6 +60,62 @@ pub fn content(input: &mut Unstructured, most: usize) -> Result<Vec<u8>> {
     }
     content.truncate(most);
     Ok(content)
+}
+
+/// A length up to `most`. Short ones are likelier, since they are quicker.
+pub fn length(input: &mut Unstructured, most: usize) -> Result<usize> {
+    Ok(input.int_in_range(0..=most)? >> input.int_in_range(0..=5)?)
+}
+
+/// Overwrites, inserts and removes a few bytes.
+pub fn edit(input: &mut Unstructured, bytes: &mut Vec<u8>) -> Result<()> {
+    for _ in 0..input.int_in_range(0..=4)? {
+        let start = input.int_in_range(0..=bytes.len())?;
+        let (removed, added) = (input.int_in_range(0..=8)?, input.int_in_range(0..=8)?);
+        let added = input.bytes(added.min(input.len()))?;
+        bytes.splice(start..bytes.len().min(start + removed), added.iter().copied());
+    }
+    Ok(())
+}
+
+/// A change to a frame that keeps its length. It is drawn before the content, which uses up the input.
+pub struct Damage([(u16, u8); 3]);
+
+impl Damage {
+    pub fn new(input: &mut Unstructured) -> Result<Self> {
+        input.arbitrary().map(Self)
+    }
+
+    pub fn to(&self, frame: &[u8]) -> Vec<u8> {
+        let mut damaged = frame.to_vec();
+        for (place, flipped) in self.0 {
+            damaged[(usize::from(place) * frame.len()) >> 16] ^= flipped;
+        }
+        damaged
+    }
+}
+
+/// A frame with a flush after every `step` bytes.
+pub fn flushed(content: &[u8], step: usize, options: &Options) -> Vec<u8> {
+    let (mut encoder, mut frame) = (Encoder::new(options), Vec::new());
+    for (index, part) in content.chunks(step).enumerate() {
+        if index > 0 {
+            encoder.flush().unwrap();
+        }
+        encoder.push_all(part, &mut frame).unwrap();
+    }
+    encoder.finish().unwrap();
+    encoder.pull_all(&mut frame).unwrap();
+    frame
+}
+
+/// Runs `work` with the checksums in force, as they are in every other build.
+pub fn with_checksums(work: impl FnOnce()) {
+    #[cfg(fuzzing)]
+    ctxcomp::VERIFIES.store(true, std::sync::atomic::Ordering::Relaxed);
+    work();
+    #[cfg(fuzzing)]
+    ctxcomp::VERIFIES.store(false, std::sync::atomic::Ordering::Relaxed);
 }
 
 /// Declares a target whose body draws on an [`Unstructured`] and may use `?`.

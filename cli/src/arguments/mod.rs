@@ -155,7 +155,7 @@ pub struct Arguments {
     /// List the models; with -v or -m, their keys too
     #[arg(long, group = "job", help_heading = OTHER_JOBS, conflicts_with = "files")]
     pub models: bool,
-    /// Compare size, speed and memory of fast, balanced, max and tiny (or of each -m) on each FILE
+    /// Compare size, speed and memory of the levels and tiny (or of each -m) on each FILE
     #[arg(long, group = "job", help_heading = OTHER_JOBS)]
     pub bench: bool,
     /// Search for the contexts of exe that fit the sample FILEs best, and print a spec for -m

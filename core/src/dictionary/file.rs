@@ -2,7 +2,7 @@
 
 use super::Dictionary;
 use crate::error::{Result, error};
-use crate::frame::{VERIFIES, read_spec, write_options};
+use crate::frame::{read_spec, verifies, write_options};
 use crate::model::Spec;
 use alloc::vec::Vec;
 
@@ -64,7 +64,7 @@ pub(super) fn parse(file: &[u8]) -> Result<(Spec, &[u8])> {
     let (stated, rest) = rest.split_first_chunk().ok_or_else(truncated)?;
     if u32::from_le_bytes(*stated)
         != crc32fast::hash(&file[..FIXED_LEN + options_len + content_len])
-        && VERIFIES
+        && verifies()
     {
         return Err(corrupt("its checksum does not match"));
     }

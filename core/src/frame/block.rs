@@ -217,7 +217,7 @@ impl BlockHeader {
             copies.literals_checksum = if has_literals { cursor.word()? } else { 0 };
         }
         header.checksum = cursor.word()?;
-        if [CHECK.checksum(cursor.consumed())] != cursor.array()? && super::VERIFIES {
+        if [CHECK.checksum(cursor.consumed())] != cursor.array()? && super::verifies() {
             return corrupt("a block header fails its check");
         }
         if header.modelled_len() - header.primer_len() > expansion_limit(header.literals_len()) {

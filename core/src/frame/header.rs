@@ -152,7 +152,7 @@ impl FrameInfo {
         }
         let more = more(cursor)?;
         let checked = cursor.consumed();
-        if u16::from_le_bytes(cursor.array()?) != CHECK.checksum(checked) && super::VERIFIES {
+        if u16::from_le_bytes(cursor.array()?) != CHECK.checksum(checked) && super::verifies() {
             return Err(damaged());
         }
         let unsupported = |cause| Err(error!(Unsupported, "unsupported frame: {cause}").into());

@@ -13,5 +13,14 @@ pub(crate) use layout::Layout;
 pub(crate) use walk::{Frame, Place, Step, Walk};
 pub(crate) use wire::Parse;
 
-/// A fuzzer cannot guess a checksum, so its builds take any.
-pub(crate) const VERIFIES: bool = !cfg!(fuzzing);
+/// Whether checksums are held against what they cover. A fuzzer cannot guess one, so it turns this off
+/// to get at what lies behind them.
+#[cfg(fuzzing)]
+pub static VERIFIES: core::sync::atomic::AtomicBool = core::sync::atomic::AtomicBool::new(false);
+
+pub(crate) fn verifies() -> bool {
+    #[cfg(fuzzing)]
+    return VERIFIES.load(core::sync::atomic::Ordering::Relaxed);
+    #[cfg(not(fuzzing))]
+    true
+}

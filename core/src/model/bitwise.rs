@@ -48,15 +48,15 @@ impl Counter {
     /// The logit, held back while the counter has seen little.
     #[inline(always)]
     pub fn trusted_logit(self) -> f32 {
-        const TRUST: [f32; 16] = {
-            let (mut trust, mut count) = ([0.0; 16], 0);
-            while count < trust.len() {
-                trust[count] = count as f32 / (count as f32 + 1.2) * 1.08 / LOGIT_ONE as f32;
+        const CONFIDENCE: [f32; 16] = {
+            let (mut confidence, mut count) = ([0.0; 16], 0);
+            while count < confidence.len() {
+                confidence[count] = count as f32 / (count as f32 + 1.2) * 1.08 / LOGIT_ONE as f32;
                 count += 1;
             }
-            trust
+            confidence
         };
-        stretch(self.probability() as u16) as f32 * TRUST[self.count().min(15) as usize]
+        stretch(self.probability() as u16) as f32 * CONFIDENCE[self.count().min(15) as usize]
     }
 
     /// 0 for a new counter, up to 3 for one that has seen many decisions.

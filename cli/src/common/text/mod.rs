@@ -4,6 +4,7 @@
 mod encoding;
 mod form;
 mod packing;
+mod plain;
 
 pub use encoding::Encoding;
 pub use form::Form;
@@ -12,8 +13,9 @@ use super::console::Console;
 use crate::system::failure::{Failure, Remedy, Result};
 use crate::system::input::Input;
 use ctxcomp::{Dictionary, Options};
-use encoding::{Decoder, MARK, is_binary, utf8_census};
+use encoding::{is_binary, utf8_census};
 use form::SAMPLE_LEN;
+use plain::Normalizer;
 use std::io::Read;
 
 /// How the inputs of a job are read.
@@ -58,11 +60,14 @@ impl Reading {
             let message = format!("looks like UTF-8, but is read as {}", encoding.name());
             self.console.warn(&name, &message, Some(Remedy::NameEncoding));
         }
-        let mut text = Text::new(name, content, start, encoding);
-        text.size = size.filter(|_| encoding == Encoding::Utf8);
-        text.decoder.take_if(|_| is_binary);
-        (text.console, text.ends_last_line) = (Some(self.console), self.by_line);
-        Ok(text)
+        Ok(Text {
+            name,
+            size: size.filter(|_| encoding == Encoding::Utf8),
+            content,
+            piece: Some(start),
+            normalizer: (!is_binary).then(|| Normalizer::new(encoding, self.by_line)),
+            console: Some(self.console),
+        })
     }
 
     /// An input whose bytes are taken as they are. If they are compressed, the user is told.
@@ -73,7 +78,8 @@ impl Reading {
         }
         let (name, size) = (input.name.clone(), input.size());
         let start = read_piece(input, &name)?;
-        Ok(Text { size, decoder: None, ..Text::new(name, Box::new(input), start, Encoding::Utf8) })
+        let (content, piece) = (Box::new(input), Some(start));
+        Ok(Text { name, size, content, piece, normalizer: None, console: None })
     }
 
     /// The form into which text is put for comparison with a dictionary of this printable name.
@@ -95,38 +101,16 @@ pub struct Text<'a> {
     content: Box<dyn Read + 'a>,
     /// `None` after the last piece.
     piece: Option<Vec<u8>>,
-    encoding: Encoding,
     /// `None` for binary content.
-    decoder: Option<Decoder>,
+    normalizer: Option<Normalizer>,
     /// Who is told of the first fault in the encoding.
     console: Option<Console>,
-    ends_last_line: bool,
-    /// Whether a carriage return alone ends a line. The first piece decides.
-    returns_end_lines: Option<bool>,
-    holds_return: bool,
-    at_line_start: bool,
 }
 
-impl<'a> Text<'a> {
-    fn new(name: String, content: Box<dyn Read + 'a>, start: Vec<u8>, encoding: Encoding) -> Self {
-        Self {
-            name,
-            size: None,
-            content,
-            piece: Some(start),
-            encoding,
-            decoder: Some(Decoder::new(encoding)),
-            console: None,
-            ends_last_line: false,
-            returns_end_lines: None,
-            holds_return: false,
-            at_line_start: true,
-        }
-    }
-
+impl Text<'_> {
     /// The form in which this is compared with a dictionary that has the form `wanted`.
     pub fn form_for(&self, wanted: Form) -> Form {
-        if self.decoder.is_some() { wanted } else { Form::PLAIN }
+        if self.normalizer.is_some() { wanted } else { Form::PLAIN }
     }
 
     /// The next piece, which holds whole characters and may be empty.
@@ -136,18 +120,11 @@ impl<'a> Text<'a> {
         if !last {
             self.piece = Some(read_piece(&mut self.content, &self.name)?);
         }
-        let Some(decoder) = &mut self.decoder else { return Ok(Some(piece)) };
-        let mut text = Vec::from(if self.holds_return { "\r" } else { "" });
-        if !decoder.decode(&piece, last, &mut text)
-            && let Some(console) = self.console.take()
-        {
-            let message = format!("is not valid {}", self.encoding.name());
+        let Some(normalizer) = &mut self.normalizer else { return Ok(Some(piece)) };
+        let (plain, valid) = normalizer.convert(&piece, last);
+        if let Some(console) = self.console.take_if(|_| !valid) {
+            let message = format!("is not valid {}", normalizer.encoding.name());
             console.warn(&self.name, &message, Some(Remedy::NameEncoding));
-        }
-        self.holds_return = text.pop_if(|&mut byte| byte == b'\r' && !last).is_some();
-        let mut plain = self.tidy(&text);
-        if last && self.ends_last_line && !self.at_line_start {
-            plain.push(b'\n');
         }
         Ok(Some(plain))
     }
@@ -160,25 +137,6 @@ impl<'a> Text<'a> {
             all.extend(piece);
         }
         Ok(all)
-    }
-
-    /// Makes the line ends plain. A mark goes from the start of any line, where `cat` leaves one.
-    fn tidy(&mut self, text: &[u8]) -> Vec<u8> {
-        let by_return = *self.returns_end_lines.get_or_insert_with(|| form::line_end(text) == "\r");
-        let (mark, mut plain) = (Encoding::Utf8.bytes_of(MARK), Vec::with_capacity(text.len()));
-        let mut rest = text;
-        while let Some((&byte, after)) = rest.split_first() {
-            if self.at_line_start && rest.starts_with(&mark) {
-                rest = &rest[mark.len()..];
-                continue;
-            }
-            if !rest.starts_with(b"\r\n") {
-                self.at_line_start = byte == b'\n' || byte == b'\r' && by_return;
-                plain.push(if self.at_line_start { b'\n' } else { byte });
-            }
-            rest = after;
-        }
-        plain
     }
 }
 

@@ -76,8 +76,8 @@ impl LeastSquares {
         let count = effort.taps.min(MAX_TAPS);
         (self.since_solved, self.solutions) = (0, (self.solutions + 1).min(1 << 20));
         // While samples are few, the weights are held near zero.
-        let youth = 1.0 / f64::from(self.solutions);
-        let ridge = RIDGE + 0.1 * (youth * youth) * (youth * youth);
+        let fading = 1.0 / f64::from(self.solutions);
+        let ridge = RIDGE + 0.1 * (fading * fading) * (fading * fading);
         let mut lower = [[0.0; MAX_TAPS]; MAX_TAPS];
         let (mut inverse, mut forward) = ([0.0; MAX_TAPS], [0.0; MAX_TAPS]);
         for row in 0..count {

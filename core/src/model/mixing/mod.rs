@@ -75,8 +75,8 @@ macro_rules! row {
 }
 
 pub(super) const MODELS: &[ModelInfo] = &[
-    row!("balanced", 6, format 2, BALANCED, keys(BALANCED_SIZES, true), "context mixing, the default: small, and near PPMd's speed"),
-    row!("fast", 5, format 2, FAST, keys(FAST_SIZES, false), "context mixing with few contexts: as quick as PPMd, and smaller"),
+    row!("balanced", 6, format 2, BALANCED, keys(BALANCED_SIZES, true), "context mixing with a middling number of contexts: the default"),
+    row!("fast", 5, format 2, FAST, keys(FAST_SIZES, false), "context mixing with few contexts: twice as quick as the default"),
     row!("max", 7, format 2, MAX, keys(MAX_SIZES, true), "context mixing with many contexts: the smallest"),
 ];
 

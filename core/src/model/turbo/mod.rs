@@ -27,8 +27,8 @@ use sorter::Sorter;
 
 /// Sorting takes twelve times the block with the stream's buffers, and this keeps that under 128 MB.
 const BLOCK: u64 = 10 << 20;
-/// No shorter block is sorted.
-const MIN_SORTED: u64 = 64 << 10;
+/// No shorter block is sorted. A fuzzer gets through many more inputs if they may be short.
+const MIN_SORTED: u64 = if cfg!(fuzzing) { 256 } else { 64 << 10 };
 /// A shorter block that a flush has cut gains more from the blocks before it, which `fast` remembers.
 const MIN_FLUSHED: u64 = 1 << 20;
 

@@ -138,7 +138,7 @@ impl Tables {
                     + 2 * self.back(1).error,
             ),
         };
-        let youth = FIRST_RATE >> (self.position >> 8 | 1).ilog2().min(14);
+        let warm_up_rate = FIRST_RATE >> (self.position >> 8 | 1).ilog2().min(14);
         let channel = &mut self.channels[channel % CHANNELS];
         let (mut sum, mut energy) = (1 << (WEIGHT_BITS - 1), 64);
         for (&tap, &weight) in taps.iter().zip(&channel.weights) {
@@ -161,7 +161,7 @@ impl Tables {
 
         let surprise = Outcome::nibble(nibble).error(s, chances);
         for (row, rate) in rows.into_iter().zip(RATES) {
-            learn(s, row, surprise, rate + youth);
+            learn(s, row, surprise, rate + warm_up_rate);
         }
         let shift = (energy + i64::from(error).pow(2)).ilog2() + STEP_SHIFT;
         for (&tap, weight) in taps.iter().zip(&mut channel.weights) {

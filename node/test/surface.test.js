@@ -27,6 +27,13 @@ function members(object) {
   return [...own, ...members(Object.getPrototypeOf(object))];
 }
 
+/** The options that the package knows, and so takes without a warning. */
+function optionNames() {
+  const source = fs.readFileSync(path.join(ROOT, 'node', 'lib', 'options.js'), 'utf8');
+  const [, list] = /seenNames = new Set\(\[(.*?)\]/s.exec(source);
+  return list.match(/\w+/g).map((name) => `options.${name}`);
+}
+
 function surface() {
   const instances = {
     CompressionStream: new ctxcomp.CompressionStream(),
@@ -48,10 +55,10 @@ function surface() {
     ];
   });
   const conversions = fs.readFileSync(path.join(ROOT, 'node', 'src', 'codes.rs'), 'utf8');
-  return [...names, ...conversions.match(/\bERR_\w+/g)].sort();
+  return [...names, ...conversions.match(/\bERR_\w+/g), ...optionNames()].sort();
 }
 
-test('the exports and error codes are those of the snapshot', () => {
+test('the exports, options and error codes are those of the snapshot', () => {
   const snapshot = fs
     .readFileSync(path.join(__dirname, 'surface.txt'), 'utf8')
     .trim()

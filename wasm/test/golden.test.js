@@ -1,16 +1,23 @@
-// The module reads every file in tests/golden, and writes it again. core/tests/api/golden.rs makes them.
+// The module reads every file in tests/golden, and writes it again. core/tests/api/golden makes them.
 'use strict';
 
 const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { test } = require('node:test');
+const { after, test } = require('node:test');
 const wasm = require('ctxcomp/wasm');
 const { ROOT, temporaryFolder } = require('../../node/test/support.js');
 
 const GOLDEN = path.join(ROOT, 'tests', 'golden');
 const read = (...names) => fs.readFileSync(path.join(GOLDEN, ...names));
+
+const INPUTS = path.join(temporaryFolder({ after }), 'inputs');
+const source = path.join(__dirname, 'inputs.rs');
+execFileSync('rustc', ['--edition=2024', '-Copt-level=1', '-o', INPUTS, source]);
+
+/** An input that the core's tests generate, by its name and length. */
+const input = (...words) => execFileSync(INPUTS, words.map(String), { maxBuffer: 1e8 });
 
 /** The model that a file's name starts with, and the rest of the name. */
 function modelOf(name) {
@@ -52,6 +59,26 @@ const CHECKS = {
   // A later encoder may find other streams in their content.
   packed: decode,
 
+  'packed-inputs'(file, name) {
+    assert.deepEqual(wasm.compressSync(file), read('unpacked', `${name}.ctx`));
+  },
+
+  unpacked(file, name) {
+    assert.deepEqual(decode(file), read('packed-inputs', path.parse(name).name));
+  },
+
+  copies(file, name) {
+    const model = {
+      'far.ctx': 'fast:block=4K,segment=8K,window=1M',
+      'narrow.ctx': 'ppmc:block=1K,segment=1K,window=12100',
+      'patch.ctx': 'balanced',
+      'patch-in-segments.ctx': 'tiny:block=700,segment=1K,window=8K',
+    }[name];
+    const reference = name.startsWith('patch') ? input('earlier-version') : undefined;
+    if (model) return rewrite(file, { model, reference });
+    assert.deepEqual(decode(file), decode(read('copies', 'far.ctx')));
+  },
+
   framing(file, name) {
     const model = {
       'segments.ctx': 'fast-1:block=300,segment=1K',
@@ -81,7 +108,7 @@ const CHECKS = {
 };
 
 for (const folder of fs.readdirSync(GOLDEN)) {
-  if (folder === 'make' || folder === 'pinned') continue;
+  if (['make', 'pack.py', 'pinned'].includes(folder)) continue;
   const names = fs.readdirSync(path.join(GOLDEN, folder));
   test(`${names.length} files in ${folder}`, () => {
     for (const name of names) {
@@ -91,7 +118,7 @@ for (const folder of fs.readdirSync(GOLDEN)) {
 }
 
 /** The content and the keys that the name of a pinned frame stands for. */
-function pinnedFrame(model, rest, input) {
+function pinnedFrame(model, rest) {
   const isSecond = model.includes(':');
   const keys = rest
     .slice(1)
@@ -110,15 +137,30 @@ function pinnedFrame(model, rest, input) {
   return [Buffer.concat([input('mixture', 100_000), Buffer.alloc(70_000, 7)]), model];
 }
 
-function pinnedOutput(name, input) {
+function checkedFrame(content, model) {
+  const frame = wasm.compressSync(content, { model });
+  assert.ok(decode(frame).equals(content), model);
+  return frame;
+}
+
+function longInput(name) {
+  if (!name.startsWith('packed')) return input(name);
+  const names = fs.readdirSync(path.join(GOLDEN, 'packed-inputs')).sort();
+  const files = names.map((file) => read('packed-inputs', file));
+  return Buffer.concat(name === 'packed-twice' ? [...files, ...files] : files);
+}
+
+function pinnedOutput(name) {
+  const [, content, spec] = /^(.*)@(.*)\.txt$/.exec(name) ?? [];
+  if (!spec) return shortNamedOutput(name);
+  return checkedFrame(longInput(content), spec.replace('_', ':').replaceAll('_', ','));
+}
+
+/** The output of a pin whose name leaves its input out. */
+function shortNamedOutput(name) {
   const [, use, label] = /^(message-|primed-)?(.*)\.txt$/.exec(name);
   const [model, rest] = modelOf(label);
-  if (!use) {
-    const [content, spec] = pinnedFrame(model, rest, input);
-    const frame = wasm.compressSync(content, { model: spec });
-    assert.ok(decode(frame).equals(content), name);
-    return frame;
-  }
+  if (!use) return checkedFrame(...pinnedFrame(model, rest));
   const whole = rest && input(rest.slice(1), 30_000);
   const [samples, content] = whole
     ? [[whole.subarray(0, 20_000)], whole.subarray(20_000)]
@@ -134,13 +176,9 @@ function pinnedOutput(name, input) {
 
 const pinned = fs.readdirSync(path.join(GOLDEN, 'pinned'));
 
-test(`${pinned.length} pinned hashes`, (context) => {
-  const program = path.join(temporaryFolder(context), 'inputs');
-  const source = path.join(__dirname, 'inputs.rs');
-  execFileSync('rustc', ['--edition=2024', '-Copt-level=1', '-o', program, source]);
-  const input = (name, length) => execFileSync(program, [name, `${length}`], { maxBuffer: 1e8 });
+test(`${pinned.length} pinned hashes`, () => {
   const differing = pinned.filter((name) => {
-    const output = pinnedOutput(name, input);
+    const output = pinnedOutput(name);
     return `${output.length} ${crc64(output)}\n` !== read('pinned', name).toString();
   });
   assert.deepEqual(differing, []);

@@ -1,10 +1,12 @@
-//! `inputs NAME LENGTH` writes out an input of the core's golden tests. It needs only rustc.
+//! `inputs NAME [LENGTH]` writes out an input of the core's golden tests. It needs only rustc.
 #![allow(dead_code)]
 
 extern crate alloc;
 
 #[path = "../../core/tests/api/inputs.rs"]
 mod inputs;
+#[path = "../../core/tests/api/long_inputs.rs"]
+mod long_inputs;
 #[path = "../../core/tests/api/structured.rs"]
 mod structured;
 
@@ -12,7 +14,7 @@ use std::io::{self, Write};
 
 fn main() -> io::Result<()> {
     let arguments: Vec<_> = std::env::args().collect();
-    let len = arguments[2].parse().map_err(io::Error::other)?;
+    let len = arguments.get(2).map_or(Ok(0), |len| len.parse()).map_err(io::Error::other)?;
     let content = match arguments[1].as_str() {
         "mixture" => inputs::mixture(len),
         "text" => inputs::text(len),
@@ -20,7 +22,9 @@ fn main() -> io::Result<()> {
         "structured" => {
             structured::structured_kinds(len).into_iter().flat_map(|kind| kind.1).collect()
         }
-        other => return Err(io::Error::other(format!("there is no input {other}"))),
+        "earlier-version" => inputs::earlier_version(),
+        other => long_inputs::by_name(other)
+            .ok_or_else(|| io::Error::other(format!("there is no input {other}")))?,
     };
     io::stdout().write_all(&content)
 }

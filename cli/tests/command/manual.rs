@@ -27,6 +27,16 @@ fn every_flag_is_in_every_manual() {
     }
 }
 
+/// Scripts keep working: a line of `flags.txt` is never taken out, and a new flag is added to it.
+#[test]
+fn the_flags_are_those_of_the_snapshot() {
+    let help = Folder::new().ok("ctxcomp --help");
+    let rows = help.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
+    let mut flags: Vec<_> = rows.map(|row| row.trim().split("  ").next().unwrap()).collect();
+    flags.sort_unstable();
+    assert_eq!(flags, include_str!("../flags.txt").lines().collect::<Vec<_>>());
+}
+
 #[test]
 fn bash_completes_flags_and_models() {
     let folder = Folder::new();

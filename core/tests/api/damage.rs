@@ -1,16 +1,48 @@
 //! Damaged streams give the right error, and never a wrong byte.
 
 use crate::format::{header, parse};
-use crate::inputs::{noise, text};
-use crate::{drain, frame, names};
+use crate::inputs::{image, noise, text};
+use crate::packers::{gzip, mail, png, zip};
+use crate::repeats::random;
+use crate::{drain, frame, names, options};
 use ctxcomp::ErrorKind::{Corrupt, NotCtxcomp, Truncated, Unsupported};
-use ctxcomp::{Decoder, ErrorKind, Options, decompress};
+use ctxcomp::{Decoder, ErrorKind, Options, Reference, compress, decompress};
 
 /// The kind of error, if any. All that came out before it was right.
-fn outcome(stream: &[u8], content: &[u8]) -> Option<ErrorKind> {
-    let (found, result) = drain(Decoder::concatenated(&Options::new()), stream, 1000, 1000);
+fn outcome(stream: &[u8], content: &[u8], options: &Options) -> Option<ErrorKind> {
+    let (found, result) = drain(Decoder::concatenated(options), stream, 1000, 1 << 16);
     assert!(content.starts_with(&found) && (result.is_err() || found == content));
     result.err().map(|error| error.kind())
+}
+
+/// Tries every cut and every flipped bit of a frame, and returns the flags that its blocks have.
+fn try_all_damage(options: &Options, content: &[u8]) -> u8 {
+    let (frame, spec) = (compress(content, options).unwrap(), options.spec());
+    let blocks = parse(&frame).remove(0).blocks;
+    for len in 0..frame.len() {
+        assert_eq!(
+            outcome(&frame[..len], content, options),
+            Some(Truncated),
+            "{spec} cut at {len}"
+        );
+    }
+    for (at, bit) in (0..frame.len()).flat_map(|at| (0..8).map(move |bit| (at, bit))) {
+        let mut damaged = frame.clone();
+        damaged[at] ^= 1 << bit;
+        let allowed: &[_] = match at {
+            0..3 => &[Some(NotCtxcomp)],
+            // The flip may make it a skippable frame.
+            3 => &[Some(NotCtxcomp), Some(Truncated)],
+            4 => &[Some(Unsupported)],
+            // The length of the options comes before the check that covers it.
+            6 => &[Some(Corrupt), Some(Truncated)],
+            // The last bits of a code may be free.
+            _ => &[Some(Corrupt), None],
+        };
+        let found = outcome(&damaged, content, options);
+        assert!(allowed.contains(&found), "{spec}, bit {bit} of byte {at}: {found:?}");
+    }
+    blocks.iter().fold(0, |flags, block| flags | block.flags)
 }
 
 #[test]
@@ -19,27 +51,39 @@ fn every_cut_and_every_flipped_bit_is_caught() {
     let content = [text(16).repeat(4), noise(64, 256), text(16).repeat(2)].concat();
     for name in names() {
         let memory = if name == "max" { ",memory=32M" } else { "" };
-        let frame = frame(&format!("{name}:block=64,segment=1K{memory}"), &content);
-        for len in 0..frame.len() {
-            assert_eq!(outcome(&frame[..len], &content), Some(Truncated), "{name} cut at {len}");
-        }
-        for (at, bit) in (0..frame.len()).flat_map(|at| (0..8).map(move |bit| (at, bit))) {
-            let mut damaged = frame.clone();
-            damaged[at] ^= 1 << bit;
-            let allowed: &[_] = match at {
-                0..3 => &[Some(NotCtxcomp)],
-                // The flip may make it a skippable frame.
-                3 => &[Some(NotCtxcomp), Some(Truncated)],
-                4 => &[Some(Unsupported)],
-                // The length of the options comes before the check that covers it.
-                6 => &[Some(Corrupt), Some(Truncated)],
-                // The last bits of a code may be free.
-                _ => &[Some(Corrupt), None],
-            };
-            let found = outcome(&damaged, &content);
-            assert!(allowed.contains(&found), "{name}, bit {bit} of byte {at}: {found:?}");
-        }
+        try_all_damage(&options(&format!("{name}:block=64,segment=1K{memory}")), &content);
     }
+}
+
+#[test]
+fn so_it_is_in_copies_primers_and_segment_headers() {
+    let (old, added) = (random(1000, 1), text(40).repeat(3));
+    let mut content = [&old[..500], &added, &old[500..], &b"ab".repeat(400), &old].concat();
+    content[2000] ^= 1;
+    let spec = "order-2-0:block=900,segment=1K,window=4K";
+    let options = options(spec).reference(Reference::new(old));
+    assert!(parse(&compress(&content, &options).unwrap())[0].segment_headers > 0);
+    assert_eq!(try_all_damage(&options, &content), 1 | 2);
+}
+
+#[test]
+fn so_it_is_in_recipes() {
+    let (words, picture) = (text(60).repeat(9), png(&image(300, 3).repeat(2), 200));
+    let options = options("order-2-0:unpack=on");
+    for file in [mail(&gzip(&text(250))), zip(&[&words, &words[9..]], false), picture] {
+        assert_eq!(try_all_damage(&options, &[file, vec![0; 500]].concat()), 4);
+    }
+    let abandoned = gzip(&noise(100, 256).repeat(30));
+    assert_eq!(try_all_damage(&crate::options("adsm:unpack=on"), &abandoned), 8 | 16);
+}
+
+#[test]
+fn so_it_is_in_sorted_blocks_arrays_and_sequences() {
+    let stamps: Vec<u8> = (0..300u64).flat_map(|step| (step * step / 9).to_le_bytes()).collect();
+    let bases: Vec<u8> = noise(300, 4).iter().map(|&base| b"ACGT"[usize::from(base)]).collect();
+    try_all_damage(&options("turbo"), &text(64).repeat(1024));
+    try_all_damage(&options("fast"), &stamps);
+    try_all_damage(&options("fast"), &bases);
 }
 
 #[test]
@@ -51,7 +95,7 @@ fn dropped_repeated_and_swapped_blocks_are_caught() {
     for order in [&[0, 2, 3][..], &[1, 2, 3], &[0, 1, 1, 2, 3], &[0, 2, 1, 3], &[3]] {
         let blocks = order.iter().flat_map(|index| &blocks[index * 71..][..71]);
         let stream: Vec<u8> = head.iter().chain(blocks).copied().collect();
-        assert_eq!(outcome(&stream, &content), Some(Corrupt), "{order:?}");
+        assert_eq!(outcome(&stream, &content, &Options::new()), Some(Corrupt), "{order:?}");
     }
 }
 

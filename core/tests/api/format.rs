@@ -33,6 +33,7 @@ pub struct Frame<'a> {
     pub model: u8,
     pub options: &'a [u8],
     pub dictionary: Option<u32>,
+    pub reference: Option<(usize, u64)>,
     pub segment_headers: usize,
     pub blocks: Vec<Block<'a>>,
     chain: u32,
@@ -49,7 +50,7 @@ pub struct Block<'a> {
     pub payload: &'a [u8],
     last: bool,
     checksum: u32,
-    primer_len: usize,
+    share: usize,
 }
 
 struct Input<'a>(&'a [u8]);
@@ -77,6 +78,7 @@ impl<'a> Input<'a> {
         let (content_len, code) = (self.varint(), self.varint());
         let (last, code_len) = (code % 2 == 1, code >> version);
         let flags = if version == 2 && code & 2 != 0 { self.take(1)[0] } else { 0 };
+        assert!(matches!(flags & !3, 0 | 4 | 8 | 24));
         let text_len = if flags != 0 { self.varint() } else { content_len };
         let recipe_len = if flags & 4 != 0 { self.varint() } else { 0 };
         let literals_len = match flags & 5 {
@@ -88,6 +90,9 @@ impl<'a> Input<'a> {
         assert!(text_len.max(tried_len) <= 1100 * literals_len + 4096);
         let copies_len = if flags & 1 != 0 { self.varint() } else { 0 };
         let primer_len = if flags & 2 != 0 { self.varint() } else { 0 };
+        assert!(flags & 4 == 0 || (1..=literals_len / 2 + 16_384).contains(&recipe_len));
+        assert!(flags & 1 == 0 || (copies_len > 0 && copies_len + literals_len <= content_len));
+        assert!(primer_len <= content_len && (primer_len == 0 || literals_len > 0));
         let copies_checksum = (flags & 1 != 0).then(|| self.little_endian(4));
         let literals_checksum = (flags & 1 != 0 && literals_len > 0).then(|| self.little_endian(4));
         let checksum = self.little_endian(4);
@@ -114,33 +119,52 @@ impl<'a> Input<'a> {
             payload,
             last,
             checksum,
-            primer_len,
+            share: primer_len + text_len.max(literals_len).max(tried_len),
         }
     }
 
-    /// Reads a segment's header if one is there. It repeats the `fields` of the frame's header.
-    fn segment_header(&mut self, frame_start: &'a [u8], fields: &[u8], frame: &Frame) -> bool {
+    /// A segment's header, which repeats the `fields` of the frame's header.
+    fn segment_header(&mut self, frame_start: &'a [u8], fields: &[u8], frame: &Frame) {
         let (start, offset) = (self.0, self.since(frame_start).len());
-        let Some(previous) = frame.blocks.last().filter(|_| start.starts_with(b"\x89CXG")) else {
-            return false;
-        };
-        assert_eq!(&self.take(4 + fields.len())[4..], fields);
+        assert_eq!(self.take(4 + fields.len()), [b"\x89CXG", fields].concat());
         let position = frame.blocks.iter().map(|block| block.content_len).sum();
         assert_eq!((self.varint(), self.varint()), (position, offset));
-        assert_eq!(self.little_endian(4), previous.checksum);
+        assert_eq!(self.little_endian(4), frame.blocks.last().unwrap().checksum);
         assert_eq!(u32::from(crc16(self.since(start))), self.little_endian(2));
-        true
     }
 }
 
-/// The value of the key `segment`, which is the second of every model, if the options give it.
-fn segment_size(options: &[u8]) -> Option<usize> {
-    let mut options = Input(options);
-    (0..2).find_map(|_| {
-        let (index, value) =
-            (!options.0.is_empty()).then(|| (options.varint(), options.varint()))?;
-        (index == 1).then_some(value)
-    })
+/// The keys that say how a frame is laid out.
+struct Keys {
+    block: usize,
+    segment: usize,
+    window: usize,
+    unpack: usize,
+}
+
+impl Keys {
+    /// The table of models gives each key's index and default.
+    fn of(model: u8, options: &[u8]) -> Self {
+        let mut rows = include_str!("../../../docs/format.md").lines();
+        let row = rows.find(|row| row.starts_with(&format!("| {model} | `"))).unwrap();
+        let keys = row.split('`').filter_map(|key| key.split_once('='));
+        let size = |text: &str| {
+            let shift =
+                10 * (usize::from(text.ends_with('K')) + 2 * usize::from(text.ends_with('M')));
+            text.trim_end_matches(['K', 'M']).parse().unwrap_or(usize::from(text == "on")) << shift
+        };
+        let mut keys: Vec<_> = keys.map(|(name, default)| (name, size(default))).collect();
+        let mut options = Input(options);
+        while !options.0.is_empty() {
+            let (name, value) = &mut keys[options.varint()];
+            *value = options.varint();
+            let masks = if *name == "contexts" { *value } else { 0 };
+            (0..masks).for_each(|_| while options.take(1)[0] >= 128 {});
+        }
+        let value = |name| keys.iter().find(|key| key.0 == name).map_or(0, |key| key.1);
+        let [block, segment, window, unpack] = ["block", "segment", "window", "unpack"].map(value);
+        Self { block, segment, window, unpack }
+    }
 }
 
 /// Panics at a fault.
@@ -157,24 +181,43 @@ pub fn parse(stream: &[u8]) -> Vec<Frame<'_>> {
         assert!(start[3] == b'F' && (1..=2).contains(&version) && descriptor >> version & 1 == 0);
         let options = input.take(descriptor >> (version + 1));
         let dictionary = (descriptor & 1 == 1).then(|| input.little_endian(4));
-        if descriptor & 2 != 0 {
-            input.varint();
-            input.take(8);
-        }
+        let reference = (descriptor & 2 != 0)
+            .then(|| (input.varint(), u64::from_le_bytes(input.take(8).try_into().unwrap())));
         let header = input.since(start);
         assert_eq!(input.little_endian(2), crc16(header).into());
         let (blocks, chain) = (Vec::new(), crc32(0, header));
-        let mut frame =
-            Frame { version, model, options, dictionary, segment_headers: 0, blocks, chain };
-        let mut text = 0;
+        let segment_headers = 0;
+        let mut frame = Frame {
+            version,
+            model,
+            options,
+            dictionary,
+            reference,
+            segment_headers,
+            blocks,
+            chain,
+        };
+        let keys = Keys::of(model, options);
+        let has_copies = keys.window > 0 || reference.is_some();
+        assert_eq!(version == 2, has_copies || keys.unpack == 1 || (5..=8).contains(&model));
+        let (mut shares, mut content, mut segment_has_ended) = (0, 0, false);
         while frame.blocks.last().is_none_or(|block| !block.last) {
-            if version == 2 && input.segment_header(start, &header[4..], &frame) {
-                (frame.segment_headers, text) = (frame.segment_headers + 1, 0);
+            if segment_has_ended {
+                (shares, content) = (0, 0);
+                if version == 2 {
+                    input.segment_header(start, &header[4..], &frame);
+                    frame.segment_headers += 1;
+                }
             }
             let block =
                 input.block(version, frame.blocks.last().map_or(chain, |block| block.checksum));
-            text += block.primer_len + block.text_len;
-            assert!(version == 1 || segment_size(options).is_none_or(|size| text <= size));
+            (shares, content) = (shares + block.share, content + block.content_len);
+            assert!(block.share.max(block.content_len) <= keys.block && shares <= keys.segment);
+            assert!(
+                (block.flags & 3 == 0 || has_copies) && (block.flags & 12 == 0 || keys.unpack == 1)
+            );
+            let free = if block.flags & 12 != 0 { keys.block / 4 } else { 0 };
+            segment_has_ended = shares + free >= keys.segment || content == 16 * keys.segment;
             frame.blocks.push(block);
         }
         frames.push(frame);
@@ -220,4 +263,15 @@ fn options_are_written_by_index() {
     let frame = &parse(&frame)[0];
     assert_eq!((frame.model, frame.dictionary), (66, None));
     assert_eq!(frame.options, [3, 2, 3, 0x80, 2, 6, 0xAC, 2]);
+}
+
+#[test]
+fn a_reference_is_named_by_its_length_and_hash() {
+    let old = crate::inputs::earlier_version();
+    let options = crate::options("ppmc").reference(ctxcomp::Reference::new(old.clone()));
+    let patch = ctxcomp::compress(b"new", &options).unwrap();
+    assert_eq!(
+        parse(&patch)[0].reference,
+        Some((old.len(), twox_hash::XxHash64::oneshot(0, &old)))
+    );
 }

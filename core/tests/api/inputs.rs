@@ -235,3 +235,8 @@ pub fn mixture(len: usize) -> Vec<u8> {
     bytes.extend_from_within(..len / 4);
     cut(bytes, len)
 }
+
+/// The reference of the golden patches: text, a program and noise.
+pub fn earlier_version() -> Vec<u8> {
+    [text(2500), x86_64(1500), noise(1000, 256)].concat()
+}

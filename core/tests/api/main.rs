@@ -8,6 +8,7 @@ mod format;
 mod golden;
 mod inputs;
 mod limits;
+mod long_inputs;
 mod memory;
 mod mixing;
 mod packed;
@@ -18,6 +19,7 @@ mod seeking;
 mod specialists;
 mod streams;
 mod structured;
+mod surface;
 mod symbols;
 mod turbo;
 // The vector paths' own tests, so that another target runs them without compiling the core twice.

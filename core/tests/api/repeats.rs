@@ -102,26 +102,6 @@ proptest! {
 }
 
 #[test]
-fn every_cut_and_every_flipped_bit_is_caught() {
-    let mut content = [text(1100), random(300, 1), text(1100), random(200, 2)].concat();
-    content[2000] ^= 1;
-    let options = options("order-2-0:block=600,segment=1K,window=4K")
-        .reference(Reference::new(random(300, 1)));
-    let frame = compress(&content, &options).unwrap();
-    assert!(
-        parse(&frame)[0].blocks.iter().filter(|block| block.text_len < block.content_len).count()
-            > 2
-    );
-    for at in 0..frame.len() {
-        assert_eq!(decompress(&frame[..at], &options).unwrap_err().kind(), ErrorKind::Truncated);
-        let mut damaged = frame.clone();
-        damaged[at] ^= 1 << (at % 8);
-        let (found, result) = drain(Decoder::concatenated(&options), &damaged, 1000, 1000);
-        assert!(content.starts_with(&found) && (result.is_err() || found == content), "{at}");
-    }
-}
-
-#[test]
 fn skipping_stays_right_across_copies() {
     let content = versions(20_000);
     let reference = Reference::new(content[..9000].to_vec());

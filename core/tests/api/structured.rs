@@ -1,4 +1,6 @@
-//! Generated logs, tables and databases. Golden files are made from them, so they never change.
+//! Generated logs, tables, databases, arrays and genomes. Golden files are made from them, so they
+//! never change.
+#![allow(dead_code)]
 
 use crate::inputs::{Random, noise, text};
 use alloc::format;
@@ -95,4 +97,30 @@ pub fn structured_kinds(len: usize) -> Vec<(&'static str, Vec<u8>)> {
         ("skewed", noise(len, 220)),
     ]
     .into()
+}
+
+/// Inputs for the models of arrays and of sequences.
+pub fn specialists_kinds() -> [(&'static str, Vec<u8>); 4] {
+    let (mut random, mut now) = (Random(5), 1_700_000_000_000i64);
+    let stamps = (0..1500).flat_map(|_| {
+        now += 1000 * i64::from(random.below(8));
+        now.to_le_bytes()
+    });
+    let stamps = stamps.collect();
+    let height = |index: u32| (index % 60 * (index / 60 + 40) + random.below(9)) as f32 / 8.0;
+    let grid = (0..3000).map(height).flat_map(f32::to_be_bytes).collect();
+    let genome: Vec<u8> = (0..6000).map(|_| b"ACGT"[random.below(4) as usize]).collect();
+    let lines = genome.chunks(60).chain(genome[7..].chunks(60)).flat_map(|line| [line, b"\n"]);
+    let fasta = [&b">one\n"[..]].into_iter().chain(lines).flatten().copied().collect();
+    let read = |index: usize| {
+        let bases = &genome[random.below(5900) as usize..][..70];
+        let qualities: Vec<u8> = (0..70).map(|_| b'F' - random.below(4) as u8).collect();
+        [format!("@read.{index}\n").as_bytes(), bases, b"\n+\n", &qualities, b"\n"].concat()
+    };
+    [
+        ("stamps", stamps),
+        ("float-grid", grid),
+        ("fasta", fasta),
+        ("fastq", (0..80).flat_map(read).collect()),
+    ]
 }

@@ -11,7 +11,7 @@ tests/need make make
 tests/need pkg-config pkg-config
 tests/need valgrind valgrind
 tests/need shellcheck shellcheck
-shellcheck ffi-c/install tests/{*.sh,need,platforms,run,toolchain,fuzz/run,golden/make}
+shellcheck ffi-c/install tests/{*.sh,need,platforms,run,toolchain,fuzz/run,golden/make,releases/run}
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

@@ -7,10 +7,11 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        script: [tests/run, tests/platforms]
+        script: [tests/run, tests/platforms, tests/releases/run]
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
+        with: { fetch-depth: 0 }
       - run: ${{ matrix.script }}
         env:
           CHROMIUM: google-chrome

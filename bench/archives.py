@@ -17,7 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from report import megabytes, publish, table
-from runner import CTXCOMP, MB, Compressor, Failure, Process, Result, round_trip
+from runner import CTXCOMP, MB, Compressor, Failure, Process, round_trip
 
 TREE = ("sympy", "1.13.3")
 VERSIONS = ("pip", ["23.2.1", "23.3.2", "24.0", "24.2"])
@@ -125,7 +125,7 @@ class Bench:
         key = f"{compressor.name} on {title}"
         if key not in self.peers or compressor.name.startswith("ctxcomp"):
             result = round_trip(compressor, content)
-            times = ", ".join(f"{each:.1f}" for each in seconds(result))
+            times = f"{result.compress.cpu:.1f}, {result.decompress.cpu:.1f}"
             self.peers[key] = [f"{result.size:,}", times]
             self.saved.write_text(json.dumps(self.peers))
         return list(self.peers[key])
@@ -165,39 +165,6 @@ def patches(folder: Path) -> str:
     return Bench(folder).table(cases)
 
 
-def seconds(result: Result) -> tuple[float, float]:
-    return result.compress.cpu, result.decompress.cpu
-
-
-def change(with_window: Result, without: Result) -> list[str]:
-    times = zip(seconds(with_window), seconds(without), strict=True)
-    slower = ", ".join(f"{long / plain - 1:+.1%}" for long, plain in times)
-    return [f"{with_window.size / without.size - 1:+.3%}", slower]
-
-
-def costs(folder: Path) -> str:
-    """Time the stage alone: on content that is all repeats, and on content that has none."""
-    package, versions, name = PROGRAM_PATCH
-    tree = snapshots(source_tar(folder, *TREE), 1)
-    inputs = {
-        "One snapshot": tree,
-        "A program": program(folder, package, versions[0], name),
-        "Random bytes": random.Random(1).randbytes(200 * MB),
-    }
-    rows = [
-        [title, *change(round_trip(DEFAULT, content), round_trip(NO_LONG, content))]
-        for title, content in inputs.items()
-    ]
-    part = tree[: 2 * MB]
-    once, often = round_trip(DEFAULT, part), round_trip(DEFAULT, part * 501)
-    speeds = [1000 / (many - one) for many, one in zip(seconds(often), seconds(once), strict=True)]
-    return (
-        f"{table(['With the window', 'Size', 'Time'], rows)}\n\n"
-        f"Repeated content compresses at {speeds[0]:,.0f} MB/s and decompresses at "
-        f"{speeds[1]:,.0f} MB/s."
-    )
-
-
 def far_copy(folder: Path) -> str:
     """Put 5 GB of random bytes between two copies of 10 MB, and go from file to file."""
     chance, piece = random.Random(1), 10 * MB
@@ -223,7 +190,7 @@ def far_copy(folder: Path) -> str:
     )
 
 
-PARTS = {"archives": archives, "patches": patches, "window-costs": costs, "far-copy": far_copy}
+PARTS = {"archives": archives, "patches": patches, "far-copy": far_copy}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -120,6 +120,7 @@ def arguments() -> argparse.Namespace:
         help="save results here, and show those saved earlier for compressors not run now",
     )
     parser.add_argument("--no-run", action="store_true", help="only show the saved results")
+    parser.add_argument("--sizes", action="store_true", help="leave out times and memory")
     parser.add_argument("--plot", type=Path, metavar="SVG", help="draw size against time")
     parser.add_argument("--publish", metavar="NAME", help="rewrite NAME in docs/benchmarks.md")
     options = parser.parse_args()
@@ -149,10 +150,10 @@ def main() -> None:
     caption = f"{len(files)} files, {amount(sum(map(len, files.values())))}"
     if options.limit:
         caption += f", at most the first {amount(options.limit)} of each"
-    text = (
-        f"{caption}.\n\n{summary(results)}\n\n<details><summary>Size of each file</summary>\n\n"
-        f"{sizes_by_file(results, files)}\n\n</details>"
-    )
+    text = sizes_by_file(results, files)
+    if not options.sizes:
+        details = f"<details><summary>Size of each file</summary>\n\n{text}\n\n</details>"
+        text = f"{caption}.\n\n{summary(results)}\n\n{details}"
     print(text)
     if options.plot:
         title = f"{options.folder.resolve().name}: {caption}"

@@ -10,7 +10,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from report import table, verdict
+from report import table
 from runner import Failure
 
 import ctxcomp
@@ -18,7 +18,6 @@ import ctxcomp
 TRAINING_BYTES = 100_000
 PIECE_BYTES = 100
 PIECES = 500
-GOAL = 0.97
 
 # English, Italian and Portuguese share the top folder, so their files are named.
 FILES = {
@@ -77,7 +76,6 @@ def main() -> None:
         rows.append([language, f"{hits / PIECES:.1%}", mistakes])
     accuracy = right / (PIECES * len(FILES))
     print(table(["Language", "Right", "Taken for"], [*rows, ["All", f"{accuracy:.1%}", ""]]))
-    print(f"\n{verdict(f'At least {GOAL:.0%}', accuracy >= GOAL)}")
 
 
 if __name__ == "__main__":

@@ -12,14 +12,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import zstandard
-from report import table, verdict
-from runner import Failure
+from report import Row, publish, table
+from runner import ROOT, Failure
 
 import ctxcomp
 
-BIB_GOAL = 13_000
-# How many times as long as a stream a message may take per byte.
-SLOWDOWN_GOAL = 3
+PAGE = ROOT / "docs/dictionaries.md"
 # The first records of the larger sets, so that all samples fit in a dictionary.
 JSON_RECORDS = 400
 LOG_LINES = 2400
@@ -90,30 +88,21 @@ def measure(codec: Codec, records: list[bytes]) -> tuple[int, float, float]:
     return sum(map(len, messages)), compressing, decompressing
 
 
-def compare(title: str, everything: list[bytes], models: list[str], goal: int | None) -> None:
+def compare(name: str, everything: list[bytes], models: list[str]) -> Iterator[Row]:
     half = len(everything) // 2
     samples, records = everything[:half], everything[half:]
-    content = b"".join(records)
-    rivals = (zstd(name, dictionary) for name, dictionary in zstd_dictionaries(samples))
+    rivals = (zstd(*named) for named in zstd_dictionaries(samples))
     codecs = [min(rivals, key=lambda codec: codec.size(records))]
     for model in models:
         dictionary = ctxcomp.Dictionary.train(samples, model)
-        codecs.append(Codec(model, dictionary.compress_message, dictionary.decompress_message))
-    results = {codec.name: measure(codec, records) for codec in codecs}
-
-    print(f"\n{title}: {len(records):,} records, {len(content):,} bytes\n")
-    rows = (
-        [name, f"{size:,}", *(f"{len(records) / seconds:,.0f}" for seconds in times)]
-        for name, (size, *times) in results.items()
-    )
-    print(table(["Codec", "Bytes", "Compressed/s", "Decompressed/s"], rows), end="\n\n")
-    if "balanced" in results:
-        size, seconds, _ = results["balanced"]
-        slowdown = seconds / timed(ctxcomp.compress, [content])[1]
-        claim = f"balanced takes {slowdown:.2f} times as long as on one stream of these records"
-        print(verdict(f"{claim}; at most {SLOWDOWN_GOAL}", slowdown <= SLOWDOWN_GOAL))
-        if goal:
-            print(verdict(f"At most {goal:,} bytes", size <= goal))
+        codecs.append(
+            Codec(f"`{model}`", dictionary.compress_message, dictionary.decompress_message)
+        )
+    title = f"{name}: {len(records):,} records, {sum(map(len, records)):,} bytes"
+    for codec in codecs:
+        size, *times = measure(codec, records)
+        yield [title, codec.name, f"{size:,}", *(f"{len(records) / s:,.0f}" for s in times)]
+        title = ""
 
 
 def main() -> None:
@@ -121,14 +110,20 @@ def main() -> None:
     parser.add_argument("corpus", type=Path, help="the folder that holds calgary/")
     parser.add_argument("held_out", type=Path, nargs="?", help="FOLDER/held-out of data.py")
     parser.add_argument("--models", nargs="+", default=["fast", "balanced", "max"])
+    parser.add_argument("--publish", action="store_true", help=f"write the table into {PAGE.name}")
     arguments = parser.parse_args()
 
     bib = (arguments.corpus / "calgary/bib").read_bytes().split(b"\n\n")
-    compare("bib", [record for record in bib if record], arguments.models, BIB_GOAL)
+    sets = {"bib": [record for record in bib if record]}
     if arguments.held_out:
         for name, count in [("operations.jsonl", JSON_RECORDS), ("postgresql.log", LOG_LINES)]:
             lines = (arguments.held_out / name).read_bytes().splitlines(keepends=True)
-            compare(name, lines[:count], arguments.models, None)
+            sets[name] = lines[:count]
+    rows = [row for name in sets for row in compare(name, sets[name], arguments.models)]
+    text = table(["Records", "Codec", "Bytes", "Compressed/s", "Decompressed/s"], rows)
+    print(text)
+    if arguments.publish:
+        publish("messages", text, PAGE)
 
 
 if __name__ == "__main__":

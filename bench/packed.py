@@ -183,14 +183,6 @@ def encoders_table(folder: Path) -> str:
     return table(["Encoder", *contents], rows)
 
 
-def looking_table(folder: Path) -> str:
-    rows = []
-    for name, content in {**samples(folder), "Noise": os.urandom(50 * SAMPLE)}.items():
-        on, off = in_turns(ROUNDS, (ON, content), (OFF, content))
-        rows.append([name, more(on[1], off[1]), more(on[2], off[2])])
-    return table(["Nothing packed", "Compressing", "Decompressing"], rows)
-
-
 def sweep(folder: Path) -> str:
     """Compress many files, each to a frame of its own, and compare what comes back."""
     candidates = [path for package in SWEPT_PACKAGES for path in paths(folder, f"{package}/**/*")]
@@ -208,8 +200,7 @@ def sweep(folder: Path) -> str:
 
 
 def main() -> None:
-    parts = {"kinds": kinds_table, "encoders": encoders_table, "looking": looking_table}
-    parts["sweep"] = sweep
+    parts = {"kinds": kinds_table, "encoders": encoders_table, "sweep": sweep}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))

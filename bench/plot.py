@@ -30,9 +30,11 @@ PLACES = [
 # A label further than this many points above or below its mark gets a line to it.
 NEAR = 6
 MARK_PIXELS = 10
+# A label keeps this far from the marks of others, to the left and right, lest it pass for theirs.
+CLEAR_PIXELS = 22
 
 
-def _label(axes: Axes, name: str, point: tuple[float, float], ink: str, taken: list[Bbox]) -> None:
+def _label(axes: Axes, name: str, point: tuple[float, float], ink: str, taken: list[Bbox]) -> Bbox:
     """Write a name in the first place where it covers nothing, or else in the last one."""
     for place in PLACES:
         right, rise, align = place
@@ -44,10 +46,10 @@ def _label(axes: Axes, name: str, point: tuple[float, float], ink: str, taken: l
         if place == PLACES[-1] or (inside and not box.count_overlaps(taken)):
             break
         text.remove()
-    taken.append(box)
     if abs(rise) > NEAR:
         line = {"arrowstyle": "-", "color": ink, "linewidth": 0.6, "shrinkA": 0}
         axes.annotate("", point, (right, rise), textcoords="offset points", arrowprops=line)
+    return box
 
 
 def _panel(axes: Axes, points: dict[str, tuple[float, float]], peers: set[str]) -> None:
@@ -83,7 +85,9 @@ def draw(totals: dict[str, Result], peers: set[str], title: str, path: Path) -> 
         figure.set_layout_engine("none")
         for axes, points in zip(both, panels.values(), strict=True):
             marks = axes.transData.transform(list(points.values()))
-            taken = [Bbox([mark, mark]).padded(MARK_PIXELS / 2) for mark in marks]
-            for name, point in points.items():
-                _label(axes, name, point, PEER if name in peers else OURS, taken)
+            zones = [Bbox([mark, mark]).padded(CLEAR_PIXELS, MARK_PIXELS / 2) for mark in marks]
+            labels: list[Bbox] = []
+            for index, (name, point) in enumerate(points.items()):
+                taken = [*zones[:index], *zones[index + 1 :], *labels]
+                labels.append(_label(axes, name, point, PEER if name in peers else OURS, taken))
         figure.savefig(path, transparent=True, metadata={"Date": None, "Creator": None})

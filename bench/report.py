@@ -24,10 +24,6 @@ def table(titles: Row, rows: Iterable[Row]) -> str:
     return "\n".join(map(line, lines))
 
 
-def verdict(goal: str, met: bool) -> str:
-    return f"{goal}: {'met' if met else '**missed**'}"
-
-
 def megabytes(count: float) -> str:
     return f"{count / MB:,.1f}"
 

@@ -5,6 +5,7 @@ $CTXCOMP names the command to measure; the default is target/release/ctxcomp.
 
 import filecmp
 import hashlib
+import json
 import os
 import shlex
 import shutil
@@ -72,6 +73,13 @@ def model(spec: str, threads: int = 1, simd: str | None = None) -> Compressor:
 
 def catalogue() -> list[str]:
     return [line.split()[0] for line in output(CTXCOMP, "--models").splitlines()]
+
+
+def memory_needed(spec: str) -> int:
+    """The bound that the library states for a spec, which the command lists without its window."""
+    frame = subprocess.check_output([CTXCOMP, "-m", spec], input=b"")
+    listed = json.loads(subprocess.check_output([CTXCOMP, "-l", "--json"], input=frame))
+    return int(listed["memory"] + listed["window"])
 
 
 def require(program: str | Path) -> None:

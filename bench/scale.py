@@ -2,32 +2,30 @@
 
 import base64
 import contextlib
+import gzip
+import random
 import subprocess
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import IO
 
-import goals
-from goals import Setup, noise, repeated
-from report import amount, megabytes, table, verdict
-from runner import MB, Compressor, Failure, Process, Usage, catalogue, model, round_trip, with_key
+import parts
+from parts import Setup, noise, repeated
+from report import amount, megabytes, table
+from runner import MB, Compressor, Failure, Process, Usage, memory_needed, model, round_trip
 
 STEP = 10
-# "About tenfold" and "flat", with room for the machine's noise.
-MAX_TIME_GROWTH = 12
-MAX_MEMORY_GROWTH = 1.1
-# Tables that outgrow the caches make a byte dearer. A quadratic model would show 100.
-MAX_LINEAR_GROWTH = 20
 FOUR_GIB = 1 << 32
+LETTERS = bytes(range(ord("a"), ord("z") + 1))
 
 HARD_INPUTS: dict[str, Callable[[int], bytes]] = {
     "one run": bytes,
     "period 3": partial(repeated, b"abc"),
     "period 61": partial(repeated, noise(61)),
     "random bytes": noise,
-    # It looks like text, so no model takes a short cut.
-    "random letters": lambda size: base64.b64encode(noise(size))[:size],
+    # It looks like text and is no Base64, so no model takes a short cut.
+    "random letters": lambda size: base64.b85encode(noise(size))[:size],
 }
 
 
@@ -67,58 +65,59 @@ def numbered_zeros(size: int) -> Iterator[bytes]:
     return (str(at).encode().ljust(MB, b"\0")[: size - at] for at in range(0, size, MB))
 
 
+def relettered(unit: bytes, size: int, pack: Callable[[bytes], bytes]) -> Iterator[bytes]:
+    """Each turn of the unit has its letters in another order, so it is as hard, but no copy."""
+    for turn, piece in enumerate(cycled(unit, size)):
+        letters = bytes(random.Random(turn).sample(LETTERS, len(LETTERS)))
+        yield pack(piece.translate(bytes.maketrans(LETTERS, letters)))
+
+
 def tenfold(setup: Setup) -> str:
-    small = setup.size(100 * MB)
-    # Whole turns of the same unit, so that both sizes hold the same mix.
-    unit = setup.mixed(-(-small // 4))
+    small = setup.size(20 * MB)
+    unit = setup.file("postgresql.log")[: -(-small // 5)]
     rows = []
-    for spec in setup.models("fast"):
-        runs = [through_pipe(model(spec), partial(cycled, unit, n)) for n in (small, small * STEP)]
-        for direction, less, more in zip(("compress", "decompress"), *runs, strict=True):
-            slower, larger = more.cpu / less.cpu, more.peak / less.peak
-            times = f"{less.cpu:.1f}", f"{more.cpu:.1f}"
-            peaks = megabytes(less.peak), megabytes(more.peak)
-            for what, figures, change, limit in (
-                ("s", times, slower, MAX_TIME_GROWTH),
-                ("peak MB", peaks, larger, MAX_MEMORY_GROWTH),
-            ):
-                goal = verdict(f"at most {limit}", change <= limit)
-                rows.append([f"`{spec}`, {direction}, {what}", *figures, f"{change:.2f}", goal])
-    return table(["Figure", amount(small), amount(small * STEP), "Growth", "Goal"], rows)
+    for spec in setup.models("turbo", "balanced", "fast:window=32M", "fast:unpack=on"):
+        pack = partial(gzip.compress, compresslevel=1, mtime=0) if "unpack=on" in spec else bytes
+        sizes = small, small * STEP
+        runs = [through_pipe(model(spec), partial(relettered, unit, n, pack)) for n in sizes]
+        less, more = (there.cpu + back.cpu for there, back in runs)
+        peaks = (megabytes(max(there.peak, back.peak)) for there, back in runs)
+        times = f"{less:.1f}", f"{more:.1f}", f"{more / less:.1f}"
+        rows.append([f"`{spec}`", *times, *peaks, megabytes(memory_needed(spec))])
+    seconds, memory = ([f"{amount(n)}, {unit}" for n in sizes] for unit in ("s", "peak MB"))
+    return table(["Model", *seconds, "Growth", *memory, "Bound, MB"], rows)
 
 
 def pipe(setup: Setup) -> str:
     size = setup.size(FOUR_GIB + 100 * MB)
-    rows = []
+    sentences = []
     for spec in setup.models("fast"):
         there, back = through_pipe(model(spec), partial(numbered_zeros, size))
-        figures = f"{there.cpu:.1f}", f"{back.cpu:.1f}", megabytes(max(there.peak, back.peak))
-        goal = verdict("over 4 GiB, exact", size > FOUR_GIB)
-        rows.append([f"`{spec}`", f"{size:,}", *figures, goal])
-    return table(["Model", "Bytes", "Compress, s", "Decompress, s", "Peak MB", "Goal"], rows)
+        sentences.append(
+            f"`{spec}` takes {size:,} bytes through a pipe and back in {there.cpu:.0f} s and"
+            f" {back.cpu:.0f} s, with {megabytes(max(there.peak, back.peak))} MB of memory."
+        )
+    return "\n".join(sentences)
 
 
 def worst_case(setup: Setup) -> str:
     def seconds(spec: str, content: bytes) -> float:
-        # A decoder need not model a stored last block, so that must be a small part of both sizes.
-        result = round_trip(model(with_key(spec, "block=16K")), content)
+        result = round_trip(model(spec), content)
         return result.compress.cpu + result.decompress.cpu
 
     small = setup.size(300_000)
     sizes = small, small * STEP
     rows = []
-    for spec in setup.models(*catalogue()):
+    for spec in setup.models("turbo", "fast", "balanced", "max"):
         times = {
             kind: [seconds(spec, make(n)) for n in sizes] for kind, make in HARD_INPUTS.items()
         }
         slowest = max(times, key=lambda kind: times[kind][1])
-        growth, steepest = max((more / less, kind) for kind, (less, more) in times.items())
-        figures = *(f"{time:.2f}" for time in times[slowest]), f"{growth:.1f} ({steepest})"
-        goal = verdict(f"at most {MAX_LINEAR_GROWTH}", growth <= MAX_LINEAR_GROWTH)
-        rows.append([f"`{spec}`", slowest, *figures, goal])
+        growth = max(more / less for less, more in times.values())
+        rows.append([f"`{spec}`", slowest, *(f"{t:.2f}" for t in times[slowest]), f"{growth:.1f}"])
     titles = ["Model", "Slowest input", *(f"{amount(n)}, s" for n in sizes), "Steepest growth"]
-    return table([*titles, "Goal"], rows)
+    return table(titles, rows)
 
 
 if __name__ == "__main__":
-    goals.main(__doc__, tenfold, pipe, worst_case)
+    parts.main(__doc__, tenfold, pipe, worst_case)

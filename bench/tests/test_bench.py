@@ -7,7 +7,7 @@ from functools import partial
 from xml.etree import ElementTree
 
 import pytest
-from report import publish, table, verdict
+from report import publish, table
 from runner import MB, ROOT, Compressor, Failure, round_trip
 from scale import numbered_zeros, through_pipe
 
@@ -61,8 +61,8 @@ def test_publishing_replaces_only_its_own_place(tmp_path):
     page = tmp_path / "page.md"
     other = "<!-- b -->\nkept\n<!-- /b -->\n"
     page.write_text(f"<!-- a -->\nold\n<!-- /a -->\n{other}")
-    publish("a", table(["Name", "Goal"], [["x", verdict("1", False)]]), page)
-    new = "| Name |          Goal |\n| ---- | ------------: |\n| x    | 1: **missed** |"
+    publish("a", table(["Name", "Size"], [["x", "1,000"]]), page)
+    new = "| Name |  Size |\n| ---- | ----: |\n| x    | 1,000 |"
     assert page.read_text() == f"<!-- a -->\n\n{new}\n\n<!-- /a -->\n{other}"
     with pytest.raises(Failure, match="no place"):
         publish("c", "text", page)

@@ -1,4 +1,4 @@
-"""The command line shared by the benchmarks that hold a figure against a goal."""
+"""The command line shared by the benchmarks that make several tables from the held-out set."""
 
 import argparse
 import random

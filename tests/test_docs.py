@@ -3,6 +3,8 @@
 import os
 import re
 import shutil
+import subprocess
+from subprocess import PIPE, STDOUT
 
 import pytest
 from support import ROOT, prose, python, run
@@ -26,6 +28,8 @@ def folder(tmp_path):
     lines = [f"12:{n // 60:02}:{n % 60:02} GET /item/{n % 7} 200\n" for n in range(600)]
     (tmp_path / "old.log").write_text("".join(lines[:500]))
     (tmp_path / "new.log").write_text("".join([*lines[500:], "12:10:00 disk failure on sdb\n"]))
+    (tmp_path / "project").mkdir()
+    (tmp_path / "project/notes.txt").write_bytes(prose(900))
     return tmp_path
 
 
@@ -38,11 +42,38 @@ def test_python_examples(page, folder):
         python("example.py", cwd=folder)
 
 
-@pytest.mark.parametrize("page", ["docs/dictionaries.md", "docs/scoring.md"])
-def test_shell_examples(page, folder):
+def shell(script, folder):
+    """The exit status of a script, and all that a terminal would show."""
     env = {**os.environ, "PATH": f"{ROOT}/target/release:{os.environ['PATH']}"}
-    for example in examples(page, "sh"):
-        run("bash", "-eo", "pipefail", "-c", example, cwd=folder, env=env)
+    command = ["bash", "-eo", "pipefail", "-c", script]
+    done = subprocess.run(command, cwd=folder, env=env, stdout=PIPE, stderr=STDOUT, text=True)
+    return done.returncode, done.stdout
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        *(f"docs/{n}.md" for n in ("dictionaries", "scoring", "turbo", "unpacking", "upgrading")),
+    ],
+)
+def test_shell_examples(page, folder):
+    # The others run these tests, or a benchmark.
+    scripts = [script for script in examples(page, "sh") if "ctxcomp " in script]
+    assert scripts
+    for script in scripts:
+        status, output = shell(script, folder)
+        assert status == 0, output
+
+
+def test_the_guide_shows_what_its_examples_print(tmp_path):
+    steps = "".join(examples("docs/guide.md", "console"))
+    for step in re.split(r"^\$ ", steps, flags=re.M)[1:]:
+        command, printed = step.split("\n", 1)
+        assert shell(command, tmp_path) == (printed.startswith("ctxcomp: "), printed), command
+    programs, outputs = (examples("docs/guide.md", language) for language in ("python", "text"))
+    for program, printed in zip(programs, outputs, strict=True):
+        assert python("-c", program, cwd=tmp_path).decode() == printed
 
 
 def test_the_readme_in_c_and_node(folder):

@@ -17,6 +17,12 @@ use system::output::print;
 #[doc(hidden)]
 pub use system::descriptors::plug_closed_streams;
 
+/// Runs the manual's Rust examples as doc tests. The core cannot, since its package lacks the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/rust.md")]
+struct RustManual;
+
 /// Runs the command and returns its exit status: 0, 1 for an error, 2 for wrong usage. The first
 /// argument is the program's name.
 ///

@@ -17,8 +17,7 @@ test('the examples run', (context) => {
   fs.mkdirSync(path.join(cwd, 'node_modules'));
   fs.symlinkSync(ROOT, path.join(cwd, 'node_modules', 'ctxcomp'), 'junction');
   fs.writeFileSync(path.join(cwd, 'notes.txt'), prose(3000));
-  for (const example of examples) {
-    const input = `import assert from 'node:assert/strict';\n${example}`;
+  for (const input of examples) {
     execFileSync(process.execPath, ['--input-type=module'], { cwd, input, stdio: 'pipe' });
   }
 });

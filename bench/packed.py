@@ -20,9 +20,8 @@ from pathlib import Path
 
 from data import Archive, output, tar_of
 from report import publish, table
-from runner import CTXCOMP, Compressor, Failure, Result, model, require, round_trip
+from runner import CTXCOMP, Failure, model, require, round_trip
 
-ROUNDS = 3
 SAMPLE = 1_000_000
 SWEPT = 2400
 # Packages whose gzip, PNG, jar and PDF files are all candidates for the sweep.
@@ -141,16 +140,7 @@ def encoders(folder: Path) -> dict[str, Callable[[bytes], bytes]]:
     }
 
 
-def in_turns(rounds: int, *runs: tuple[Compressor, bytes]) -> list[tuple[int, float, float]]:
-    """Each run's size and its least CPU time in each direction."""
-    results: list[list[Result]] = [[round_trip(*run) for run in runs] for _ in range(rounds)]
-    return [
-        (each[0].size, min(r.compress.cpu for r in each), min(r.decompress.cpu for r in each))
-        for each in zip(*results, strict=True)
-    ]
-
-
-def more(value: float, base: float, digits: int = 0) -> str:
+def more(value: float, base: float, digits: int) -> str:
     return f"{value / base - 1:+.{digits}%}"
 
 
@@ -160,12 +150,10 @@ ON, OFF = model("balanced:unpack=on"), model("balanced:unpack=off")
 def kinds_table(folder: Path) -> str:
     rows = []
     for name, (file, content) in kinds(folder).items():
-        ours, by_hand = in_turns(ROUNDS, (ON, file), (OFF, content))
-        sizes = len(file), round_trip(OFF, file).size, ours[0]
-        changes = more(ours[0], by_hand[0], 1), more(ours[1], by_hand[1]), more(ours[2], by_hand[2])
-        rows.append([name, *(f"{size:,}" for size in sizes), *changes])
-    titles = "File", "Bytes", "`unpack=off`", "`balanced`", "Size", "Compressing", "Decompressing"
-    return table(titles, rows)
+        ours, by_hand = round_trip(ON, file).size, round_trip(OFF, content).size
+        sizes = len(file), round_trip(OFF, file).size, ours
+        rows.append([name, *(f"{size:,}" for size in sizes), more(ours, by_hand, 1)])
+    return table(["File", "Bytes", "`unpack=off`", "`balanced`", "Over the content alone"], rows)
 
 
 def samples(folder: Path) -> dict[str, bytes]:

@@ -54,10 +54,10 @@ def small_input(setup: Setup) -> str:
 
 
 def threads(setup: Setup) -> str:
-    content = setup.mixed(setup.size(24 * MB))
+    content = setup.mixed(setup.size(6 * MB))
     rows = []
     for name in setup.models("balanced"):
-        spec = with_key(name, "segment=2M")
+        spec = with_key(name, "segment=500K")
         runs = [round_trip(model(spec, count), content) for count in (1, 2) * ROUNDS]
         if len({run.digest for run in runs}) > 1:
             raise Failure(f"the output of {spec} depends on the number of threads")

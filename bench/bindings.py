@@ -10,7 +10,7 @@ ROUNDS = 5
 
 
 def bindings(setup: Setup) -> str:
-    content = setup.mixed(setup.size(4 * MB))
+    content = setup.mixed(setup.size(2 * MB))
     drivers = {"Rust": calls.rust(), "C": calls.c(), "Python": calls.python(), "Node": calls.node()}
     rows = []
     for spec in setup.models("fast"):

@@ -105,7 +105,7 @@ def worst_case(setup: Setup) -> str:
         result = round_trip(model(spec), content)
         return result.compress.cpu + result.decompress.cpu
 
-    small = setup.size(300_000)
+    small = setup.size(100_000)
     sizes = small, small * STEP
     rows = []
     for spec in setup.models("turbo", "fast", "balanced", "max"):

@@ -95,7 +95,8 @@ def test_a_release_build_reproduces_the_golden_streams(vector_path):
 
 
 def test_every_language_reads_all_golden_streams_in_a_row():
-    paths = [path for path in sorted(GOLDEN.glob("*/*.ctx")) if path.parent.name != "primed"]
+    # The others need a dictionary or a reference.
+    paths = sorted({*GOLDEN.glob("*/*.ctx")} - {*GOLDEN.glob("primed/*"), *GOLDEN.glob("*/patch*")})
     joined = b"".join(path.read_bytes() for path in paths)
     content = ctxcomp.decompress(joined)
     assert len(content) > 500_000

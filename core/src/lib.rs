@@ -19,35 +19,23 @@ extern crate alloc;
 extern crate std;
 
 mod analysis;
-mod coder;
 mod dictionary;
-mod error;
-mod expansion;
 mod footprint;
 mod frame;
-#[cfg(test)]
-#[path = "../tests/api/inputs.rs"]
-mod inputs;
-mod interrupt;
 mod level;
-mod memory;
 mod model;
 mod options;
-#[cfg(test)]
-#[path = "../tests/api/packers.rs"]
-mod packers;
 mod progress;
 mod reference;
 mod repeats;
-mod size;
 mod storage;
 mod stream;
-#[cfg(test)]
-#[path = "../tests/api/structured.rs"]
-mod structured;
 mod tune;
-mod unpack;
-mod vector;
+
+use ctxcomp_base::{coder, error, interrupt, memory, size, vector, wire};
+use ctxcomp_content::{expansion, unpack};
+#[cfg(test)]
+use ctxcomp_testing::inputs;
 
 pub use analysis::{Scorer, classify, score, score_bytes};
 pub use dictionary::Dictionary;

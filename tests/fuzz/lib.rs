@@ -3,13 +3,9 @@
 
 extern crate alloc;
 
-#[path = "../../core/tests/api/inputs.rs"]
-pub mod inputs;
-#[path = "../../core/tests/api/packers.rs"]
-pub mod packers;
-#[path = "../../core/tests/api/structured.rs"]
-mod structured;
 
+use ctxcomp_testing::structured;
+pub use ctxcomp_testing::{inputs, packers};
 use ctxcomp::{Encoder, Options, Spec, Values, models};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use std::sync::LazyLock;

@@ -3,13 +3,10 @@
 
 extern crate alloc;
 
-#[path = "../../core/tests/api/inputs.rs"]
-mod inputs;
 #[path = "../../core/tests/api/long_inputs.rs"]
 mod long_inputs;
-#[path = "../../core/tests/api/structured.rs"]
-mod structured;
 
+use ctxcomp_testing::{inputs, structured};
 use std::io::{self, Write};
 
 fn main() -> io::Result<()> {

@@ -84,7 +84,7 @@ impl Originals {
 impl Shelf {
     fn find(&mut self, spec: &Spec, horizon: u64) -> Option<Arc<Original>> {
         let serves = |original: &Arc<Original>| {
-            original.spec == *spec && original.model.stands_in(spec, original.horizon, horizon)
+            original.spec == *spec && original.model.stands_in(original.horizon, horizon)
         };
         let index = self.kept.iter().position(serves)?;
         self.kept[index..].rotate_left(1);
@@ -108,7 +108,7 @@ impl Original {
     ) -> Result<Self> {
         let mut horizon = wanted.next_power_of_two();
         let mut model = spec.build(horizon)?;
-        if !model.stands_in(spec, horizon, wanted) {
+        if !model.stands_in(horizon, wanted) {
             drop(model);
             (horizon, model) = (wanted, spec.build(wanted)?);
         }

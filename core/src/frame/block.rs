@@ -1,8 +1,8 @@
 //! A block's header, and the chain of checksums.
 
-use super::wire::{Cursor, Parse, put_varint};
 use crate::error::{Error, ErrorKind};
 use crate::expansion::{TOO_EXPANDED, expansion_limit, max_recipe_len};
+use crate::wire::{Cursor, Parse, put_varint};
 use alloc::vec::Vec;
 use crc::{CRC_8_AUTOSAR, Crc, NoTable};
 

@@ -1,9 +1,9 @@
 //! What a frame starts with: magic, version, model, options, what it depends on, and a check. In
 //! format 2 each later segment starts with the same and with its place, for recovery.
 
-use super::wire::{Cursor, Parse, put_varint};
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::model::{Spec, Values, models};
+use crate::wire::{Cursor, Parse, put_varint};
 use alloc::vec::Vec;
 use core::fmt;
 use crc::{CRC_16_IBM_3740, Crc, NoTable};

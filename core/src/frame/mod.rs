@@ -4,14 +4,13 @@ mod block;
 mod header;
 mod layout;
 mod walk;
-mod wire;
 
+pub(crate) use crate::wire::Parse;
 pub(crate) use block::{BlockHeader, CopiesHeader, Room, Unpacking};
 pub use header::{FrameInfo, ReferenceId};
 pub(crate) use header::{MAGIC, SegmentHeader, Start, read_spec, write_options};
 pub(crate) use layout::Layout;
 pub(crate) use walk::{Frame, Place, Step, Walk};
-pub(crate) use wire::Parse;
 
 /// Whether checksums are held against what they cover. A fuzzer cannot guess one, so it turns this off
 /// to get at what lies behind them.

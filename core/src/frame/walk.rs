@@ -3,8 +3,8 @@
 use super::block::BlockHeader;
 use super::header::{FrameInfo, SegmentHeader, Start};
 use super::layout::Layout;
-use super::wire::Parse;
 use crate::error::{Error, ErrorKind, error};
+use crate::wire::Parse;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 

@@ -1,20 +1,20 @@
 //! The one list of models, from which every binding and the command read.
 
-use super::{BoxedModel, Key, Spec, exe, lists, mixing, ppm, survey, tiny, weighting};
+use super::{BoxedModel, Key, Spec, earlier, exe, lists, ppm, survey, tiny, weighting};
 use crate::error::Result;
 
 const FAMILIES: &[&[ModelInfo]] = &[
-    mixing::MODELS,
+    earlier::MODELS,
     // Its suffix sorter needs `std`.
     #[cfg(feature = "std")]
-    super::turbo::MODELS,
+    earlier::TURBO,
     tiny::MODELS,
     ppm::MODELS,
     lists::MODELS,
     survey::MODELS,
     weighting::MODELS,
     exe::MODELS,
-    mixing::FIRST_GENERATION,
+    earlier::FIRST_GENERATION,
 ];
 
 /// Every model, the default first.

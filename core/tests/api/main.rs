@@ -6,27 +6,26 @@ mod catalogue;
 mod damage;
 mod format;
 mod golden;
-mod inputs;
 mod limits;
 mod long_inputs;
 mod memory;
 mod mixing;
 mod packed;
-mod packers;
 mod recovery;
 mod repeats;
 mod seeking;
 mod specialists;
 mod streams;
-mod structured;
 mod surface;
 mod symbols;
 mod turbo;
 // The vector paths' own tests, so that another target runs them without compiling the core twice.
 #[cfg(not(target_arch = "x86_64"))]
 #[allow(unused)]
-#[path = "../../src/vector/mod.rs"]
+#[path = "../../base/src/vector/mod.rs"]
 mod vector;
+
+use ctxcomp_testing::{inputs, packers, structured};
 
 use ctxcomp::{Decoder, Options, Result, Status, compress, decompress};
 

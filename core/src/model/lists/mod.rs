@@ -195,7 +195,7 @@ impl Model for Lists {
         });
     }
 
-    fn serves(&self, _: &Spec, _: u64, _: u64) -> bool {
+    fn serves(&self, _: u64, _: u64) -> bool {
         true
     }
 

@@ -74,7 +74,7 @@ impl Model for Adsm {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
-    fn serves(&self, _: &crate::model::Spec, _: u64, _: u64) -> bool {
+    fn serves(&self, _: u64, _: u64) -> bool {
         true
     }
 

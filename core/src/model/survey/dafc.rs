@@ -117,7 +117,7 @@ impl Model for Dafc {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
-    fn serves(&self, _: &Spec, _: u64, _: u64) -> bool {
+    fn serves(&self, _: u64, _: u64) -> bool {
         true
     }
 

@@ -62,7 +62,7 @@ impl Model for Dhpc {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
-    fn serves(&self, _: &crate::model::Spec, own: u64, other: u64) -> bool {
+    fn serves(&self, own: u64, other: u64) -> bool {
         other <= own
     }
 

@@ -135,7 +135,7 @@ impl Model for Dmc {
         code_bytes(coder, block, |coder, byte| self.step(coder, byte));
     }
 
-    fn serves(&self, _: &Spec, own: u64, other: u64) -> bool {
+    fn serves(&self, own: u64, other: u64) -> bool {
         other <= own
     }
 

@@ -45,7 +45,7 @@ impl AnyModel for Predictor {
         code_bytes(coder, block, |coder, byte| self.code(coder, byte));
     }
 
-    fn stands_in(&self, _: &super::Spec, _: u64, _: u64) -> bool {
+    fn stands_in(&self, _: u64, _: u64) -> bool {
         true
     }
 

@@ -1,0 +1,125 @@
+//! The one error type, and the kinds that every binding keeps apart.
+
+use crate::size::format_size;
+use alloc::borrow::Cow;
+use core::fmt;
+
+/// The result of a ctxcomp call.
+pub type Result<T> = core::result::Result<T, Error>;
+
+/// What went wrong, for a program to act on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input, or what follows its last frame, is not in a ctxcomp format.
+    NotCtxcomp,
+    /// A format version, model or model option that this release does not know.
+    Unsupported,
+    /// The input is damaged.
+    Corrupt,
+    /// The input ends too early.
+    Truncated,
+    /// The stream needs a dictionary, and none or another one was given.
+    Dictionary,
+    /// Decoding needs more memory than the limit allows.
+    MemoryLimit,
+    /// The content is longer than the limit allows.
+    OutputLimit,
+    /// An allocation failed.
+    OutOfMemory,
+    /// A model spec or an option is invalid.
+    BadOption,
+    /// A call that the object's state does not allow.
+    Misuse,
+    /// The caller's interrupt function stopped the work.
+    Interrupted,
+    /// The stream is a patch, and no reference or another one was given.
+    Reference,
+    /// A file that holds history or a reference cannot be read or written, or has changed.
+    Io,
+}
+
+/// A kind, and a message that names the cause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    message: Cow<'static, str>,
+}
+
+impl Error {
+    #[doc(hidden)]
+    pub const OUT_OF_MEMORY: Self =
+        Self { kind: ErrorKind::OutOfMemory, message: Cow::Borrowed("out of memory") };
+    #[doc(hidden)]
+    pub const INTERRUPTED: Self =
+        Self { kind: ErrorKind::Interrupted, message: Cow::Borrowed("interrupted") };
+
+    /// Makes an error, for layers built on this crate.
+    pub fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    #[doc(hidden)]
+    pub const fn constant(kind: ErrorKind, message: &'static str) -> Self {
+        Self { kind, message: Cow::Borrowed(message) }
+    }
+
+    /// Says that `what` needs more memory than the limit.
+    #[doc(hidden)]
+    pub fn memory_limit(what: impl fmt::Display, needed: u64, limit: u64) -> Self {
+        let unit = if needed > 10 << 20 { 1 << 20 } else { 1 << 10 };
+        let (needed, limit) = (format_size(needed.next_multiple_of(unit)), format_size(limit));
+        let message = alloc::format!("{what} needs {needed} of memory and the limit is {limit}");
+        Self::new(ErrorKind::MemoryLimit, message)
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The cause, in words.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+}
+
+/// Builds an [`Error`] from a kind's name and a format string.
+#[macro_export]
+macro_rules! format_error {
+    ($kind:ident, $($message:tt)*) => {
+        $crate::Error::new($crate::ErrorKind::$kind, alloc::format!($($message)*))
+    };
+}
+pub use format_error as error;
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl core::error::Error for Error {}
+
+impl From<alloc::collections::TryReserveError> for Error {
+    fn from(_: alloc::collections::TryReserveError) -> Self {
+        Self::OUT_OF_MEMORY
+    }
+}
+
+/// The [`Error`] stays inside, and `std::io::Error::downcast` gives it back.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        use std::io::ErrorKind as Io;
+        let kind = match error.kind {
+            ErrorKind::Truncated => Io::UnexpectedEof,
+            ErrorKind::OutOfMemory => Io::OutOfMemory,
+            ErrorKind::BadOption | ErrorKind::Misuse => Io::InvalidInput,
+            // `Io::Interrupted` would make callers retry.
+            ErrorKind::Interrupted | ErrorKind::Io => Io::Other,
+            _ => Io::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}

@@ -1,0 +1,15 @@
+//! Bytes in, typed extents and recipes out. It has no stable interface: depend on `ctxcomp`.
+#![no_std]
+#![allow(missing_docs, reason = "only the crate ctxcomp has a public interface")]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+pub mod expansion;
+pub mod survey;
+pub mod unpack;
+
+use ctxcomp_base::{coder, error, interrupt, memory};
+#[cfg(test)]
+use ctxcomp_testing::{inputs, packers};

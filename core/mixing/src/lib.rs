@@ -1,0 +1,19 @@
+//! The context-mixing coders. It has no stable interface: depend on `ctxcomp`.
+#![no_std]
+#![allow(missing_docs, reason = "only the crate ctxcomp has a public interface")]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+pub mod arrays;
+pub mod mixing;
+pub mod sequences;
+#[cfg(test)]
+mod specialist_testing;
+
+#[cfg(test)]
+use ctxcomp_base::interrupt;
+use ctxcomp_base::{coder, error, memory, model, vector};
+#[cfg(test)]
+use ctxcomp_testing::{inputs, structured};

@@ -1,0 +1,14 @@
+//! The block-sorting coders. It has no stable interface: depend on `ctxcomp`.
+#![no_std]
+#![allow(missing_docs, reason = "only the crate ctxcomp has a public interface")]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+pub mod turbo;
+
+use ctxcomp_base::{coder, error, interrupt, memory, model, vector};
+use ctxcomp_mixing::{arrays, mixing};
+#[cfg(test)]
+use ctxcomp_testing::inputs;

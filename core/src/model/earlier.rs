@@ -1,0 +1,64 @@
+//! The rows of our own models as versions 1.0 and 1.1 had them. They are frozen.
+
+use super::{Key, ModelInfo};
+use ctxcomp_mixing::mixing::first;
+use ctxcomp_mixing::mixing::second::{BALANCED, FAST, MAX};
+
+/// The default `segment`, and the least and the default `memory`.
+const FAST_SIZES: [u64; 3] = [16 << 20, 4 << 20, 32 << 20];
+const BALANCED_SIZES: [u64; 3] = [16 << 20, 4 << 20, 80 << 20];
+const MAX_SIZES: [u64; 3] = [64 << 20, 32 << 20, 768 << 20];
+
+const fn keys([segment, least, default]: [u64; 3], unpack: bool) -> [Key; 5] {
+    let memory =
+        Key::size("memory", least, 1536 << 20, default, "the most that the model allocates");
+    [Key::block(1 << 20), Key::segment(segment), memory, Key::WINDOW, Key::unpack(unpack)]
+}
+
+macro_rules! row {
+    ($name:literal, $id:literal, format $format:literal, $level:path, $keys:expr, $summary:literal) => {
+        ModelInfo {
+            name: $name,
+            id: $id,
+            format: $format,
+            growth: if $format == 1 {
+                None
+            } else {
+                Some(|spec, horizon, seen| $level.grown(spec.number("memory"), horizon, seen))
+            },
+            summary: $summary,
+            keys: &$keys,
+            check: |_| Ok(()),
+            memory: |spec, horizon| $level.memory(spec.number("memory"), horizon),
+            build: |spec, horizon| $level.build(spec.number("memory"), horizon),
+        }
+    };
+}
+
+pub(super) const MODELS: &[ModelInfo] = &[
+    row!("balanced", 6, format 2, BALANCED, keys(BALANCED_SIZES, true), "context mixing with a middling number of contexts: the default"),
+    row!("fast", 5, format 2, FAST, keys(FAST_SIZES, false), "context mixing with few contexts: twice as quick as the default"),
+    row!("max", 7, format 2, MAX, keys(MAX_SIZES, true), "context mixing with many contexts: the smallest"),
+];
+
+pub(super) const FIRST_GENERATION: &[ModelInfo] = &[
+    row!("balanced-1", 2, format 1, first::BALANCED, keys(BALANCED_SIZES, false), "the first generation of balanced, which release 1 reads"),
+    row!("fast-1", 1, format 1, first::FAST, keys(FAST_SIZES, false), "the first generation of fast, which release 1 reads"),
+    row!("max-1", 3, format 1, first::MAX, keys(MAX_SIZES, false), "the first generation of max, which release 1 reads"),
+];
+
+#[cfg(feature = "std")]
+pub(super) const TURBO: &[ModelInfo] = {
+    use ctxcomp_sorting::turbo::{BLOCK, build, memory};
+    &[ModelInfo {
+        name: "turbo",
+        id: 8,
+        format: 2,
+        growth: None,
+        summary: "word codes and block sorting: the quickest",
+        keys: &[Key::block(BLOCK), Key::segment(BLOCK), Key::WINDOW, Key::unpack(false)],
+        check: |_| Ok(()),
+        memory: |spec, horizon| memory(spec.block_size() as u64, horizon),
+        build: |spec, horizon| build(spec.block_size() as u64, horizon),
+    }]
+};

@@ -1,0 +1,8 @@
+//! Generated inputs, which the tests of every crate share.
+#![allow(missing_docs)]
+
+extern crate alloc;
+
+pub mod inputs;
+pub mod packers;
+pub mod structured;

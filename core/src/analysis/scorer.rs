@@ -105,8 +105,8 @@ impl Scorer {
         self.options.progress.during(len, len, interrupt, |interrupt| {
             let mut meter = Meter::new(&mut self.costs, interrupt);
             if let Some(model) = &mut self.model {
-                model.make_room(self.block.len())?;
-                model.run(&mut meter, &mut self.block);
+                model.reserve(self.block.len())?;
+                model.code(&mut meter, &mut self.block);
             }
             meter.finish().map(|bits| self.bits += bits)
         })?;

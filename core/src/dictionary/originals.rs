@@ -59,7 +59,7 @@ impl Originals {
             }
             if let Some(original) = shelf.find(spec, horizon) {
                 drop(shelf);
-                return original.model.duplicate();
+                return original.model.try_clone();
             }
             if !shelf.priming {
                 shelf.priming = true;
@@ -77,14 +77,14 @@ impl Originals {
         shelf.kept.try_reserve(1)?;
         shelf.kept.push(original.clone());
         drop(shelf);
-        original.model.duplicate()
+        original.model.try_clone()
     }
 }
 
 impl Shelf {
     fn find(&mut self, spec: &Spec, horizon: u64) -> Option<Arc<Original>> {
         let serves = |original: &Arc<Original>| {
-            original.spec == *spec && original.model.stands_in(original.horizon, horizon)
+            original.spec == *spec && original.model.serves(original.horizon, horizon)
         };
         let index = self.kept.iter().position(serves)?;
         self.kept[index..].rotate_left(1);
@@ -108,7 +108,7 @@ impl Original {
     ) -> Result<Self> {
         let mut horizon = wanted.next_power_of_two();
         let mut model = spec.build(horizon)?;
-        if !model.stands_in(horizon, wanted) {
+        if !model.serves(horizon, wanted) {
             drop(model);
             (horizon, model) = (wanted, spec.build(wanted)?);
         }

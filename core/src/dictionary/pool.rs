@@ -91,7 +91,7 @@ impl Pool {
             match self.source() {
                 Some(Source::Idle(model)) => return Ok(model),
                 Some(Source::Copy(original)) => {
-                    return original.duplicate().inspect_err(|_| self.shelf().write_off());
+                    return original.try_clone().inspect_err(|_| self.shelf().write_off());
                 }
                 Some(Source::Prime { as_original }) => {
                     let primed = dictionary.primed_for_messages(SPAN as u64, interrupt);
@@ -113,7 +113,7 @@ impl Pool {
     }
 
     fn give_back(&self, mut model: BoxedModel) {
-        if model.undo() {
+        if model.undo_message() {
             let mut shelf = self.shelf();
             if shelf.idle.try_reserve(1).is_ok() {
                 return shelf.idle.push(model);
@@ -160,7 +160,7 @@ impl<'a> Loan<'a> {
         if self.position.is_multiple_of(SPAN) {
             self.end();
             let model = self.dictionary.0.pool.take(self.dictionary, self.interrupt)?;
-            if let Err(cause) = self.model.insert(model).begin() {
+            if let Err(cause) = self.model.insert(model).begin_message() {
                 self.model = None;
                 self.dictionary.0.pool.shelf().write_off();
                 return Err(cause);
@@ -168,7 +168,7 @@ impl<'a> Loan<'a> {
         }
         self.position += chunk.len();
         if let Some(model) = &mut self.model {
-            model.run(coder, chunk);
+            model.code(coder, chunk);
         }
         Ok(())
     }

@@ -9,10 +9,10 @@ use alloc::vec::Vec;
 /// What a fresh model codes for `text`, after it has learned `past`.
 pub fn record(spec: &str, past: &[u8], text: &[u8]) -> Recorder {
     let mut model = Spec::parse(spec).unwrap().build((past.len() + text.len()) as u64).unwrap();
-    model.make_room(past.len() + text.len()).unwrap();
-    model.run(&mut Recorder::default(), &mut past.to_vec());
+    model.reserve(past.len() + text.len()).unwrap();
+    model.code(&mut Recorder::default(), &mut past.to_vec());
     let mut recorder = Recorder::default();
-    model.run(&mut recorder, &mut text.to_vec());
+    model.code(&mut recorder, &mut text.to_vec());
     recorder
 }
 

@@ -122,7 +122,7 @@ impl SegmentCoder {
             return Ok(());
         }
         let model = self.model_for(block, interrupt)?;
-        model.make_room(block.text.len())?;
+        model.reserve(block.text.len())?;
         // Code that is not shorter than the text does not fit, and the text is stored.
         resize(&mut block.code, block.text.len() - 1)?;
         let mut coder = RangeEncoder::new(&mut block.code, interrupt);
@@ -152,7 +152,7 @@ impl SegmentCoder {
     fn decode_text(&mut self, block: &mut Block, interrupt: &Interrupt) -> Result<()> {
         if block.place.header.code_len.is_some() {
             let model = self.model_for(block, interrupt)?;
-            model.make_room(block.place.header.text_len)?;
+            model.reserve(block.place.header.text_len)?;
             resize(&mut block.text, block.place.header.text_len)?;
             let code = core::mem::take(&mut block.code);
             let mut coder = RangeDecoder::new(&code, interrupt);

@@ -62,30 +62,30 @@ pub fn code_bytes<C: Coder + ?Sized>(
 }
 
 /// Any [`Model`] behind a pointer. Streams dispatch once a block, to loops compiled for their coder.
+/// A method that [`Model`] has too means the same here.
 pub trait AnyModel: Send + Sync {
     fn encode(&mut self, coder: &mut RangeEncoder<'_>, block: &mut [u8]);
     fn decode(&mut self, coder: &mut RangeDecoder<'_>, block: &mut [u8]);
     /// Codes with any other coder.
-    fn run(&mut self, coder: &mut dyn Coder, block: &mut [u8]);
-    /// See [`Model::reserve`]. [`learn`](Self::learn) calls it by itself.
-    fn make_room(&mut self, _len: usize) -> Result<()> {
+    fn code(&mut self, coder: &mut dyn Coder, block: &mut [u8]);
+    /// [`learn`](Self::learn) calls it by itself.
+    fn reserve(&mut self, _len: usize) -> Result<()> {
         Ok(())
     }
     /// Says, before it has learned anything, that the model is being primed for messages.
     fn expect_messages(&mut self) {}
-    fn duplicate(&self) -> Result<BoxedModel>;
-    fn begin(&mut self) -> Result<()>;
-    fn undo(&mut self) -> bool;
+    fn try_clone(&self) -> Result<BoxedModel>;
+    fn begin_message(&mut self) -> Result<()>;
+    fn undo_message(&mut self) -> bool;
 
-    /// See [`Model::serves`].
-    fn stands_in(&self, own: u64, other: u64) -> bool {
+    fn serves(&self, own: u64, other: u64) -> bool {
         own == other
     }
 
     fn learn(&mut self, block: &mut [u8], interrupt: &Interrupt) -> Result<()> {
-        self.make_room(block.len())?;
+        self.reserve(block.len())?;
         let mut learner = Learner(Poll::new(interrupt));
-        self.run(&mut learner, block);
+        self.code(&mut learner, block);
         learner.0.result()
     }
 
@@ -103,34 +103,34 @@ pub fn boxed(model: impl Model) -> Result<BoxedModel> {
 
 impl<M: Model> AnyModel for M {
     fn encode(&mut self, coder: &mut RangeEncoder<'_>, block: &mut [u8]) {
-        self.code(coder, block);
+        Model::code(self, coder, block);
     }
 
     fn decode(&mut self, coder: &mut RangeDecoder<'_>, block: &mut [u8]) {
-        self.code(coder, block);
+        Model::code(self, coder, block);
     }
 
-    fn run(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
-        self.code(coder, block);
+    fn code(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
+        Model::code(self, coder, block);
     }
 
-    fn make_room(&mut self, len: usize) -> Result<()> {
-        self.reserve(len)
+    fn reserve(&mut self, len: usize) -> Result<()> {
+        Model::reserve(self, len)
     }
 
-    fn duplicate(&self) -> Result<BoxedModel> {
-        boxed(self.try_clone()?)
+    fn try_clone(&self) -> Result<BoxedModel> {
+        boxed(Model::try_clone(self)?)
     }
 
-    fn stands_in(&self, own: u64, other: u64) -> bool {
-        self.serves(own, other)
+    fn serves(&self, own: u64, other: u64) -> bool {
+        Model::serves(self, own, other)
     }
 
-    fn begin(&mut self) -> Result<()> {
-        self.begin_message()
+    fn begin_message(&mut self) -> Result<()> {
+        Model::begin_message(self)
     }
 
-    fn undo(&mut self) -> bool {
-        self.undo_message()
+    fn undo_message(&mut self) -> bool {
+        Model::undo_message(self)
     }
 }

@@ -201,7 +201,7 @@ impl Engine {
         finished
     }
 
-    fn code(&mut self, coder: &mut AnyCoder<'_, '_>, block: &mut [u8]) {
+    fn code_any(&mut self, coder: &mut AnyCoder<'_, '_>, block: &mut [u8]) {
         match (&self.checkpoint, self.level.is_first()) {
             (Some(_), _) => _ = self.code_run(coder, block, 0),
             (None, true) => self.code_whole_pieces(coder, block),
@@ -263,18 +263,18 @@ impl Engine {
 
 impl AnyModel for Engine {
     fn encode(&mut self, coder: &mut RangeEncoder<'_>, block: &mut [u8]) {
-        self.code(&mut AnyCoder::Encoder(coder), block);
+        self.code_any(&mut AnyCoder::Encoder(coder), block);
     }
 
     fn decode(&mut self, coder: &mut RangeDecoder<'_>, block: &mut [u8]) {
-        self.code(&mut AnyCoder::Decoder(coder), block);
+        self.code_any(&mut AnyCoder::Decoder(coder), block);
     }
 
-    fn run(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
-        self.code(&mut AnyCoder::Other(coder), block);
+    fn code(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
+        self.code_any(&mut AnyCoder::Other(coder), block);
     }
 
-    fn make_room(&mut self, len: usize) -> Result<()> {
+    fn reserve(&mut self, len: usize) -> Result<()> {
         // Messages need the full tables, and it is cheaper to learn into those than to grow them.
         let for_messages = self.second.as_ref().is_some_and(|second| second.for_messages);
         self.grow(if for_messages { u64::MAX } else { len as u64 })
@@ -286,11 +286,11 @@ impl AnyModel for Engine {
         }
     }
 
-    fn stands_in(&self, _: u64, other: u64) -> bool {
+    fn serves(&self, _: u64, other: u64) -> bool {
         Self::sizes(self.level, self.memory, other) == self.sizes
     }
 
-    fn duplicate(&self) -> Result<BoxedModel> {
+    fn try_clone(&self) -> Result<BoxedModel> {
         let weights = self.weights.iter().zip(self.level.recipes);
         Ok(try_box(Self {
             state: self.state.try_clone()?,
@@ -304,7 +304,7 @@ impl AnyModel for Engine {
     }
 
     /// A message is coded as the kind that the model has seen most of, without announcing it.
-    fn begin(&mut self) -> Result<()> {
+    fn begin_message(&mut self) -> Result<()> {
         let seen = self.usage.iter().rev().flatten().filter(|&&(bytes, _)| bytes > 0);
         let kind = match seen.max_by_key(|&&(bytes, _)| bytes) {
             None => Kind::Text,
@@ -322,7 +322,7 @@ impl AnyModel for Engine {
         Ok(())
     }
 
-    fn undo(&mut self) -> bool {
+    fn undo_message(&mut self) -> bool {
         let Some((place, random)) = self.checkpoint.take() else { return false };
         self.random = random;
         self.slots.undo()

@@ -19,7 +19,7 @@ const LEVELS: [&Level; 3] = [&BALANCED, &FAST, &MAX];
 
 fn engine(level: &'static Level, path: Path) -> Engine {
     let mut engine = Engine::new(level, level.sizes.for_input(level, 1 << 18), 0, path).unwrap();
-    engine.make_room(1 << 18).unwrap();
+    engine.reserve(1 << 18).unwrap();
     engine
 }
 
@@ -31,10 +31,10 @@ fn record(name: &str, past: &[u8], text: &[u8]) -> Recorder {
     let index = ["balanced", "fast", "max"].iter().position(|&known| known == name).unwrap();
     let mut model =
         LEVELS[index].build(MEMORY[index][1], (past.len() + text.len()) as u64).unwrap();
-    model.make_room(past.len() + text.len()).unwrap();
-    model.run(&mut Recorder::default(), &mut past.to_vec());
+    model.reserve(past.len() + text.len()).unwrap();
+    model.code(&mut Recorder::default(), &mut past.to_vec());
     let mut recorder = Recorder::default();
-    model.run(&mut recorder, &mut text.to_vec());
+    model.code(&mut recorder, &mut text.to_vec());
     recorder
 }
 
@@ -86,8 +86,8 @@ fn every_path_and_shape_gives_the_same_probabilities() {
         LEVELS.into_iter().chain(LEVELS.iter().take(2).filter_map(|level| level.predecessor))
     {
         let [mut fixed, mut portable] = [(); 2].map(|()| Recorder::default());
-        engine(level, Path::best()).run(&mut fixed, &mut content.clone());
-        engine(level, Path::Portable).run(&mut portable, &mut content.clone());
+        engine(level, Path::best()).code(&mut fixed, &mut content.clone());
+        engine(level, Path::Portable).code(&mut portable, &mut content.clone());
         assert!(fixed.steps == portable.steps);
     }
 }
@@ -156,12 +156,12 @@ fn an_undone_message_leaves_no_trace() {
         .flat_map(|level| [text, structured::log, structured::trips].map(|kind| (level, kind)))
     {
         let mut model = engine(level, Path::best());
-        model.run(&mut Recorder::default(), &mut learned(5000));
+        model.code(&mut Recorder::default(), &mut learned(5000));
         let mut message = |mut content: Vec<u8>| {
             let mut recorder = Recorder::default();
-            model.begin().unwrap();
-            model.run(&mut recorder, &mut content);
-            assert!(model.undo());
+            model.begin_message().unwrap();
+            model.code(&mut recorder, &mut content);
+            assert!(model.undo_message());
             recorder.steps
         };
         let content = [mixture(500), learned(7000).split_off(6000)].concat();

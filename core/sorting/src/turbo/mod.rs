@@ -90,8 +90,8 @@ impl Turbo {
 
 impl AnyModel for Turbo {
     /// A long block may be sorted or scored, so its room is made once that is known.
-    fn make_room(&mut self, len: usize) -> Result<()> {
-        if self.sorts(len) { Ok(()) } else { self.fast()?.make_room(len) }
+    fn reserve(&mut self, len: usize) -> Result<()> {
+        if self.sorts(len) { Ok(()) } else { self.fast()?.reserve(len) }
     }
 
     fn encode(&mut self, coder: &mut RangeEncoder<'_>, block: &mut [u8]) {
@@ -110,13 +110,13 @@ impl AnyModel for Turbo {
         coded.unwrap_or_else(|_| coder.run_out_of_memory());
     }
 
-    fn run(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
+    fn code(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
         let lacks_room = self.sorts(block.len());
         let coded = self.fast_for_good().and_then(|fast| {
             if lacks_room {
-                fast.make_room(block.len())?;
+                fast.reserve(block.len())?;
             }
-            fast.run(coder, block);
+            fast.code(coder, block);
             Ok(())
         });
         coded.unwrap_or_else(|_| coder.run_out_of_memory());
@@ -139,23 +139,23 @@ impl AnyModel for Turbo {
         self.fast_for_good()?.prime(block, interrupt)
     }
 
-    fn duplicate(&self) -> Result<BoxedModel> {
-        let fast = self.fast.as_ref().map(|fast| fast.duplicate()).transpose()?;
+    fn try_clone(&self) -> Result<BoxedModel> {
+        let fast = self.fast.as_ref().map(|fast| fast.try_clone()).transpose()?;
         Ok(try_box(Self { fast, sorter: None, ..*self })?)
     }
 
-    fn stands_in(&self, own: u64, other: u64) -> bool {
+    fn serves(&self, own: u64, other: u64) -> bool {
         match (&self.fast, self.min_sorted) {
-            (Some(model), None) => model.stands_in(own, other),
+            (Some(model), None) => model.serves(own, other),
             _ => own == other,
         }
     }
 
-    fn begin(&mut self) -> Result<()> {
-        self.fast_for_good()?.begin()
+    fn begin_message(&mut self) -> Result<()> {
+        self.fast_for_good()?.begin_message()
     }
 
-    fn undo(&mut self) -> bool {
-        self.fast.as_mut().is_some_and(|fast| fast.undo())
+    fn undo_message(&mut self) -> bool {
+        self.fast.as_mut().is_some_and(|fast| fast.undo_message())
     }
 }

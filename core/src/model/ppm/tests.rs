@@ -185,7 +185,7 @@ proptest! {
             let (expected, spelled) = plain.step(&text[..position], symbol);
             for (model, width) in models.iter_mut().zip(widths) {
                 let mut recorder = Recorder::default();
-                model.run(&mut recorder, &mut [symbol; 4][..width]);
+                model.code(&mut recorder, &mut [symbol; 4][..width]);
                 prop_assert_eq!(&recorder.steps[..expected.len()], &expected);
                 prop_assert_eq!(recorder.steps.len() > expected.len(), spelled);
             }
@@ -204,7 +204,7 @@ proptest! {
         let spec = format!("{model}:{method},on_full={policy},scale={scale},memory=32K,block=1001");
         let (never, mut content) = (Interrupt::default(), vec![0; 4000]);
         let mut model = Spec::parse(&spec).unwrap().build(4000).unwrap();
-        model.run(&mut RangeDecoder::new(&code, &never) as &mut dyn Coder, &mut content);
+        model.code(&mut RangeDecoder::new(&code, &never) as &mut dyn Coder, &mut content);
         size(&spec, &content);
     }
 }
@@ -216,7 +216,7 @@ fn the_horizon_changes_no_probability() {
         let [tight, loose] = [content.len() as u64, 1 << 40].map(|horizon| {
             let mut recorder = Recorder::default();
             let mut model = Spec::parse(spec).unwrap().build(horizon).unwrap();
-            model.run(&mut recorder, &mut content.clone());
+            model.code(&mut recorder, &mut content.clone());
             recorder.steps
         });
         assert_eq!(tight, loose, "{spec}");

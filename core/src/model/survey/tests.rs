@@ -22,15 +22,15 @@ fn assert_near(spec: &str, past: &[u8], text: &[u8], expected: &[f64], precision
 
 fn primed(spec: &str, past: &[u8], horizon: u64) -> BoxedModel {
     let mut model = Spec::parse(spec).unwrap().build(horizon).unwrap();
-    model.run(&mut Recorder::default(), &mut past.to_vec());
+    model.code(&mut Recorder::default(), &mut past.to_vec());
     model
 }
 
 /// The steps of a message that is handed to a copy of a model in pieces.
 fn message(model: &BoxedModel, text: &[u8], piece: usize) -> Vec<(u32, u32)> {
-    let (mut model, mut recorder) = (model.duplicate().unwrap(), Recorder::default());
-    model.begin().unwrap();
-    text.to_vec().chunks_mut(piece).for_each(|piece| model.run(&mut recorder, piece));
+    let (mut model, mut recorder) = (model.try_clone().unwrap(), Recorder::default());
+    model.begin_message().unwrap();
+    text.to_vec().chunks_mut(piece).for_each(|piece| model.code(&mut recorder, piece));
     recorder.steps
 }
 
@@ -186,7 +186,7 @@ fn the_horizon_changes_no_probability() {
     for spec in ["dhpc:threshold=1,order=16", "word", "loema:order=16", "dmc:threshold=1,others=1"]
     {
         let mut unbounded = Recorder::default();
-        primed(spec, b"", u64::MAX).run(&mut unbounded, &mut text.clone());
+        primed(spec, b"", u64::MAX).code(&mut unbounded, &mut text.clone());
         assert!(record(spec, b"", &text).steps == unbounded.steps, "{spec}");
     }
 }
@@ -211,7 +211,7 @@ fn any_code_decodes_to_a_whole_block() {
             let decode = |fill, in_message| {
                 let (mut model, mut block) = (primed(spec, b"ab, ab", 2000), [fill; 1000]);
                 if in_message {
-                    model.begin().unwrap();
+                    model.begin_message().unwrap();
                 }
                 model.decode(&mut RangeDecoder::new(&code, &never), &mut block);
                 block

@@ -34,32 +34,32 @@ pub(super) const MODELS: &[ModelInfo] = &[ModelInfo {
 /// A [`Model`](super::Model) is built on the stack, which a small device has too little of.
 impl AnyModel for Predictor {
     fn encode(&mut self, coder: &mut RangeEncoder<'_>, block: &mut [u8]) {
-        self.run(coder, block);
+        self.code(coder, block);
     }
 
     fn decode(&mut self, coder: &mut RangeDecoder<'_>, block: &mut [u8]) {
-        self.run(coder, block);
+        self.code(coder, block);
     }
 
-    fn run(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
-        code_bytes(coder, block, |coder, byte| self.code(coder, byte));
+    fn code(&mut self, coder: &mut dyn Coder, block: &mut [u8]) {
+        code_bytes(coder, block, |coder, byte| self.code_byte(coder, byte));
     }
 
-    fn stands_in(&self, _: u64, _: u64) -> bool {
+    fn serves(&self, _: u64, _: u64) -> bool {
         true
     }
 
-    fn duplicate(&self) -> Result<BoxedModel> {
+    fn try_clone(&self) -> Result<BoxedModel> {
         let mut copy = zeroed_box::<Self>()?;
         *copy = *self;
         Ok(copy)
     }
 
-    fn begin(&mut self) -> Result<()> {
+    fn begin_message(&mut self) -> Result<()> {
         Ok(())
     }
 
-    fn undo(&mut self) -> bool {
+    fn undo_message(&mut self) -> bool {
         false
     }
 }

@@ -91,7 +91,7 @@ impl Predictor {
     }
 
     #[inline(always)]
-    pub fn code<C: Coder + ?Sized>(&mut self, coder: &mut C, byte: u8) -> u8 {
+    pub fn code_byte<C: Coder + ?Sized>(&mut self, coder: &mut C, byte: u8) -> u8 {
         let (short, long) = self.contexts();
         let lists = long.map(|hash| self.lists.find(hash));
         let (mut partial, mut nodes) = (1u32, [0; SHORT]);

@@ -74,8 +74,8 @@ fn epoch(level: &Level, prior: &mut [f32], files: &mut Vec<Vec<u8>>) {
         let sizes = level.sizes.for_input(level, file.len() as u64);
         let mut engine = Engine::new(level, sizes, 0, Path::best()).unwrap();
         engine.expect_messages();
-        engine.make_room(file.len()).unwrap();
-        engine.run(&mut Learner(Poll::new(&Interrupt::default())), &mut file.clone());
+        engine.reserve(file.len()).unwrap();
+        engine.code(&mut Learner(Poll::new(&Interrupt::default())), &mut file.clone());
         for recipe in 0..level.recipes.len() {
             let Some((sets, _, schedule)) = engine.weights(recipe).map(|weights| weights.split())
             else {

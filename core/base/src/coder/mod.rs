@@ -3,6 +3,7 @@
 //! A model's step is written once against [`Coder`]. It passes the outcome that it has at hand,
 //! which is meaningless while decoding, and carries on with the outcome that the coder returns.
 
+pub mod ans;
 mod any;
 pub mod logistic;
 mod range;

@@ -6,7 +6,8 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-pub mod turbo;
+mod stages;
+pub mod turbo_2;
 
 use ctxcomp_base::{coder, error, interrupt, memory, model, vector};
 use ctxcomp_mixing::{arrays, mixing};

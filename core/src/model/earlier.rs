@@ -49,7 +49,7 @@ pub(super) const FIRST_GENERATION: &[ModelInfo] = &[
 
 #[cfg(feature = "std")]
 pub(super) const TURBO: &[ModelInfo] = {
-    use ctxcomp_sorting::turbo::{BLOCK, build, memory};
+    use ctxcomp_sorting::turbo_2::{BLOCK, build, memory};
     &[ModelInfo {
         name: "turbo",
         id: 8,

@@ -40,6 +40,9 @@ pub trait Coder {
     /// content. The model returns at once. Coders of messages never hear this.
     fn run_out_of_memory(&mut self) {}
 
+    /// Makes an encoder act as if the code did not fit, so that the block is stored.
+    fn decline(&mut self) {}
+
     /// Codes one of `count` equally likely values.
     #[inline(always)]
     fn uniform(&mut self, count: u32, value: u32) -> u32 {

@@ -79,6 +79,10 @@ impl<'a> RangeEncoder<'a> {
 }
 
 impl Coder for RangeEncoder<'_> {
+    fn decline(&mut self) {
+        self.written = self.output.len() + 1;
+    }
+
     fn run_out_of_memory(&mut self) {
         self.poll.out_of_memory = true;
     }

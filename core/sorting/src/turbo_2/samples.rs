@@ -1,10 +1,10 @@
 //! A quick coder of sound and images: a normalised LMS filter predicts each sample from eight
 //! neighbours, and the error's high part is one nibble, in the context of the errors around it.
 
-use super::logits::{Outcome, learn};
-use super::pace::Pace;
 use crate::coder::Coder;
 use crate::mixing::{MAX_STRIDE, Sampling, code_nibble, log16, squash};
+use crate::stages::logits::{Outcome, learn};
+use crate::stages::pace::Pace;
 use crate::vector::{Kernel, LANES, Lanes, Simd};
 use bytemuck::Zeroable;
 

@@ -1,17 +1,17 @@
 //! The way of a part, which is all the stretches of one treatment, through the stages that shorten
 //! and sort it. Each stage reads one buffer and writes the other.
 
-use super::lines::{self, Wrapping};
-use super::lzp::{self, Lzp};
-use super::pace::Pace;
 use super::plan::Treatment;
-use super::runs::{self, Runs};
-use super::sort::{self, Starts};
-use super::words::{self, Words};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::memory::Table;
 use crate::model::bitwise::code_raw;
+use crate::stages::lines::{self, Wrapping};
+use crate::stages::lzp::{self, Lzp};
+use crate::stages::pace::Pace;
+use crate::stages::runs::{self, Runs};
+use crate::stages::sort::{self, Starts, SuffixSorter};
+use crate::stages::words::{self, Words};
 use crate::vector::Path;
 use core::mem::swap;
 
@@ -28,6 +28,7 @@ pub struct Stages {
     scratch: Table<u32>,
     gaps: Table<u8>,
     runs: Table<runs::Tables>,
+    pub sort_suffixes: SuffixSorter,
 }
 
 fn scratch_len(len: usize) -> usize {
@@ -49,6 +50,7 @@ impl Stages {
             scratch: Table::scattered(scratch_len(len))?,
             gaps: Table::new(lines::max_gaps(len))?,
             runs: Table::new(1)?,
+            sort_suffixes: sort::sort_suffixes,
         })
     }
 
@@ -166,8 +168,13 @@ impl Stages {
                 coder.run_out_of_memory();
                 return None;
             }
-            starts = sort::forward(&self.text[..len], &mut self.spare[..len], &mut self.scratch);
-            self.turn();
+            let sorted =
+                sort::forward(&mut self.text[..len], &mut self.scratch, self.sort_suffixes);
+            let Some(found) = sorted else {
+                coder.decline();
+                return None;
+            };
+            starts = found;
         }
         starts.code(coder, len);
         let sorted = &mut self.text[..len];

@@ -1,16 +1,16 @@
 //! The way of a block through the sorting side of the model. Nothing is kept from block to block.
 
-use super::pace::Pace;
 use super::part::Stages;
 use super::plan::{self, Stretch, Treatment};
 use super::samples::{self, Samples};
-use super::sort;
 use crate::arrays::Arrays;
 use crate::coder::{AnyCoder, Coder, RangeDecoder, RangeEncoder};
 use crate::error::Result;
 use crate::memory::Table;
 use crate::model::bitwise::Strength;
 use crate::model::machine::{self, Isa};
+use crate::stages::pace::Pace;
+use crate::stages::sort;
 use crate::vector::Path;
 use alloc::vec::Vec;
 
@@ -40,7 +40,7 @@ impl<'a> StreamCoder<'a> for RangeDecoder<'a> {
 
 pub struct Sorter {
     plan: Vec<Stretch>,
-    stages: Stages,
+    pub stages: Stages,
     samples: Table<samples::Tables>,
 }
 

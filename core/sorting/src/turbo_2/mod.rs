@@ -1,22 +1,15 @@
-//! `turbo`: block sorting for long blocks, and `fast` for everything else.
+//! Frozen: `turbo-2`, which only format 2 needs. Its bytes never change.
 //!
-//! The `sorter` follows a `plan` that cuts a block into stretches. Those of one treatment make a
-//! `part`, which is prepared by `lines`, `words` and `lzp`, transformed by `sort`, and coded as `runs`.
-//! `samples` and arrays are predicted where they lie. `docs/turbo.md` explains the design.
+//! It sorts long blocks, and codes everything else as `fast-2`. The `sorter` follows a `plan` that
+//! cuts a block into stretches. Those of one treatment make a `part`, which goes through the shared
+//! stages. `samples` and arrays are predicted where they lie.
 
-mod lines;
-mod logits;
-mod lzp;
-mod pace;
 mod part;
 mod plan;
-mod runs;
 mod samples;
-mod sort;
 mod sorter;
 #[cfg(test)]
 mod tests;
-mod words;
 
 use crate::coder::{Coder, RangeDecoder, RangeEncoder};
 use crate::error::Result;

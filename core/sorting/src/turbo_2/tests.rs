@@ -1,16 +1,14 @@
-use super::lines::{self, Wrapping};
-use super::lzp::{self, Lzp};
-use super::pace::Pace;
-use super::runs::Runs;
+use super::plan;
 use super::samples::Samples;
 use super::sorter::Sorter;
-use super::words::{self, Words};
-use super::{plan, sort};
-use crate::coder::{RangeDecoder, RangeEncoder, Recorder};
+use crate::coder::{RangeDecoder, RangeEncoder};
 use crate::inputs::{self, Random};
 use crate::interrupt::Interrupt;
 use crate::memory::zeroed_box;
 use crate::mixing::Sampling;
+use crate::stages::lines::Wrapping;
+use crate::stages::pace::Pace;
+use crate::stages::tests::{faulty_sorter, prose};
 use crate::vector::Path;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -38,94 +36,8 @@ fn round_trip(block: &[u8]) -> usize {
     code.len()
 }
 
-/// Prose in one line, and the same with each line filled to at most 70 bytes.
-fn prose(len: usize, line_end: &[u8]) -> [Vec<u8>; 2] {
-    let text = inputs::text(len);
-    let (mut flat, mut wrapped, mut column) = (Vec::new(), Vec::new(), 0);
-    for word in text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
-        let fits = column + 1 + word.len() <= 70;
-        flat.extend([b" ", word].concat());
-        wrapped.extend([if fits { b" " } else { line_end }, word].concat());
-        column = word.len() + if fits { column + 1 } else { 0 };
-    }
-    [flat, wrapped]
-}
-
 fn floats(len: usize) -> Vec<u8> {
     (0..len / 4).flat_map(|index| libm::sinf(index as f32 / 300.0).to_le_bytes()).collect()
-}
-
-#[test]
-fn the_transform_groups_bytes_by_what_follows_them() {
-    let (mut sorted, mut scratch) = ([0; 6], vec![0; sort::scratch_len(6)]);
-    sort::forward(b"banana", &mut sorted, &mut scratch);
-    assert_eq!(&sorted, b"annbaa");
-}
-
-#[test]
-fn the_transform_is_that_of_a_plain_sort_also_where_bytes_zigzag() {
-    let short = (1..=7).flat_map(|len| (0..3u32.pow(len)).map(move |number| (len, number)));
-    let short =
-        short.map(|(len, number)| (0..len).map(|at| (number / 3u32.pow(at) % 3) as u8).collect());
-    let wide = inputs::utf16(&inputs::prose(inputs::LATIN, 70_000), u16::to_le_bytes);
-    for text in short.chain([65_537, 65_539, 131_077].map(|len| wide[..len].to_vec())) {
-        let mut starts: Vec<_> = (0..=text.len()).collect();
-        starts.sort_by_key(|&start| &text[start..]);
-        let (mut bytes, mut scratch) = (text.clone(), vec![0; sort::scratch_len(text.len())]);
-        let rows = sort::forward(&text, &mut bytes, &mut scratch);
-        assert!(starts.iter().filter_map(|start| text[..*start].last()).eq(&bytes));
-        sort::inverse(&mut bytes, &rows, &mut scratch);
-        assert!(bytes == text);
-    }
-}
-
-#[test]
-fn the_inverse_joins_its_chains_at_any_length() {
-    for len in [1, 2, 63, 65, 1 << 16, (1 << 16) + 1, (2 << 16) + 70] {
-        let text = inputs::noise(len, 5);
-        let (mut bytes, mut scratch) = (vec![0; len], vec![0; sort::scratch_len(len)]);
-        let starts = sort::forward(&text, &mut bytes, &mut scratch);
-        sort::inverse(&mut bytes, &starts, &mut scratch);
-        assert!(bytes == text, "{len}");
-    }
-}
-
-#[test]
-fn word_codes_shorten_prose_and_keep_rare_bytes_and_long_words() {
-    let long = b" incomprehensibilities abcdefghijklmnop".repeat(9);
-    let text = [inputs::text(60_000), (0..=255).collect(), long, b" end".into()].concat();
-    let (mut coded, mut back) = (vec![0; text.len()], vec![0; text.len()]);
-    let mut scratch = vec![0; words::scratch_len(text.len())];
-    let (words, len) = Words::replace(&text, &mut coded, &mut scratch).unwrap();
-    assert!(4 * len < 3 * text.len(), "{len}");
-    words.restore(&coded[..len], &mut back, &mut scratch).unwrap();
-    assert!(back == text);
-    assert!(words.restore(&coded[..len - 1], &mut back, &mut scratch).is_none());
-}
-
-#[test]
-fn numbers_get_codes_too() {
-    let mut random = Random(4);
-    let text: Vec<u8> = (0..9000)
-        .flat_map(|_| alloc::format!("{},", 1000 + 7 * random.below(50)).into_bytes())
-        .collect();
-    let (mut coded, mut scratch) = (vec![0; text.len()], vec![0; words::scratch_len(text.len())]);
-    let (_, len) = Words::replace(&text, &mut coded, &mut scratch).unwrap();
-    assert!((2 * 9000..2 * 9000 + 300).contains(&len), "{len}");
-}
-
-#[test]
-fn repeats_are_taken_out_even_among_markers() {
-    let text = inputs::noise(9000, 256).repeat(3);
-    let (mut short, mut back) = (vec![0; text.len()], vec![0; text.len()]);
-    let mut scratch = vec![0; lzp::SCRATCH_LEN];
-    for is_sparse in [false, true] {
-        let lzp = Lzp::for_text(&text, is_sparse);
-        let len = lzp.shorten(&text, &mut short, &mut scratch).unwrap();
-        assert!((9000..10_500).contains(&len), "{len}");
-        lzp.restore(&short[..len], &mut back, &mut scratch).unwrap();
-        assert!(back == text);
-    }
 }
 
 #[test]
@@ -141,41 +53,6 @@ fn wrapped_prose_costs_little_more_than_one_line() {
         )
         .is_none()
     );
-}
-
-#[test]
-fn unwrapping_keeps_any_mixture_of_blanks() {
-    for line_end in [&b"\n"[..], b"\r\n"] {
-        let ([_, mut text], mut random) = (prose(30_000, line_end), Random(5));
-        let wrapping = Wrapping::of(&text).unwrap();
-        for _ in 0..2000 {
-            let place = random.below(text.len() as u32) as usize;
-            text[place] = b"\n\r \t\0a."[random.below(7) as usize];
-        }
-        let (mut flat, mut back) = (vec![0; text.len()], vec![0; text.len()]);
-        let mut gaps = vec![0; lines::max_gaps(text.len())];
-        let (len, count) = wrapping.unwrap(&text, &mut flat, &mut gaps).unwrap();
-        let (never, mut code) = (Interrupt::default(), vec![0; count]);
-        let mut encoder = RangeEncoder::new(&mut code, &never);
-        Wrapping::encode_gaps(&mut encoder, &gaps[..count]);
-        encoder.finish().unwrap().unwrap();
-        wrapping.wrap(&mut RangeDecoder::new(&code, &never), &flat[..len], &mut back).unwrap();
-        assert!(back == text);
-    }
-}
-
-fn steps_of_runs(path: Path, sorted: &mut [u8]) -> Recorder {
-    let (mut recorder, tables) = (Recorder::default(), &mut *zeroed_box().unwrap());
-    path.run(Runs { coder: &mut recorder, pace: &mut Pace::default(), tables, sorted }).unwrap();
-    recorder
-}
-
-#[test]
-fn runs_cost_near_the_entropy_on_every_path() {
-    let mut bytes = inputs::noise(30_000, 16);
-    let best = steps_of_runs(Path::best(), &mut bytes);
-    assert!((4.0..4.15).contains(&(best.bits() / 30_000.0)), "{}", best.bits());
-    assert!(best.steps == steps_of_runs(Path::Portable, &mut bytes).steps);
 }
 
 #[test]
@@ -268,4 +145,14 @@ fn short_pieces_of_every_kind_round_trip() {
             assert!(back.as_deref() == Some(piece), "{name}, {len} bytes");
         }
     }
+}
+
+#[test]
+fn a_block_that_was_sorted_wrongly_is_left_to_be_stored() {
+    let (never, mut block, mut code) = (Interrupt::default(), inputs::text(9000), vec![0; 9000]);
+    let (mut encoder, mut sorter) =
+        (RangeEncoder::new(&mut code, &never), Sorter::new(9000).unwrap());
+    sorter.stages.sort_suffixes = faulty_sorter;
+    assert!(sorter.code(&mut encoder, &mut block).is_none());
+    assert!(encoder.finish().unwrap().is_none() && block == inputs::text(9000));
 }

@@ -6,10 +6,12 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod detect;
 pub mod expansion;
+mod parse;
 pub mod survey;
 pub mod unpack;
 
 use ctxcomp_base::{coder, error, interrupt, memory};
 #[cfg(test)]
-use ctxcomp_testing::{inputs, packers};
+use ctxcomp_testing::{headers, inputs, packers};

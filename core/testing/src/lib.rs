@@ -3,6 +3,7 @@
 
 extern crate alloc;
 
+pub mod headers;
 pub mod inputs;
 pub mod packers;
 pub mod structured;

@@ -24,5 +24,7 @@ mod tests;
 
 pub use credit::{MAX_CREDIT, earned_credit, first_credit, most_credit};
 pub use cut::{Unpacker, least_block};
+pub(crate) use packing::MAX_DEPTH;
 pub use plan::Plan;
+pub(crate) use plan::{Origin, PlanStep};
 pub use repack::{Coded, Repacker};

@@ -6,7 +6,7 @@
 
 use super::find::{Find, Finder, MAX_UNDECIDED, ZIP_FIELDS};
 use super::packing::{MAX_DEPTH, Packing, span_limit};
-use super::plan::{Piece, Plan, PlannedSpan, SPAN_COST, ZipFields};
+use super::plan::{Origin, Piece, Plan, PlannedSpan, SPAN_COST, ZipFields};
 use super::png::Rows;
 use super::span::{Stop, Unpacked};
 use crate::error::{Error, Result};
@@ -46,6 +46,9 @@ pub(super) struct Level {
     /// The end of the stream's content, and the number of its latest span or 0.
     history: Vec<u8>,
     pub latest: u64,
+    /// The number of its first span, and the length of its content so far.
+    first: u64,
+    position: u64,
     /// Bytes that have been sent, and are still to be read.
     pub held: Vec<u8>,
     /// The rows of the latest PNG header at this level.
@@ -263,6 +266,16 @@ impl Nest {
             let zip_fields =
                 zip_fields.and_then(|back| ZipFields::find(&packing, back, &plan.text));
             let (skip, notes) = (used.min(sent), history.end..plan.notes.len());
+            if follows == 0 {
+                (level.first, level.position) = (number, 0);
+            }
+            let origin = Origin {
+                stream: level.first,
+                position: level.position,
+                packed_len: used - skip,
+                layout: before.layout(),
+            };
+            level.position += (content.len() - start) as u64;
             plan.spans.try_reserve(1)?;
             plan.spans.push(PlannedSpan {
                 packing: before,
@@ -272,6 +285,7 @@ impl Nest {
                 history,
                 notes,
                 zip_fields,
+                origin,
             });
             plan.expansion[depth] += SPAN_COST + skip + content.len() - start;
             plan.push(Piece::Open)?;

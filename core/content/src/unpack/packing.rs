@@ -8,9 +8,10 @@ use super::span::{Stop, Unpacked};
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory::append;
 use alloc::vec::Vec;
+use ctxcomp_base::layout::Layout;
 
 /// How many packings may lie inside one another. A PNG takes three.
-pub(super) const MAX_DEPTH: usize = 6;
+pub(crate) const MAX_DEPTH: usize = 6;
 
 /// The most content in a span at some depth. The sum over all depths bounds the work buffers.
 pub(super) const fn span_limit(depth: usize) -> usize {
@@ -36,6 +37,11 @@ impl Packing {
             Self::Chunks(chunks) => chunks.read(input, output),
             Self::Rows(rows) => rows.read(input, output),
         }
+    }
+
+    /// What the encoder knows the content to be.
+    pub fn layout(&self) -> Option<Layout> {
+        if let Self::Rows(rows) = self { rows.layout } else { None }
     }
 
     /// Whether a stream is known to have no more spans.

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::memory::append;
 use alloc::vec::Vec;
 use core::ops::Range;
+use ctxcomp_base::layout::Layout;
 
 /// A span counts as so much content, since it takes time even when it is empty.
 pub(super) const SPAN_COST: usize = 256;
@@ -31,6 +32,31 @@ pub(super) struct PlannedSpan {
     pub history: Range<usize>,
     pub notes: Range<usize>,
     pub zip_fields: Option<ZipFields>,
+    pub origin: Origin,
+}
+
+/// Where a span's content comes from.
+#[derive(Clone, Copy)]
+pub(crate) struct Origin {
+    /// The number of the stream's first span.
+    pub stream: u64,
+    /// The stream's content before this span.
+    pub position: u64,
+    /// The bytes that the span takes of the stream around it.
+    pub packed_len: usize,
+    /// That of the stream's content, if the packing knows it.
+    pub layout: Option<Layout>,
+}
+
+/// What a plan does next, for those who follow its text through the streams.
+#[derive(Clone, Copy)]
+pub(crate) enum PlanStep {
+    /// So many bytes of the current stream stand in the text.
+    Text(usize),
+    /// So many do not.
+    Skip(usize),
+    Enter(Origin),
+    Leave,
 }
 
 /// The checksum and sizes in a zip member's header, where the span that follows gives them. The
@@ -94,6 +120,16 @@ impl Plan {
 
     pub fn into_text(self) -> Vec<u8> {
         self.text
+    }
+
+    pub(crate) fn steps(&self) -> impl Iterator<Item = PlanStep> {
+        let mut spans = self.spans.iter();
+        self.pieces.iter().map_while(move |piece| match piece {
+            Piece::Plain(len) => Some(PlanStep::Text(*len)),
+            Piece::Raw(bytes) => Some(PlanStep::Skip(bytes.len())),
+            Piece::Open => spans.next().map(|span| PlanStep::Enter(span.origin)),
+            Piece::Close => Some(PlanStep::Leave),
+        })
     }
 
     /// Completes the plan of the bytes in `gaps`.

@@ -5,6 +5,7 @@ use super::span::{Packed, Span, Stop, Unpacked, Verdict};
 use crate::error::Result;
 use crate::memory::resize;
 use alloc::vec::Vec;
+use ctxcomp_base::layout::{Layout, Picture};
 
 pub(super) fn crc32(checksum: u32, bytes: &[u8]) -> u32 {
     let mut hasher = crc32fast::Hasher::new_with_initial(checksum);
@@ -135,6 +136,8 @@ pub(super) struct Rows {
     /// The bytes of the current row that are done. It equals `row` before a filter byte.
     column: usize,
     filter: u8,
+    /// Only the encoder knows it.
+    pub layout: Option<Layout>,
 }
 
 impl Rows {
@@ -156,7 +159,16 @@ impl Rows {
             return Verdict::No;
         }
         let (row, pixel) = (row as usize, bits.div_ceil(8) as usize);
-        Verdict::Yes(Self { row, pixel, column: row, filter: 0 })
+        let layout = Layout::Pixels(Picture {
+            width: u32::from_be_bytes([a, b, c, d]),
+            channels: channels as u8,
+            depth,
+            big_endian: depth > 8,
+            palette: colour == 3,
+            padding: 0,
+        });
+        let layout = layout.is_valid().then_some(layout);
+        Verdict::Yes(Self { row, pixel, column: row, filter: 0, layout })
     }
 
     /// How far back a filter looks.
@@ -174,7 +186,7 @@ impl Rows {
         len: usize,
         mut step: impl FnMut(&mut P, usize, u8),
     ) {
-        let Self { row, pixel, column, filter } = *self;
+        let Self { row, pixel, column, filter, .. } = *self;
         self.column += len;
         // Beyond the left and the top edge lie zeros.
         let edge = if start < row + pixel { len } else { len.min(pixel.saturating_sub(column)) };

@@ -60,10 +60,7 @@ impl Repacker {
             let len = match self.run(&mut coder, &plan, &plan.text, plan.literals.len(), interrupt)
             {
                 Ok(_) => coder.finish()?,
-                Err(error) if error.kind() == ErrorKind::Corrupt => {
-                    debug_assert!(false, "a plan does not repack: {error}");
-                    None
-                }
+                Err(error) if error.kind() == ErrorKind::Corrupt => None,
                 Err(error) => return Err(error),
             };
             if let Some(len) = len {

@@ -170,6 +170,19 @@ fn a_block_whose_recipe_is_too_long_stays_packed() {
 }
 
 #[test]
+fn a_block_that_does_not_repack_stays_packed() {
+    let (never, file) = (Interrupt::default(), gzip(&inputs::text(5000)));
+    let plan = || Unpacker::default().cut(&file, &mut [], 1, MIB, &never).unwrap().1;
+    let (mut faulty, mut encoder) = (plan(), Repacker::default());
+    faulty.text[3000] ^= 1;
+    let coded = encoder.encode(faulty, 64, &never).unwrap();
+    assert!(coded.recipe.is_empty() && coded.text == file);
+    // The failure leaves nothing behind that a decoder would lack.
+    let Coded { text, recipe, .. } = encoder.encode(plan(), 64, &never).unwrap();
+    assert_eq!(Repacker::default().decode(&recipe, &text, file.len(), &never), Ok(file));
+}
+
+#[test]
 fn damaged_and_truncated_files_come_back_as_they_were() {
     let mut random = Random(3);
     for (_, file, _) in packed_files(3_000) {

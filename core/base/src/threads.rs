@@ -31,6 +31,11 @@ impl Threads {
         &NONE
     }
 
+    /// Whether [`for_each`](Self::for_each) would now find help. No output may depend on it.
+    pub fn has_idle(&self) -> bool {
+        self.idle.load(Relaxed) > 0
+    }
+
     /// Counts the calling thread as one of these.
     pub fn enter(&self) -> Busy<'_> {
         self.idle.fetch_sub(1, Relaxed);
@@ -47,7 +52,7 @@ impl Threads {
         work: impl Fn(&mut T, &Interrupt) -> Result<()> + Sync,
     ) -> Result<()> {
         #[cfg(all(feature = "std", not(target_family = "wasm")))]
-        if items.len() > 1 && self.idle.load(Relaxed) > 0 {
+        if items.len() > 1 && self.has_idle() {
             let count = items.len();
             let queue = std::sync::Mutex::new(items.iter_mut());
             return self.share(count, interrupt, &|interrupt| {

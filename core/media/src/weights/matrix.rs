@@ -1,0 +1,292 @@
+//! Codes a piece of a tensor: its precision, its scales, its tables, and then its weights.
+
+use super::floats::{CONTEXTS, FloatType, Precision, SYMBOLS, context};
+use super::scales::Scales;
+use crate::numbers::adaptive::GammaCode;
+use crate::numbers::pieces::{PieceCoder, Shape};
+use crate::numbers::words::{
+    DAMAGED, load, read_field, read_part, room, store, write_field, write_part,
+};
+use alloc::vec::Vec;
+use core::mem::swap;
+use core::ops::Range;
+use ctxcomp_base::Result;
+use ctxcomp_base::coder::ans::{
+    self, BitReader, BitWriter, DecodingTable, Distribution, EncodingTable, State,
+    read_distributions, write_distributions,
+};
+use ctxcomp_base::coder::{RangeDecoder, RangeEncoder};
+use ctxcomp_base::interrupt::Interrupt;
+use ctxcomp_base::layout::Number;
+use ctxcomp_base::memory::{resize, zeroed_box};
+use ctxcomp_base::vector::{Kernel, Path, Simd};
+
+const STATES: usize = 2048;
+const PIECE_BYTES: usize = 1 << 20;
+/// Shorter rows are joined, since their own scales would cost more than they save.
+const MIN_WIDTH: usize = 64;
+/// Longer rows are taken as unknown. A piece has too few of them to tell the columns' scales.
+const MAX_WIDTH: usize = 1 << 14;
+const UNKNOWN_WIDTH: usize = 512;
+
+/// The rows of a piece, of which the first and the last may be cut.
+#[derive(Clone, Copy)]
+struct Grid {
+    number: Number,
+    float: FloatType,
+    width: usize,
+    first_column: usize,
+    count: usize,
+}
+
+impl Grid {
+    fn width(shape: Shape) -> usize {
+        match shape.row.max(shape.channels) {
+            row @ 2..=MAX_WIDTH => MIN_WIDTH.next_multiple_of(row),
+            _ => UNKNOWN_WIDTH,
+        }
+    }
+
+    fn new(shape: Shape, first: usize, len: usize) -> Result<Self> {
+        let (number, count) = (shape.number, len / shape.number.element.bytes());
+        let (float, width) = (FloatType::of(number.element).ok_or(DAMAGED)?, Self::width(shape));
+        // A piece with less than a row has no use for columns, and must not pay for them in time.
+        let width = width.min(count);
+        Ok(Self { number, float, width, first_column: first % width, count })
+    }
+
+    fn rows(&self) -> usize {
+        (self.first_column + self.count).div_ceil(self.width)
+    }
+
+    /// The bytes and the columns of a row.
+    #[inline(always)]
+    fn row(&self, row: usize) -> (Range<usize>, Range<usize>) {
+        let (origin, size) = (row * self.width, self.number.element.bytes());
+        let start = origin.max(self.first_column);
+        let end = (origin + self.width).min(self.first_column + self.count);
+        (
+            (start - self.first_column) * size..(end - self.first_column) * size,
+            start - origin..end - origin,
+        )
+    }
+}
+
+#[derive(Default)]
+pub struct MatrixCoder {
+    rows: Scales,
+    columns: Scales,
+    means: Vec<f64>,
+    /// One row: its floats, or their raw bits.
+    words: Vec<u32>,
+    /// One row: for each float a symbol, and above that a byte each for its context and raw bits.
+    tokens: Vec<u32>,
+    scales_code: Vec<u8>,
+}
+
+impl MatrixCoder {
+    /// Sets the scales.
+    #[inline(always)]
+    fn measure(&mut self, grid: Grid, bytes: &[u8]) -> Result<Precision> {
+        /// So many sums are kept apart, in the same way on every vector path.
+        const SUMS: usize = 16;
+        let means = room(&mut self.means, grid.width + grid.rows())?;
+        let (column_means, row_means) = means.split_at_mut(grid.width);
+        column_means.fill(0.0);
+        let mut precision = grid.float.least_precision();
+        for (row, mean) in row_means.iter_mut().enumerate() {
+            let (range, columns) = grid.row(row);
+            let words = &mut self.words[..columns.len()];
+            load(grid.number, &bytes[range], words, |word| word as u32);
+            precision = grid.float.precision(precision, words);
+            let ((groups, rest), mut sums) = (words.as_chunks::<SUMS>(), [0.0; SUMS]);
+            for group in groups {
+                for (sum, &word) in sums.iter_mut().zip(group) {
+                    *sum += grid.float.size(word);
+                }
+            }
+            let rest = rest.iter().map(|&word| grid.float.size(word));
+            *mean = sums.into_iter().chain(rest).sum::<f64>() / words.len() as f64;
+            // A row of zeros says nothing about the columns.
+            let inverse = 1.0 / mean.max(1.0);
+            for (sum, &word) in column_means[columns].iter_mut().zip(&*words) {
+                *sum += grid.float.size(word) * inverse;
+            }
+        }
+        let end = grid.first_column + grid.count;
+        for (column, mean) in column_means.iter_mut().enumerate() {
+            let absent = usize::from(column < grid.first_column);
+            *mean /= (end / grid.width + usize::from(column < end % grid.width) - absent) as f64;
+        }
+        self.rows.fit(row_means, grid.width)?;
+        self.columns.fit(column_means, grid.count / grid.width)?;
+        Ok(precision)
+    }
+
+    /// Gives the tokens and the raw bits of a row.
+    #[inline(always)]
+    fn split_row(
+        &mut self,
+        grid: Grid,
+        precision: Precision,
+        bytes: &[u8],
+        row: usize,
+    ) -> (&[u32], &[u32]) {
+        let ((range, columns), row_scale) = (grid.row(row), self.rows.values[row]);
+        let (tokens, words) = (&mut self.tokens[..columns.len()], &mut self.words[..columns.len()]);
+        load(grid.number, &bytes[range], words, |word| word as u32);
+        for ((token, word), column_scale) in
+            tokens.iter_mut().zip(&mut *words).zip(&self.columns.values[columns])
+        {
+            let scale = row_scale + column_scale;
+            let split = grid.float.split(precision, *word, scale);
+            (*token, *word) =
+                (split.symbol | context(scale) << 8 | split.raw_bits << 16, split.raw);
+        }
+        (tokens, words)
+    }
+
+    fn write_scales(&mut self, grid: Grid, code: &mut Vec<u8>) -> Result<()> {
+        let (never, lines) = (Interrupt::default(), grid.rows() + grid.width);
+        let room = room(&mut self.scales_code, GammaCode::MAX_BYTES * (lines + 1))?;
+        let mut encoder = RangeEncoder::new(room, &never);
+        self.rows.code(&mut encoder, grid.rows())?;
+        self.columns.code(&mut encoder, grid.width)?;
+        let len = encoder.finish()?.expect("there is room for the dearest scales");
+        write_part(&self.scales_code[..len], code)
+    }
+
+    fn read_scales(&mut self, grid: Grid, code: &mut &[u8]) -> Result<()> {
+        let never = Interrupt::default();
+        let mut decoder = RangeDecoder::new(read_part(code)?, &never);
+        self.rows.code(&mut decoder, grid.rows())?;
+        self.columns.code(&mut decoder, grid.width)?;
+        decoder.finish()
+    }
+}
+
+struct Encoding<'a>(&'a mut MatrixCoder, Grid, &'a [u8], &'a mut Vec<u8>);
+
+impl Kernel for Encoding<'_> {
+    type Output = Result<bool>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) -> Result<bool> {
+        let Self(coder, grid, bytes, code) = self;
+        let precision = coder.measure(grid, bytes)?;
+        write_field(precision.zeros as u64, code)?;
+        write_field(precision.zeros_and_exponent as u64, code)?;
+        coder.write_scales(grid, code)?;
+
+        let mut counts = [[0; ans::SYMBOLS]; CONTEXTS];
+        for row in 0..grid.rows() {
+            for &token in coder.split_row(grid, precision, bytes, row).0 {
+                counts.as_flattened_mut()[usize::from(token as u16)] += 1;
+            }
+        }
+        let mut distributions = counts.each_ref().map(|counts| Distribution::of(counts));
+        write_distributions(&mut distributions, SYMBOLS, code)?;
+        let mut tables = zeroed_box::<[EncodingTable<STATES>; CONTEXTS]>()?;
+        for (table, distribution) in tables.iter_mut().zip(&distributions) {
+            if *distribution != Distribution::EMPTY {
+                table.fill(distribution);
+            }
+        }
+
+        let start = code.len();
+        resize(code, start + bytes.len())?;
+        let mut writer = BitWriter::new(&mut code[start..]);
+        let (mut state, mut other) = (State::default(), State::default());
+        for row in (0..grid.rows()).rev() {
+            let (tokens, raws) = coder.split_row(grid, precision, bytes, row);
+            for (&token, &raw) in tokens.iter().zip(raws).rev() {
+                swap(&mut state, &mut other);
+                writer.write(raw, token >> 16);
+                tables[usize::from((token >> 8) as u8)].encode(
+                    &mut state,
+                    &mut writer,
+                    token as u8,
+                );
+                writer.flush();
+            }
+        }
+        other.write(&mut writer);
+        state.write(&mut writer);
+        Ok(writer.finish().map(|len| code.truncate(start + len)).is_some())
+    }
+}
+
+struct Decoding<'a>(&'a mut MatrixCoder, Grid, &'a [u8], &'a mut [u8]);
+
+impl Kernel for Decoding<'_> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) -> Result<()> {
+        let Self(coder, grid, mut code, bytes) = self;
+        let least = grid.float.least_precision();
+        let precision = Precision {
+            zeros: read_field(least.zeros as u64, &mut code)? as i32,
+            zeros_and_exponent: read_field(least.zeros_and_exponent as u64, &mut code)? as i32,
+        };
+        coder.read_scales(grid, &mut code)?;
+        let mut distributions = [Distribution::EMPTY; CONTEXTS];
+        read_distributions(&mut distributions, SYMBOLS, &mut code)?;
+        let mut tables = zeroed_box::<[DecodingTable<STATES>; CONTEXTS]>()?;
+        for (table, distribution) in tables.iter_mut().zip(&distributions) {
+            if *distribution != Distribution::EMPTY {
+                table.fill(distribution);
+            }
+        }
+
+        let mut reader = BitReader::new(code)?;
+        let (mut state, mut other) = (State::read(&mut reader), State::read(&mut reader));
+        for row in 0..grid.rows() {
+            let ((range, columns), row_scale) = (grid.row(row), coder.rows.values[row]);
+            let words = &mut coder.words[..columns.len()];
+            for (word, column_scale) in words.iter_mut().zip(&coder.columns.values[columns]) {
+                let scale = row_scale + column_scale;
+                let symbol = tables[context(scale) as usize].decode(&mut state, &mut reader);
+                *word = grid.float.join(precision, symbol, scale, &mut reader);
+                reader.refill();
+                swap(&mut state, &mut other);
+            }
+            store(grid.number, words, &mut bytes[range], u64::from);
+        }
+        reader.finish()
+    }
+}
+
+impl PieceCoder for MatrixCoder {
+    fn longest(number: Number) -> usize {
+        PIECE_BYTES / number.element.bytes()
+    }
+
+    fn memory(shape: Shape, count: usize) -> usize {
+        /// The tables, and the room in which their distributions are written.
+        const TABLES_BYTES: usize = 64 << 10;
+        /// A row or column has a scale, a mean, a word and a token, and its scale is coded twice over.
+        const LINE_BYTES: usize = 20 + 3 * GammaCode::MAX_BYTES;
+        let lines = Grid::width(shape) + count / MIN_WIDTH + 3;
+        TABLES_BYTES + LINE_BYTES * lines + count * shape.number.element.bytes()
+    }
+
+    fn encode(
+        &mut self,
+        shape: Shape,
+        first: usize,
+        bytes: &[u8],
+        code: &mut Vec<u8>,
+    ) -> Result<bool> {
+        let grid = Grid::new(shape, first, bytes.len())?;
+        room(&mut self.words, grid.width)?;
+        room(&mut self.tokens, grid.width)?;
+        Path::best().run_scalar(Encoding(self, grid, bytes, code))
+    }
+
+    fn decode(&mut self, shape: Shape, first: usize, code: &[u8], bytes: &mut [u8]) -> Result<()> {
+        let grid = Grid::new(shape, first, bytes.len())?;
+        room(&mut self.words, grid.width)?;
+        Path::best().run_scalar(Decoding(self, grid, code, bytes))
+    }
+}

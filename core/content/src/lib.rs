@@ -6,7 +6,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-mod detect;
+pub mod detect;
 pub mod expansion;
 mod parse;
 pub mod survey;

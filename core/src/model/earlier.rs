@@ -1,8 +1,8 @@
 //! The rows of our own models as versions 1.0 and 1.1 had them. They are frozen.
 
 use super::{Key, ModelInfo};
-use ctxcomp_mixing::mixing::first;
-use ctxcomp_mixing::mixing::second::{BALANCED, FAST, MAX};
+use ctxcomp_mixing::mixing::frozen::first;
+use ctxcomp_mixing::mixing::frozen::second::{BALANCED, FAST, MAX};
 
 /// The default `segment`, and the least and the default `memory`.
 const FAST_SIZES: [u64; 3] = [16 << 20, 4 << 20, 32 << 20];
@@ -15,17 +15,23 @@ const fn keys([segment, least, default]: [u64; 3], unpack: bool) -> [Key; 5] {
     [Key::block(1 << 20), Key::segment(segment), memory, Key::WINDOW, Key::unpack(unpack)]
 }
 
+/// Only the second generation's tables grow.
+macro_rules! growth {
+    (1, $level:path) => {
+        None
+    };
+    (2, $level:path) => {
+        Some(|spec, horizon, seen| $level.grown(spec.number("memory"), horizon, seen))
+    };
+}
+
 macro_rules! row {
-    ($name:literal, $id:literal, format $format:literal, $level:path, $keys:expr, $summary:literal) => {
+    ($name:literal, $id:literal, format $format:tt, $level:path, $keys:expr, $summary:literal) => {
         ModelInfo {
             name: $name,
             id: $id,
             format: $format,
-            growth: if $format == 1 {
-                None
-            } else {
-                Some(|spec, horizon, seen| $level.grown(spec.number("memory"), horizon, seen))
-            },
+            growth: growth!($format, $level),
             summary: $summary,
             keys: &$keys,
             check: |_| Ok(()),

@@ -2,7 +2,7 @@
 
 use crate::error::{Result, error};
 use crate::memory::append;
-use crate::model::exe::runs::Run;
+use crate::model::exe::runs::ByteRun;
 use alloc::vec::Vec;
 
 const MAX_BYTES: usize = 256 << 10;
@@ -14,7 +14,7 @@ pub(super) struct Sample {
     /// Filtered, run after run.
     pub bytes: Vec<u8>,
     /// Each run, and its position in its sample.
-    pub runs: Vec<(Run, u64)>,
+    pub runs: Vec<(ByteRun, u64)>,
 }
 
 impl Sample {
@@ -41,7 +41,7 @@ impl Sample {
 
     fn add(&mut self, mut bytes: &[u8], mut position: u64, finds_code: bool) -> Result<()> {
         while !bytes.is_empty() {
-            let run = if finds_code { Run::find(bytes) } else { Run::data(bytes.len()) };
+            let run = if finds_code { ByteRun::find(bytes) } else { ByteRun::data(bytes.len()) };
             let start = self.bytes.len();
             append(&mut self.bytes, &bytes[..run.len], MAX_BYTES)?;
             run.filter(&mut self.bytes[start..], position);

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::memory::Table;
 use crate::model::Spec;
-use crate::model::exe::contexts::{History, Mask};
+use crate::model::exe::contexts::{Mask, RecentBytes};
 use crate::model::exe::estimator::{UNCALIBRATED, estimate, update, uses};
 use crate::model::exe::predictor::Predictor;
 use crate::model::logistic::stretch;
@@ -56,7 +56,7 @@ impl Trace {
     /// its logit, beside a weight for the logit that was used, for each of the eight bits of a byte.
     pub fn promise(&self, sample: &Sample, mask: u64) -> Result<f64> {
         let mut slots = Slots::new(sample.bytes.len() as u64, u64::MAX)?;
-        let (mask, mut history) = (Mask::new(mask), History::default());
+        let (mask, mut history) = (Mask::new(mask), RecentBytes::default());
         let mut calibration = UNCALIBRATED;
         let mut fits = [Fit::default(); 8];
         for (&byte, used) in sample.bytes.iter().zip(self.probabilities.as_chunks::<8>().0) {

@@ -1,10 +1,17 @@
-//! Detectors guess the layout of what no header has stated. Only the encoder runs them.
+//! Detectors guess the layout of what no header has stated.
+//!
+//! Only the encoder runs most of them. But decoders repeat `kinds`, and those of format 2 also `arrays` and
+//! `bases`, so what those three find must stay as it is. A better rule is a new function beside them.
 
+pub mod arrays;
+pub mod bases;
 mod channels;
 mod few_values;
+mod kinds;
 mod weights;
 
 pub(crate) use channels::channels;
+pub use kinds::*;
 
 use crate::error::Result;
 use crate::memory::push;

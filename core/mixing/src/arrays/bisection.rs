@@ -10,9 +10,10 @@ use super::contexts::{self, Node, Panel};
 use super::density::{Density, Share};
 use super::forecast::{Forecast, PREDICTIONS};
 use super::interval::Interval;
-use super::layout::{Type, log2};
-use super::scale::{Scale, round};
+use super::scale::Scale;
 use crate::coder::Coder;
+use crate::detect::arrays::record::round;
+use crate::detect::arrays::record::{Type, log2};
 use crate::model::bitwise::{Counter, MAX_COUNT, Mixer, Weights};
 use bytemuck::Zeroable;
 

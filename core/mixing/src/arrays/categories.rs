@@ -4,8 +4,8 @@
 use super::bisection::Hint;
 use super::contexts::{self, Node, Panel};
 use super::interval::Interval;
-use super::layout::log2;
 use crate::coder::Coder;
+use crate::detect::arrays::record::log2;
 use crate::model::bitwise::{Counter, Mixer, Weights};
 use bytemuck::Zeroable;
 use core::hint::select_unpredictable;

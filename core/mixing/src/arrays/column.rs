@@ -2,17 +2,17 @@
 
 use super::bisection::{Axis, Habits, Hint, Question};
 use super::categories::{Categories, Trial};
-use super::contexts::{Breadth, Contexts, Hashes, Outcomes};
+use super::contexts::{ContextCounts, Contexts, Hashes, Outcomes};
 use super::forecast::Forecaster;
 use super::guesses::{self, Guesser, Tokens};
-use super::history::{Entry, History, Neighbours};
+use super::history::{Entry, Neighbours, PastValues};
 use super::integers::Integers;
-use super::layout::{TINY, Type};
-use super::plan::Plan;
-use super::predictor::Effort;
+use super::plan::ColumnPlan;
+use super::predictor::FitSettings;
 use super::recall::{Partial, Recall, Sources};
 use super::scale::Scale;
 use crate::coder::Coder;
+use crate::detect::arrays::record::{TINY, Type};
 use crate::memory::Ring;
 use crate::model::bitwise::{Counter, Mixer, Weights, hash};
 use bytemuck::Zeroable;
@@ -30,12 +30,12 @@ const FILL_MIXER: Mixer<4> =
 
 /// How much work a number gets.
 #[derive(Clone, Copy)]
-pub(super) struct Recipe {
-    pub effort: Effort,
+pub(super) struct ArraySettings {
+    pub fit: FitSettings,
     /// The predictor learns from one number in so many. A power of two.
     pub training_period: u32,
     /// The contexts of a column with a list: beside a forecast, and without one.
-    pub contexts: [Breadth; 2],
+    pub contexts: [ContextCounts; 2],
     /// The least chance at which a guess is asked for where bisection would find it, out of 65536.
     pub sure_guess: u32,
     /// Without a list, bisection stops at intervals of this many spreads.
@@ -69,9 +69,9 @@ pub(super) struct Column {
 
 /// What all columns share.
 pub(super) struct Shared<'a> {
-    pub recipe: &'a Recipe,
+    pub settings: &'a ArraySettings,
     pub neighbours: &'a Neighbours,
-    pub history: &'a mut History,
+    pub history: &'a mut PastValues,
     pub tokens: &'a mut Tokens,
     pub contexts: &'a mut Contexts,
     pub counters: &'a mut Ring<Counter>,
@@ -80,10 +80,10 @@ pub(super) struct Shared<'a> {
 
 /// What holds for a column throughout a section.
 #[derive(Clone, Copy)]
-pub(super) struct Course<'a> {
+pub(super) struct ColumnSetup<'a> {
     pub field: usize,
     pub kind: Type,
-    pub plan: Plan,
+    pub plan: ColumnPlan,
     /// As [`Scale::step`].
     pub step: Option<f64>,
     pub list: &'a [i64],
@@ -96,10 +96,10 @@ impl Column {
         &mut self,
         coder: &mut C,
         shared: &mut Shared<'_>,
-        course: &Course<'_>,
+        setup: &ColumnSetup<'_>,
         key: i64,
     ) -> i64 {
-        let (Course { field, kind, plan, .. }, neighbours) = (*course, shared.neighbours);
+        let (ColumnSetup { field, kind, plan, .. }, neighbours) = (*setup, shared.neighbours);
         let west = shared.history.back(neighbours.west);
         if let Some(fill) = plan.fill
             && self.code_fill(coder, shared, field, key == fill)
@@ -126,14 +126,14 @@ impl Column {
                         field * COUNTERS,
                     );
                     let threshold =
-                        if self.was_coarse { RARE_GUESS } else { shared.recipe.sure_guess };
+                        if self.was_coarse { RARE_GUESS } else { shared.settings.sure_guess };
                     let taken =
                         self.guesser.code(coder, &mut guesses, shared.counters, threshold, token);
                     let (coded, token) = match taken {
                         Some(index) => (None, guesses.tokens[index]),
                         None => {
                             let (key, symbol, error) =
-                                self.code_afresh(coder, shared, course, guesses.hints(), base, key);
+                                self.code_afresh(coder, shared, setup, guesses.hints(), base, key);
                             (Some((key, error)), if plan.differences { symbol } else { key })
                         }
                     };
@@ -160,13 +160,13 @@ impl Column {
         &mut self,
         coder: &mut C,
         shared: &mut Shared<'_>,
-        course: &Course<'_>,
+        setup: &ColumnSetup<'_>,
         hints: [Option<(i64, usize)>; 2],
         base: i64,
         key: i64,
     ) -> (i64, i64, f32) {
-        let Course { field, kind, plan, step, list } = *course;
-        let (scale, neighbours, recipe) = (plan.scale, shared.neighbours, shared.recipe);
+        let ColumnSetup { field, kind, plan, step, list } = *setup;
+        let (scale, neighbours, settings) = (plan.scale, shared.neighbours, shared.settings);
         let symbol_of = |token| if plan.differences { token } else { scale.index(kind, token) };
         let hints =
             hints.map(|hint| hint.map(|(token, class)| Hint { symbol: symbol_of(token), class }));
@@ -175,19 +175,23 @@ impl Column {
         // A grid has calm parts, in which no forecast saves much, but is never a column of labels.
         let is_on_trial = !list.is_empty() && !neighbours.has_rows();
         let is_category = is_on_trial && self.trial.skips_forecast();
-        let breadth = recipe.contexts[usize::from(is_category)];
+        let context_counts = settings.contexts[usize::from(is_category)];
         let hashes = match list.is_empty() {
             true => Hashes::of_column(column),
-            false => {
-                Hashes::new(column, shared.tokens, neighbours, breadth, (list.len(), is_category))
-            }
+            false => Hashes::new(
+                column,
+                shared.tokens,
+                neighbours,
+                context_counts,
+                (list.len(), is_category),
+            ),
         };
         let mut panel = shared.contexts.open(&hashes, &mut self.outcomes, list);
         if is_category {
             let symbol = self.categories.code(coder, &mut panel, list, hints[0], symbol);
             panel.close(symbol);
             self.was_coarse = false;
-            return (self.finish(coder, shared, course, symbol, base, key), symbol, 0.0);
+            return (self.finish(coder, shared, setup, symbol, base, key), symbol, 0.0);
         }
         let west = shared.history.back(neighbours.west);
         // The axis starts from a true number, where the forecast may start from a stand-in.
@@ -197,8 +201,8 @@ impl Column {
             * step.unwrap_or_else(|| {
                 (axis.distance(last.1.saturating_add(1)) - axis.distance(last.1)).abs()
             });
-        let forecast = self.forecaster.forecast(shared.history, neighbours, floor, &recipe.effort);
-        let question = Question { axis, forecast: &forecast, list, hints, finest: recipe.finest };
+        let forecast = self.forecaster.forecast(shared.history, neighbours, floor, &settings.fit);
+        let question = Question { axis, forecast: &forecast, list, hints, finest: settings.finest };
         let (high, bits) = self.habits.code(coder, &mut panel, &question, symbol);
         panel.close(high);
         self.was_coarse = bits > 1;
@@ -213,10 +217,10 @@ impl Column {
         if let Some(lag) = copy {
             self.guesser.follow(lag);
         }
-        let key = self.finish(coder, shared, course, symbol, base, key);
+        let key = self.finish(coder, shared, setup, symbol, base, key);
         let value = kind.distance(self.last_key, key) + axis.lead;
         let error =
-            self.forecaster.learn(&forecast, value, floor, recipe.training_period, &recipe.effort);
+            self.forecaster.learn(&forecast, value, floor, settings.training_period, &settings.fit);
         if is_on_trial {
             let earlier = shared.history.back(self.trial.lag() * neighbours.west).value;
             let floor = floor.max(TINY);
@@ -232,14 +236,14 @@ impl Column {
         &mut self,
         coder: &mut C,
         shared: &mut Shared<'_>,
-        course: &Course<'_>,
+        setup: &ColumnSetup<'_>,
         symbol: i64,
         base: i64,
         key: i64,
     ) -> i64 {
         let index = symbol.wrapping_add(base);
-        let key = self.correct(coder, shared, course.kind, course.plan.scale, index, key);
-        if course.list.len() > LONG_LIST
+        let key = self.correct(coder, shared, setup.kind, setup.plan.scale, index, key);
+        if setup.list.len() > LONG_LIST
             && let Some(lag) = shared.tokens.exchange(hash(2, symbol as u64))
         {
             self.guesser.follow_backwards(lag);

@@ -24,14 +24,14 @@ const LINE: usize = 8;
 
 /// How many contexts have counters, and how many vote.
 #[derive(Clone, Copy)]
-pub(super) struct Breadth {
+pub(super) struct ContextCounts {
     pub counted: usize,
     pub voting: usize,
 }
 
 /// The hashes of a symbol's contexts, the most useful of each sort first.
 pub(super) struct Hashes {
-    breadth: Breadth,
+    context_counts: ContextCounts,
     counted: [u64; MAX_COUNTED],
     voting: [u64; MAX_VOTING],
 }
@@ -41,7 +41,7 @@ impl Hashes {
     #[inline(always)]
     pub fn of_column(column: u64) -> Self {
         Self {
-            breadth: Breadth { counted: 1, voting: 0 },
+            context_counts: ContextCounts { counted: 1, voting: 0 },
             counted: [hash(column, 1 << 32); MAX_COUNTED],
             voting: [0; MAX_VOTING],
         }
@@ -53,7 +53,7 @@ impl Hashes {
         column: u64,
         tokens: &Tokens,
         neighbours: &Neighbours,
-        breadth: Breadth,
+        context_counts: ContextCounts,
         (listed, is_category): (usize, bool),
     ) -> Self {
         let Neighbours { west, north, north_east, behind, .. } = *neighbours;
@@ -78,7 +78,11 @@ impl Hashes {
         // Counters after each symbol of a long list cost much time and memory, and votes do nearly as well.
         let counts_less = is_long && is_category && west == 1;
         Self {
-            breadth: if counts_less { Breadth { counted: 1, ..breadth } } else { breadth },
+            context_counts: if counts_less {
+                ContextCounts { counted: 1, ..context_counts }
+            } else {
+                context_counts
+            },
             counted,
             voting,
         }
@@ -153,7 +157,7 @@ impl Contexts {
         list: &[i64],
     ) -> Panel<'a> {
         let digest = Digest::new(list);
-        let ballot = self.successors.ballot(&hashes.voting[..hashes.breadth.voting], digest);
+        let ballot = self.successors.ballot(&hashes.voting[..hashes.context_counts.voting], digest);
         Panel {
             contexts: self,
             hashes,
@@ -187,7 +191,7 @@ impl Panel<'_> {
     /// Starts on an interval of the list.
     #[inline(always)]
     pub fn enter(&mut self, interval: &Interval) {
-        if self.hashes.breadth.voting > 0 {
+        if self.hashes.context_counts.voting > 0 {
             [self.votes[0], self.votes[1]] = self.votes_at_ends(interval);
         }
     }
@@ -204,7 +208,7 @@ impl Panel<'_> {
     /// Counts the votes for the interval just entered against the rest of the list.
     #[inline(always)]
     pub fn vote_on_window(&mut self, list: &[i64]) {
-        if self.hashes.breadth.voting > 0 {
+        if self.hashes.context_counts.voting > 0 {
             let ([low, high, _], [first, last]) =
                 (self.votes, self.votes_at_ends(&Interval::whole(list)));
             self.tallies = from_fn(|lane| {
@@ -217,7 +221,7 @@ impl Panel<'_> {
     /// Counts the votes for the part of the interval above the symbol `last` against the rest of it.
     #[inline(always)]
     pub fn vote_on_split(&mut self, last: i64) {
-        if self.hashes.breadth.voting > 0 {
+        if self.hashes.context_counts.voting > 0 {
             let ([low, high, _], split) = (self.votes, self.ballot.votes_up_to(self.offset(last)));
             self.tallies =
                 from_fn(|lane| (16 * (high[lane] - split[lane]) + (split[lane] - low[lane])) as u8);
@@ -240,8 +244,9 @@ impl Panel<'_> {
     /// much the contexts know.
     #[inline(always)]
     pub fn predict(&mut self, node: Node, inputs: &mut [f32]) -> usize {
-        let (breadth, mut confidence) = (self.hashes.breadth, [0; MAX_COUNTED]);
-        for (index, context) in self.hashes.counted.iter().enumerate().take(breadth.counted) {
+        let (context_counts, mut confidence) = (self.hashes.context_counts, [0; MAX_COUNTED]);
+        for (index, context) in self.hashes.counted.iter().enumerate().take(context_counts.counted)
+        {
             let line = context.wrapping_add(node.line);
             self.places[index] = (line >> 36) as usize ^ node.place;
             let slot = self.contexts.slots.at_mut(self.places[index]);
@@ -252,7 +257,9 @@ impl Panel<'_> {
             (confidence[index], inputs[index]) = (counter.confidence(), counter.trusted_logit());
         }
         let outcomes = if self.is_split { &*self.outcomes } else { &self.contexts.outcomes };
-        for (index, &tally) in self.tallies[..MAX_VOTING].iter().enumerate().take(breadth.voting) {
+        for (index, &tally) in
+            self.tallies[..MAX_VOTING].iter().enumerate().take(context_counts.voting)
+        {
             let logit = outcomes[index][usize::from(tally)].logit();
             inputs[MAX_COUNTED + index] = select_unpredictable(tally > 0, logit, 0.0);
         }
@@ -263,13 +270,14 @@ impl Panel<'_> {
     /// Learns a decision. Returns its counter in the first context.
     #[inline(always)]
     pub fn update(&mut self, bit: bool) -> Counter {
-        let (breadth, slots) = (self.hashes.breadth, &mut self.contexts.slots);
-        for (index, &place) in self.places.iter().enumerate().take(breadth.counted) {
+        let (context_counts, slots) = (self.hashes.context_counts, &mut self.contexts.slots);
+        for (index, &place) in self.places.iter().enumerate().take(context_counts.counted) {
             slots.at_mut(place).counter.update(bit, if index == 0 { MAX_COUNT } else { 255 });
         }
         let outcomes =
             if self.is_split { &mut *self.outcomes } else { &mut self.contexts.outcomes };
-        for (outcomes, &tally) in outcomes.iter_mut().zip(&self.tallies).take(breadth.voting) {
+        for (outcomes, &tally) in outcomes.iter_mut().zip(&self.tallies).take(context_counts.voting)
+        {
             outcomes[usize::from(tally)].update(bit, MAX_COUNT);
         }
         slots.at(self.places[0]).counter
@@ -278,7 +286,7 @@ impl Panel<'_> {
     /// Learns the symbol that came.
     #[inline(always)]
     pub fn close(self, symbol: i64) {
-        for &context in self.hashes.voting.iter().take(self.hashes.breadth.voting) {
+        for &context in self.hashes.voting.iter().take(self.hashes.context_counts.voting) {
             self.contexts.successors.push(context, self.digest.of(symbol));
         }
     }

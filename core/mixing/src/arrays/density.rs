@@ -4,7 +4,7 @@
 //! a logistic distribution, but with tails that leave room for outliers.
 
 use super::forecast::{Forecast, PREDICTIONS};
-use super::layout::log2;
+use crate::detect::arrays::record::log2;
 use core::array::from_fn;
 use core::f32::consts::LN_2;
 

@@ -1,8 +1,8 @@
 //! Where the next number of a column is expected, and how surely.
 
-use super::history::{History, Neighbours};
-use super::layout::{HUGE, TINY, log2};
-use super::predictor::{Effort, LeastSquares, MAX_TAPS, Taps};
+use super::history::{Neighbours, PastValues};
+use super::predictor::{FitSettings, LeastSquares, MAX_TAPS, Taps};
+use crate::detect::arrays::record::{HUGE, TINY, log2};
 use bytemuck::Zeroable;
 
 /// How many predictions there are, each with its own spread.
@@ -42,16 +42,16 @@ impl Forecaster {
     #[inline(always)]
     pub fn forecast(
         &mut self,
-        history: &History,
+        history: &PastValues,
         neighbours: &Neighbours,
         floor: f64,
-        effort: &Effort,
+        fit: &FitSettings,
     ) -> Forecast {
         let (fields, west) = (neighbours.west, history.back(neighbours.west));
         let distance = |lag: usize| history.back(lag).value - west.value;
-        let siblings = (fields - 1).min(MAX_SIBLINGS).min(effort.taps / 4);
+        let siblings = (fields - 1).min(MAX_SIBLINGS).min(fit.taps / 4);
         let (own, others) =
-            self.taps[..effort.taps.min(MAX_TAPS)].split_at_mut(effort.taps - 2 * siblings);
+            self.taps[..fit.taps.min(MAX_TAPS)].split_at_mut(fit.taps - 2 * siblings);
         for (pair, lag) in others.chunks_exact_mut(2).zip(1..) {
             let sibling = history.back(lag);
             pair[0] = sibling.value - history.back(lag + fields).value;
@@ -68,7 +68,7 @@ impl Forecaster {
         {
             (*mean, *step) = (self.to_mean, self.mean_step);
         }
-        let centre = self.predictors[usize::from(at_edge)].predict(&self.taps, effort);
+        let centre = self.predictors[usize::from(at_edge)].predict(&self.taps, fit);
         let centre = if centre.abs() < HUGE { centre } else { 0.0 };
 
         let error = |lag: usize| f64::from(history.back(lag).error.abs());
@@ -105,13 +105,13 @@ impl Forecaster {
         value: f64,
         floor: f64,
         period: u32,
-        effort: &Effort,
+        fit: &FitSettings,
     ) -> f32 {
         let error = (value - forecast.centres[0]).clamp(-HUGE, HUGE);
         let spread = forecast.spreads[0];
         if self.seen & (period - 1) == 0 || self.seen < 4096 {
             let weight = 1.0 / (spread * spread + 0.15 * error * error);
-            self.predictors[usize::from(forecast.at_edge)].learn(&self.taps, value, weight, effort);
+            self.predictors[usize::from(forecast.at_edge)].learn(&self.taps, value, weight, fit);
         }
         self.seen = self.seen.wrapping_add(1).max(1);
         let size = error.abs() + TINY;

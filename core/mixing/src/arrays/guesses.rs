@@ -3,7 +3,7 @@
 //! Guesses are tokens, which are keys, or steps between indexes in a column of differences. A guess
 //! that is likely enough gets a decision of its own, which on a hit is all that the number costs.
 
-use super::history::{History, Neighbours};
+use super::history::{Neighbours, PastValues};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::memory::{Ring, prefetch};
@@ -161,7 +161,7 @@ impl Guesser {
     pub fn guess(
         &mut self,
         tokens: &Tokens,
-        history: &History,
+        history: &PastValues,
         neighbours: &Neighbours,
         counters: &Ring<Counter>,
         base: usize,

@@ -90,13 +90,13 @@ impl Neighbours {
     }
 }
 
-pub struct History {
+pub struct PastValues {
     entries: Ring<Entry>,
     /// How many numbers there have been.
     pub position: usize,
 }
 
-impl History {
+impl PastValues {
     /// `len` is a power of two.
     pub fn new(len: usize) -> Result<Self> {
         Ok(Self { entries: Ring::new(len)?, position: 0 })

@@ -1,8 +1,9 @@
 //! Finds the step of floats that are evenly spaced but for rounding, such as unpacked integers or
 //! the means of a fixed number of readings.
 
-use super::layout::Type;
-use super::scale::{Scale, round};
+use super::scale::Scale;
+use crate::detect::arrays::record::Type;
+use crate::detect::arrays::record::round;
 
 /// A gap fits a step if it is within this share of a step of a multiple.
 const TOLERANCE: f64 = 0.2;

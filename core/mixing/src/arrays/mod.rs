@@ -1,10 +1,10 @@
 //! Arrays of integers and floats, alone or in records, coded as numbers rather than as bytes.
 //!
-//! `detect` finds the `layout` of the records. For each section of a column the encoder makes a
+//! The encoder is given the fields of the records. For each section of a column the encoder makes a
 //! `plan`, and for each stretch it finds the `rows` of the grid; both are written into the code.
 //! A `column` then codes each number by its `guesses`, or by `bisection` around its `forecast` and
 //! `recall` of its low bits. Where forecasts are of no use, `categories` go by `contexts` alone.
-//! Detection, planning and forecasting know nothing of the coder. `docs/arrays-and-sequences.md`
+//! Planning and forecasting know nothing of the coder. `docs/arrays-and-sequences.md`
 //! explains the design.
 
 mod bisection;
@@ -12,15 +12,12 @@ mod categories;
 mod column;
 mod contexts;
 mod density;
-mod detect;
-mod fields;
 mod forecast;
 mod guesses;
 mod history;
 mod integers;
 mod interval;
 mod lattice;
-mod layout;
 mod list;
 mod model;
 mod plan;
@@ -33,5 +30,5 @@ mod successors;
 #[cfg(test)]
 mod tests;
 
-pub use detect::{Run, find};
+pub use crate::detect::arrays::{Framing as Run, find};
 pub use model::Arrays;

@@ -1,18 +1,18 @@
 //! The state of the array model, and the way of a run through it: section by section, record by record.
 
-use super::column::{Column, Course, Recipe, Shared};
-use super::contexts::{Breadth, Contexts};
-use super::detect::{self, Run};
+use super::column::{ArraySettings, Column, ColumnSetup, Shared};
+use super::contexts::{ContextCounts, Contexts};
 use super::guesses::Tokens;
-use super::history::{Entry, Grid, History, Neighbours};
+use super::history::{Entry, Grid, Neighbours, PastValues};
 use super::integers::Integers;
-use super::layout::{Layout, MAX_FIELDS, MAX_STRIDE};
-use super::plan::{self, PIECE, Plan, SURVEY};
-use super::predictor::Effort;
+use super::plan::{self, ColumnPlan, SECTION_UNIT, SURVEY};
+use super::predictor::FitSettings;
 use super::signalling::{self, below, flag, usually};
 use super::successors::Successors;
 use super::{list, rows};
 use crate::coder::Coder;
+use crate::detect::arrays::record::{MAX_FIELDS, MAX_STRIDE, Record};
+use crate::detect::arrays::{Framing, liveliest_field};
 use crate::error::{Error, Result};
 use crate::memory::{Ring, Table};
 use crate::model::bitwise::{Counter, Need, Strength, code_raw, share_memory};
@@ -29,25 +29,34 @@ const BOOKKEEPING: usize = 1024;
 /// What the predictor keeps of its sums at each solution where there is no grid.
 const LINE_DECAY: f64 = 0.98;
 
-const RECIPES: [Recipe; 3] = [
-    Recipe {
-        effort: Effort { taps: 8, interval: 64, decay: 0.5 },
+const SETTINGS: [ArraySettings; 3] = [
+    ArraySettings {
+        fit: FitSettings { taps: 8, interval: 64, decay: 0.5 },
         training_period: 4,
-        contexts: [Breadth { counted: 2, voting: 0 }, Breadth { counted: 1, voting: 3 }],
+        contexts: [
+            ContextCounts { counted: 2, voting: 0 },
+            ContextCounts { counted: 1, voting: 3 },
+        ],
         sure_guess: 32_000,
         finest: 1.2,
     },
-    Recipe {
-        effort: Effort { taps: 16, interval: 64, decay: 0.55 },
+    ArraySettings {
+        fit: FitSettings { taps: 16, interval: 64, decay: 0.55 },
         training_period: 2,
-        contexts: [Breadth { counted: 2, voting: 2 }, Breadth { counted: 2, voting: 5 }],
+        contexts: [
+            ContextCounts { counted: 2, voting: 2 },
+            ContextCounts { counted: 2, voting: 5 },
+        ],
         sure_guess: 52_000,
         finest: 0.6,
     },
-    Recipe {
-        effort: Effort { taps: 24, interval: 24, decay: 0.8 },
+    ArraySettings {
+        fit: FitSettings { taps: 24, interval: 24, decay: 0.8 },
         training_period: 1,
-        contexts: [Breadth { counted: 3, voting: 5 }, Breadth { counted: 2, voting: 5 }],
+        contexts: [
+            ContextCounts { counted: 3, voting: 5 },
+            ContextCounts { counted: 2, voting: 5 },
+        ],
         sure_guess: 63_000,
         finest: 0.2,
     },
@@ -73,8 +82,8 @@ fn sizes(memory: usize) -> Option<[usize; 6]> {
 }
 
 pub struct Arrays {
-    recipe: Recipe,
-    layout: Layout,
+    settings: ArraySettings,
+    layout: Record,
     grid: Grid,
     /// The start of the record that the last run cut short.
     partial: [u8; MAX_STRIDE],
@@ -83,14 +92,14 @@ pub struct Arrays {
     layout_start: usize,
     since_survey: usize,
     surveys: u32,
-    plans: [Plan; MAX_FIELDS],
+    plans: [ColumnPlan; MAX_FIELDS],
     list_lens: [usize; MAX_FIELDS],
     lists: Table<i64>,
     room: Table<i64>,
     columns: Table<Column>,
     integers: Table<Integers>,
     counters: Ring<Counter>,
-    history: History,
+    history: PastValues,
     tokens: Tokens,
     contexts: Contexts,
 }
@@ -106,22 +115,22 @@ impl Arrays {
         let [history, tokens, slots, voting, listed, counters] =
             sizes(memory).ok_or(Error::OUT_OF_MEMORY)?;
         Ok(Self {
-            recipe: strength.pick(RECIPES),
-            layout: Layout::default(),
+            settings: strength.pick(SETTINGS),
+            layout: Record::default(),
             grid: Grid::default(),
             partial: [0; MAX_STRIDE],
             partial_len: 0,
             layout_start: 0,
             since_survey: 0,
             surveys: 0,
-            plans: [Plan::PLAIN; MAX_FIELDS],
+            plans: [ColumnPlan::PLAIN; MAX_FIELDS],
             list_lens: [0; MAX_FIELDS],
             lists: Table::new(listed)?,
             room: Table::new(2 * listed)?,
             columns: Table::new(MAX_FIELDS)?,
             integers: Table::new(1)?,
             counters: Ring::new(counters)?,
-            history: History::new(history)?,
+            history: PastValues::new(history)?,
             tokens: Tokens::new(tokens)?,
             contexts: Contexts::new(slots, voting)?,
         })
@@ -142,8 +151,8 @@ impl Arrays {
     }
 
     /// The run that would carry on from the last one.
-    pub fn sequel(&self) -> Run {
-        Run { layout: self.layout, phase: self.partial_len }
+    pub fn sequel(&self) -> Framing {
+        Framing { layout: self.layout, phase: self.partial_len }
     }
 
     /// Codes `bytes`, which start at `offset` in their block. False if the coder stopped it.
@@ -152,7 +161,7 @@ impl Arrays {
         coder: &mut C,
         bytes: &mut [u8],
         offset: usize,
-        run: Run,
+        run: Framing,
     ) -> bool {
         if self.layout.fields().is_empty() || !usually(coder, run == self.sequel()) {
             self.switch_to(signalling::layout(coder, &run.layout));
@@ -181,11 +190,11 @@ impl Arrays {
         self.code_fragment(coder, &mut bytes[done..], offset + done)
     }
 
-    fn switch_to(&mut self, layout: Layout) {
+    fn switch_to(&mut self, layout: Record) {
         if layout != self.layout {
             (self.layout, self.grid, self.layout_start) =
                 (layout, Grid::default(), self.history.position);
-            (self.plans, self.list_lens) = ([Plan::PLAIN; MAX_FIELDS], [0; MAX_FIELDS]);
+            (self.plans, self.list_lens) = ([ColumnPlan::PLAIN; MAX_FIELDS], [0; MAX_FIELDS]);
             (self.since_survey, self.surveys) = (STRETCH, 0);
         }
     }
@@ -229,10 +238,15 @@ impl Arrays {
         } else {
             all
         };
-        let records = match all <= PIECE || flag(coder, records == all) {
+        let records = match all <= SECTION_UNIT || flag(coder, records == all) {
             true => all,
             false => {
-                PIECE * (1 + below(coder, (all - 1) / PIECE, (records / PIECE).saturating_sub(1)))
+                SECTION_UNIT
+                    * (1 + below(
+                        coder,
+                        (all - 1) / SECTION_UNIT,
+                        (records / SECTION_UNIT).saturating_sub(1),
+                    ))
             }
         };
         let capacity = self.lists.len() / fields;
@@ -241,8 +255,10 @@ impl Arrays {
             let column = layout.column(&rest[..records * layout.stride()], field);
             let (plan, distinct) = match plans_here {
                 true => {
-                    let (before, scaled) =
-                        (self.columns[field].last_key, Plan { scale: scales[field], ..*present });
+                    let (before, scaled) = (
+                        self.columns[field].last_key,
+                        ColumnPlan { scale: scales[field], ..*present },
+                    );
                     plan::choose(&column, before, scaled, *len, capacity, &mut self.room)
                 }
                 false => (*present, None),
@@ -281,13 +297,13 @@ impl Arrays {
     fn code_grid<C: Coder + ?Sized>(&mut self, coder: &mut C, records: &[u8]) {
         let (fields, len) = (self.layout.fields().len(), records.len() / self.layout.stride());
         self.since_survey += len;
-        if self.since_survey < SURVEY || len < PIECE {
+        if self.since_survey < SURVEY || len < SECTION_UNIT {
             return;
         }
         (self.since_survey, self.surveys) = (0, self.surveys.wrapping_add(1));
         let mut grid = self.grid;
         if !coder.decodes() {
-            let field = detect::liveliest_field(&self.layout, records);
+            let field = liveliest_field(&self.layout, records);
             let (column, fill) = (self.layout.column(records, field), self.plans[field].fill);
             let origin = if column.kind.is_float() { 0.0 } else { column.key(len / 2) as f64 };
             let value = |index: isize| {
@@ -328,13 +344,13 @@ impl<C: Coder + ?Sized> Kernel for Records<'_, C> {
     #[inline(always)]
     fn run<S: Simd>(self, _: S) -> bool {
         let Self { model, coder, bytes, offset } = self;
-        let Arrays { recipe, layout, history, tokens, contexts, counters, .. } = model;
+        let Arrays { settings, layout, history, tokens, contexts, counters, .. } = model;
         // A grid changes its nature from place to place. A line seldom does.
-        let decay = if model.grid.row > 0 { recipe.effort.decay } else { LINE_DECAY };
-        let recipe = &Recipe { effort: Effort { decay, ..recipe.effort }, ..*recipe };
+        let decay = if model.grid.row > 0 { settings.fit.decay } else { LINE_DECAY };
+        let settings = &ArraySettings { fit: FitSettings { decay, ..settings.fit }, ..*settings };
         let neighbours = &Neighbours::new(model.grid, layout.fields().len());
         let shared = &mut Shared {
-            recipe,
+            settings,
             neighbours,
             history,
             tokens,
@@ -344,21 +360,17 @@ impl<C: Coder + ?Sized> Kernel for Records<'_, C> {
         };
         let (fields, mut done) = (layout.fields(), 0);
         let capacity = model.lists.len() / fields.len();
-        let courses: [Course<'_>; MAX_FIELDS] = core::array::from_fn(|field| {
+        let setups: [ColumnSetup<'_>; MAX_FIELDS] = core::array::from_fn(|field| {
             let field = field % fields.len();
             let (kind, plan) = (fields[field], model.plans[field]);
             let list = &model.lists[field * capacity..][..model.list_lens[field]];
-            Course { field, kind, plan, step: plan.scale.step(kind), list }
+            ColumnSetup { field, kind, plan, step: plan.scale.step(kind), list }
         });
         while done < bytes.len() {
-            for (column, course) in model.columns.iter_mut().zip(&courses[..fields.len()]) {
-                let kind = course.kind;
-                let key = column.code(
-                    coder,
-                    shared,
-                    course,
-                    kind.read(&bytes[done..], layout.big_endian),
-                );
+            for (column, setup) in model.columns.iter_mut().zip(&setups[..fields.len()]) {
+                let kind = setup.kind;
+                let key =
+                    column.code(coder, shared, setup, kind.read(&bytes[done..], layout.big_endian));
                 kind.write(&mut bytes[done..], layout.big_endian, key);
                 done += kind.width();
                 if !coder.mark(offset + done - kind.width()..offset + done) {

@@ -1,12 +1,12 @@
 //! The encoder's survey of a column: its scale, its fill value, and whether to take differences.
 
 use super::lattice;
-use super::layout::{Column, Layout, MAX_FIELDS, Type};
 use super::list::distinct;
 use super::scale::{SAMPLE, Scale};
+use crate::detect::arrays::record::{ColumnView, MAX_FIELDS, Record, Type};
 
 /// A section, in which every column keeps its plan, is a multiple of so many records.
-pub(super) const PIECE: usize = 256;
+pub(super) const SECTION_UNIT: usize = 256;
 /// A scale is chosen by so many records.
 pub(super) const SURVEY: usize = 2048;
 /// A scale that has no exceptions is compared with others once in so many records.
@@ -17,7 +17,7 @@ const MIN_USES: usize = 3;
 
 /// How the numbers of a column become symbols.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Plan {
+pub struct ColumnPlan {
     pub scale: Scale,
     /// The key that stands for a missing number.
     pub fill: Option<i64>,
@@ -25,11 +25,15 @@ pub struct Plan {
     pub differences: bool,
 }
 
-impl Plan {
+impl ColumnPlan {
     pub const PLAIN: Self = Self { scale: Scale::PLAIN, fill: None, differences: false };
 
     /// The symbols of a column that follows the key `before`. Fill values have none.
-    pub fn symbols(self, column: &Column<'_>, before: i64) -> impl Iterator<Item = i64> + Clone {
+    pub fn symbols(
+        self,
+        column: &ColumnView<'_>,
+        before: i64,
+    ) -> impl Iterator<Item = i64> + Clone {
         let kind = column.kind;
         let keys = column.keys().filter(move |&key| Some(key) != self.fill);
         keys.scan(self.scale.index(kind, before), move |last, key| {
@@ -41,7 +45,7 @@ impl Plan {
 }
 
 /// Up to [`SAMPLE`] keys from all over a column, leaving out those that come again and again.
-fn sample<'a>(column: &Column<'_>, room: &'a mut [i64; SAMPLE]) -> &'a [i64] {
+fn sample<'a>(column: &ColumnView<'_>, room: &'a mut [i64; SAMPLE]) -> &'a [i64] {
     let (mut count, spacing) = (0, column.len.div_ceil(SAMPLE).max(1));
     for start in (0..column.len).step_by(spacing) {
         let is_new =
@@ -58,7 +62,7 @@ fn sample<'a>(column: &Column<'_>, room: &'a mut [i64; SAMPLE]) -> &'a [i64] {
 }
 
 /// The best scale for a column, if it is clearly better than the present one.
-fn better_scale(column: &Column<'_>, present: Scale) -> Option<Scale> {
+fn better_scale(column: &ColumnView<'_>, present: Scale) -> Option<Scale> {
     const MIN_EVIDENCE: f32 = 48.0;
     let (kind, room) = (column.kind, &mut [0; SAMPLE]);
     let sample = sample(column, room);
@@ -101,10 +105,10 @@ fn better_scale(column: &Column<'_>, present: Scale) -> Option<Scale> {
 }
 
 /// Whether a scale misses most of a few distinct keys.
-fn is_broken(column: &Column<'_>, scale: Scale) -> bool {
+fn is_broken(column: &ColumnView<'_>, scale: Scale) -> bool {
     const PROBES: usize = 8;
     let pairs = (1..column.len)
-        .step_by(PIECE / PROBES)
+        .step_by(SECTION_UNIT / PROBES)
         .map(|index| (column.key(index), column.key(index - 1)));
     let misses =
         pairs.filter(|&(key, before)| key != before && !scale.holds(column.kind, key, before));
@@ -112,7 +116,7 @@ fn is_broken(column: &Column<'_>, scale: Scale) -> bool {
 }
 
 /// Chooses a scale for each column, and returns for how many of the records they are all good.
-pub(super) fn section(layout: &Layout, records: &[u8], scales: &mut [Scale; MAX_FIELDS]) -> usize {
+pub(super) fn section(layout: &Record, records: &[u8], scales: &mut [Scale; MAX_FIELDS]) -> usize {
     let (stride, fields) = (layout.stride(), layout.fields().len());
     let (len, mut surveyed) = (records.len() / stride, 0);
     let column = |start: usize, count: usize, field| {
@@ -121,12 +125,14 @@ pub(super) fn section(layout: &Layout, records: &[u8], scales: &mut [Scale; MAX_
     for (field, scale) in scales.iter_mut().enumerate().take(fields) {
         *scale = better_scale(&column(0, SURVEY, field), *scale).unwrap_or(*scale);
     }
-    for start in (PIECE..len.saturating_sub(PIECE)).step_by(PIECE) {
+    for start in (SECTION_UNIT..len.saturating_sub(SECTION_UNIT)).step_by(SECTION_UNIT) {
         for (field, &scale) in scales.iter().enumerate().take(fields) {
             // The plain scale never breaks, so it is reviewed more often.
             let review = if scale == Scale::PLAIN { REVIEW / 2 } else { REVIEW };
             let may_look = surveyed == 0 || start == surveyed || start >= surveyed + SURVEY;
-            if start % review == 0 || (may_look && is_broken(&column(start, PIECE, field), scale)) {
+            if start % review == 0
+                || (may_look && is_broken(&column(start, SECTION_UNIT, field), scale))
+            {
                 surveyed = start;
                 if better_scale(&column(start, SURVEY, field), scale).is_some() {
                     return start;
@@ -138,7 +144,7 @@ pub(super) fn section(layout: &Layout, records: &[u8], scales: &mut [Scale; MAX_
 }
 
 /// A key that comes often and lies far from most others, or is no number at all.
-fn fill_value(column: &Column<'_>, present: Option<i64>) -> Option<i64> {
+fn fill_value(column: &ColumnView<'_>, present: Option<i64>) -> Option<i64> {
     const PROBES: usize = 512;
     let mut sorted = [0; PROBES];
     let sorted = &mut sorted[..PROBES.min(column.len)];
@@ -171,22 +177,22 @@ fn is_nan(kind: Type, key: i64) -> bool {
 /// Plans a section of a column that follows the key `before`. If its symbols are few, they are left
 /// at the front of `room` and counted. `known` is the length of the present list.
 pub(super) fn choose(
-    column: &Column<'_>,
+    column: &ColumnView<'_>,
     before: i64,
-    present: Plan,
+    present: ColumnPlan,
     known: usize,
     capacity: usize,
     room: &mut [i64],
-) -> (Plan, Option<usize>) {
-    let mut listed = |plan: Plan, limit: usize| {
+) -> (ColumnPlan, Option<usize>) {
+    let mut listed = |plan: ColumnPlan, limit: usize| {
         distinct(plan.symbols(column, before), limit.min(capacity), room)
             .map(|count| (plan, Some(count)))
     };
     if column.len < SAMPLE {
         return listed(present, if known > 0 { column.len } else { 0 }).unwrap_or((present, None));
     }
-    let plan = Plan { fill: fill_value(column, present.fill), differences: false, ..present };
-    let steps = Plan { differences: true, ..plan };
+    let plan = ColumnPlan { fill: fill_value(column, present.fill), differences: false, ..present };
+    let steps = ColumnPlan { differences: true, ..plan };
     let (mut rises, mut falls) = (0, 0);
     for step in steps.symbols(column, before) {
         (rises, falls) = (rises + usize::from(step > 0), falls + usize::from(step < 0));
@@ -195,8 +201,11 @@ pub(super) fn choose(
     let limit = changes / MIN_USES + 16 + known.min(changes / 2);
     let keys = column.keys().step_by(7).filter(|&key| Some(key) != plan.fill);
     let corrected = keys.filter(|&key| plan.scale.correction(column.kind, key) != 0).count();
-    let exact =
-        if corrected * 7 * 64 > column.len { Plan { scale: Scale::PLAIN, ..plan } } else { plan };
+    let exact = if corrected * 7 * 64 > column.len {
+        ColumnPlan { scale: Scale::PLAIN, ..plan }
+    } else {
+        plan
+    };
     let is_sorted = rises.min(falls) * 16 < changes;
     let by_steps = if is_sorted { changes / 32 } else { changes / 256 } + 16;
     if is_sorted && let Some(found) = listed(exact, changes / 16 + 2) {
@@ -209,13 +218,13 @@ pub(super) fn choose(
     if exact.scale.step(column.kind).is_none() {
         let values = listed(exact, limit).and_then(|(_, count)| count);
         let most = values.map_or(changes / 8, |count| if count > 256 { count / 2 } else { 0 });
-        if let Some(found) = listed(Plan { differences: true, ..exact }, most) {
+        if let Some(found) = listed(ColumnPlan { differences: true, ..exact }, most) {
             return found;
         }
     }
     let by_steps = if exact == plan { by_steps } else { 0 };
     listed(exact, limit).or_else(|| listed(steps, by_steps)).unwrap_or((
-        Plan { differences: is_sorted && plan.scale.step(column.kind).is_some(), ..plan },
+        ColumnPlan { differences: is_sorted && plan.scale.step(column.kind).is_some(), ..plan },
         None,
     ))
 }

@@ -29,7 +29,7 @@ pub struct LeastSquares {
 
 /// How much work a predictor does.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct FitSettings {
     /// A multiple of 4.
     pub taps: usize,
     /// The samples from one solution to the next.
@@ -40,9 +40,9 @@ pub struct Effort {
 
 impl LeastSquares {
     #[inline(always)]
-    pub fn predict(&self, taps: &Taps, effort: &Effort) -> f64 {
+    pub fn predict(&self, taps: &Taps, fit: &FitSettings) -> f64 {
         let mut sums = [0.0; 4];
-        let groups = taps[..effort.taps].as_chunks::<4>().0.iter();
+        let groups = taps[..fit.taps].as_chunks::<4>().0.iter();
         for (taps, weights) in groups.zip(self.weights.as_chunks::<4>().0) {
             for lane in 0..4 {
                 sums[lane] += taps[lane] * weights[lane];
@@ -52,10 +52,9 @@ impl LeastSquares {
     }
 
     #[inline(always)]
-    pub fn learn(&mut self, taps: &Taps, target: f64, weight: f64, effort: &Effort) {
+    pub fn learn(&mut self, taps: &Taps, target: f64, weight: f64, fit: &FitSettings) {
         let groups = taps.as_chunks::<4>().0;
-        for (row, (sums, &tap)) in self.covariance.iter_mut().zip(&taps[..effort.taps]).enumerate()
-        {
+        for (row, (sums, &tap)) in self.covariance.iter_mut().zip(&taps[..fit.taps]).enumerate() {
             let scaled = tap * weight;
             self.correlation[row] += scaled * target;
             for (sums, taps) in sums.as_chunks_mut::<4>().0.iter_mut().zip(&groups[..=row / 4]) {
@@ -65,15 +64,15 @@ impl LeastSquares {
             }
         }
         self.since_solved += 1;
-        if self.since_solved >= effort.interval.min(FIRST_INTERVAL + self.solutions) {
-            self.solve(effort);
+        if self.since_solved >= fit.interval.min(FIRST_INTERVAL + self.solutions) {
+            self.solve(fit);
         }
     }
 
     /// Solves by the LDLᵀ decomposition. A tap that adds nothing to those before it gets no weight.
     #[inline(always)]
-    fn solve(&mut self, effort: &Effort) {
-        let count = effort.taps.min(MAX_TAPS);
+    fn solve(&mut self, fit: &FitSettings) {
+        let count = fit.taps.min(MAX_TAPS);
         (self.since_solved, self.solutions) = (0, (self.solutions + 1).min(1 << 20));
         // While samples are few, the weights are held near zero.
         let fading = 1.0 / f64::from(self.solutions);
@@ -99,9 +98,9 @@ impl LeastSquares {
             self.weights[row] = flushed(forward[row] * inverse[row] - later);
         }
         for row in 0..count {
-            self.correlation[row] = flushed(self.correlation[row] * effort.decay);
+            self.correlation[row] = flushed(self.correlation[row] * fit.decay);
             for sum in &mut self.covariance[row][..=row] {
-                *sum = flushed(*sum * effort.decay);
+                *sum = flushed(*sum * fit.decay);
             }
         }
     }

@@ -2,9 +2,9 @@
 
 use super::guesses::Tokens;
 use super::integers::Integers;
-use super::layout::Type;
-use super::scale::round;
 use crate::coder::Coder;
+use crate::detect::arrays::record::Type;
+use crate::detect::arrays::record::round;
 use crate::model::bitwise::{Counter, code_raw, hash};
 use bytemuck::Zeroable;
 

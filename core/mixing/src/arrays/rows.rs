@@ -1,7 +1,7 @@
 //! Finds the rows and planes of a grid: the distances at which a column is most like itself.
 
 use super::history::Grid;
-use super::layout::log2;
+use crate::detect::arrays::record::log2;
 
 pub(super) const MIN_ROW: usize = 6;
 pub(super) const MAX_ROW: usize = 1 << 14;

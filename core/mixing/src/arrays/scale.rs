@@ -3,7 +3,7 @@
 //! A scale splits a key into an index, which counts the values that the column does use, and a
 //! correction, which is zero for all of those. Any scale can hold any key.
 
-use super::layout::{Type, step_bits};
+use crate::detect::arrays::record::{Type, common_divisor, round, step_bits};
 use core::cell::Cell;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -187,20 +187,4 @@ fn binary_step(kind: Type, keys: &[i64]) -> Option<f64> {
     }
     places[..count].sort_unstable();
     (count >= 8).then(|| f64::from_bits(places[count / 5] << 52))
-}
-
-pub(super) fn common_divisor(numbers: impl Iterator<Item = i64>) -> i64 {
-    let divisor = numbers.fold(0, |mut divisor: u64, number| {
-        let mut rest = number.unsigned_abs();
-        while divisor > 0 {
-            (rest, divisor) = (divisor, rest % divisor);
-        }
-        rest
-    });
-    divisor.min(i64::MAX as u64) as i64
-}
-
-#[inline(always)]
-pub(super) fn round(value: f64) -> i64 {
-    (value + 0.5f64.copysign(value)) as i64
 }

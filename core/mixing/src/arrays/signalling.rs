@@ -1,11 +1,11 @@
 //! How the encoder's choices are written. Whatever a damaged stream gives is a valid choice.
 
 use super::history::Grid;
-use super::layout::{Layout, MAX_FIELDS, Type};
-use super::plan::Plan;
+use super::plan::ColumnPlan;
 use super::rows::{MAX_ROW, MAX_ROWS_IN_PLANE};
 use super::scale::Scale;
 use crate::coder::Coder;
+use crate::detect::arrays::record::{MAX_FIELDS, Record, Type};
 use crate::model::bitwise::code_raw;
 
 /// Codes a decision that is true fifteen times in sixteen.
@@ -32,7 +32,7 @@ fn word<C: Coder + ?Sized>(coder: &mut C, word: u64) -> u64 {
     code_raw(coder, bits - zeros, word >> zeros) << zeros
 }
 
-pub(super) fn layout<C: Coder + ?Sized>(coder: &mut C, layout: &Layout) -> Layout {
+pub(super) fn layout<C: Coder + ?Sized>(coder: &mut C, layout: &Record) -> Record {
     let fields = layout.fields();
     let count = match flag(coder, fields.len() == 1) {
         true => 1,
@@ -43,7 +43,7 @@ pub(super) fn layout<C: Coder + ?Sized>(coder: &mut C, layout: &Layout) -> Layou
         *kind = Type::ALL
             [below(coder, Type::ALL.len(), fields.get(index).map_or(0, |&kind| kind as usize))];
     }
-    Layout::new(&types[..count], flag(coder, layout.big_endian))
+    Record::new(&types[..count], flag(coder, layout.big_endian))
 }
 
 pub(super) fn grid<C: Coder + ?Sized>(coder: &mut C, grid: Grid) -> Grid {
@@ -51,7 +51,7 @@ pub(super) fn grid<C: Coder + ?Sized>(coder: &mut C, grid: Grid) -> Grid {
     Grid { row, plane: row * below(coder, MAX_ROWS_IN_PLANE, grid.plane / grid.row.max(1)) }
 }
 
-pub(super) fn plan<C: Coder + ?Sized>(coder: &mut C, kind: Type, plan: Plan) -> Plan {
+pub(super) fn plan<C: Coder + ?Sized>(coder: &mut C, kind: Type, plan: ColumnPlan) -> ColumnPlan {
     let (shift, first, second) = match plan.scale {
         Scale::Shift(bits) => (Some(bits), 0, 0),
         Scale::Multiple { step, offset } => (None, step as u64, offset as u64),
@@ -80,5 +80,5 @@ pub(super) fn plan<C: Coder + ?Sized>(coder: &mut C, kind: Type, plan: Plan) -> 
     };
     let fill =
         flag(coder, plan.fill.is_some()).then(|| word(coder, plan.fill.unwrap_or(0) as u64) as i64);
-    Plan { scale, fill, differences: flag(coder, plan.differences) }
+    ColumnPlan { scale, fill, differences: flag(coder, plan.differences) }
 }

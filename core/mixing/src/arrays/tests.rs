@@ -1,7 +1,8 @@
 //! Sizes are compared with the entropy of the source that made the numbers.
 
-use super::layout::{Layout, Type};
-use super::{Arrays, Run, find};
+use super::Arrays;
+use crate::detect::arrays::record::{Record, Type};
+use crate::detect::arrays::{Framing, find};
 use crate::model::bitwise::Strength;
 use crate::specialist_testing::{Random, STRENGTHS, decode_garbage, round_trip};
 use alloc::vec::Vec;
@@ -12,10 +13,10 @@ const MEMORY: usize = 2 << 20;
 /// The entropy of a normal distribution whose standard deviation is 1.
 const NORMAL_BITS: f64 = 2.047;
 
-fn size_as(strength: Strength, content: &[u8], layout: Layout, block_len: usize) -> usize {
+fn size_as(strength: Strength, content: &[u8], layout: Record, block_len: usize) -> usize {
     let new = || Arrays::new(strength, MEMORY).unwrap();
     round_trip(content, block_len, new, |model, coder, block, start| {
-        model.code(coder, block, 0, Run { layout, phase: start % layout.stride() })
+        model.code(coder, block, 0, Framing { layout, phase: start % layout.stride() })
     })
 }
 
@@ -154,7 +155,7 @@ fn packed_floats_are_read_in_their_own_byte_order() {
             write(f32::from_bits(((6.0 + level / 2048.0) as f32).to_bits() & !1023 | 0x169))
         });
         let (range, run) = find(&packed, None).unwrap();
-        assert_eq!((range.start, run.layout), (0, Layout::new(&[Type::F32], write(1.0)[0] != 0)));
+        assert_eq!((range.start, run.layout), (0, Record::new(&[Type::F32], write(1.0)[0] != 0)));
     }
 }
 
@@ -183,7 +184,7 @@ fn a_label_is_told_by_the_field_before_it() {
         record.copy_from_slice(fields.as_flattened());
         record
     });
-    let layout = Layout::new(&[Type::I32; 2], false);
+    let layout = Record::new(&[Type::I32; 2], false);
     let size = size_as(Strength::Balanced, &records, layout, records.len());
     assert_near(8.0 * size as f64 / COUNT as f64, 8.0, 1.0);
 }
@@ -215,7 +216,7 @@ fn an_array_is_found_after_a_header_of_any_length() {
             [b"{'descr': '<f8', 'shape': (12000,), }".as_slice(), &b" ".repeat(padding), b"\n"]
                 .concat();
         let (range, run) = find(&[header.as_slice(), &floats].concat(), None).unwrap();
-        assert_eq!((range.start, run.layout), (header.len(), Layout::new(&[Type::F64], false)));
+        assert_eq!((range.start, run.layout), (header.len(), Record::new(&[Type::F64], false)));
     }
 }
 
@@ -253,7 +254,7 @@ fn a_long_array_is_found_amid_other_data() {
     let floats = array(|_, random| random.normal().to_le_bytes());
     let content = [Random(1).bytes(300_000), floats, Random(2).bytes(50_000)].concat();
     let (range, run) = find(&content, None).unwrap();
-    assert_eq!(run.layout, Layout::new(&[Type::F64], false));
+    assert_eq!(run.layout, Record::new(&[Type::F64], false));
     assert!(
         range.start.abs_diff(300_000) < 8192 && range.end.abs_diff(396_000) < 4096,
         "{range:?}"
@@ -262,7 +263,7 @@ fn a_long_array_is_found_amid_other_data() {
 
 #[test]
 fn blocks_may_end_inside_a_number() {
-    let layout = Layout::new(&[Type::I64], false);
+    let layout = Record::new(&[Type::I64], false);
     for strength in STRENGTHS {
         let whole = size_as(strength, &stamps(), layout, usize::MAX / 8);
         assert!(size_as(strength, &stamps(), layout, 20_001) < whole + 120);
@@ -293,9 +294,9 @@ fn any_bytes_come_back_in_any_layout() {
         .to_le_bytes()
     });
     for (index, kind) in Type::ALL.into_iter().enumerate() {
-        size_as(STRENGTHS[index % 3], &odd[..40_000], Layout::new(&[kind], false), 17_000);
+        size_as(STRENGTHS[index % 3], &odd[..40_000], Record::new(&[kind], false), 17_000);
     }
-    size_as(Strength::Max, &odd, Layout::new(&Type::ALL, true), 30_000);
+    size_as(Strength::Max, &odd, Record::new(&Type::ALL, true), 30_000);
 }
 
 #[test]
@@ -303,7 +304,8 @@ fn garbage_decodes_without_a_panic() {
     for seed in 0..24 {
         let mut model = Arrays::new(STRENGTHS[seed as usize % 3], MEMORY).unwrap();
         assert!(
-            decode_garbage(seed, 8, |coder, block| model.code(coder, block, 0, Run::default())) > 0
+            decode_garbage(seed, 8, |coder, block| model.code(coder, block, 0, Framing::default()))
+                > 0
         );
     }
 }
@@ -315,7 +317,7 @@ fn whatever_is_found_in_odd_records_comes_back() {
         let types: Vec<Type> = (0..=random.below(3) * random.below(6))
             .map(|_| Type::ALL[2 + random.below(4)])
             .collect();
-        let (layout, spread) = (Layout::new(&types, random.below(2) == 0), random.below(64));
+        let (layout, spread) = (Record::new(&types, random.below(2) == 0), random.below(64));
         let len = 200 + random.below(9000);
         let mut content = random.bytes(len);
         let size = libm::exp2(random.below(240) as f64 - 120.0);

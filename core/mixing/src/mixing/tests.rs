@@ -1,26 +1,23 @@
-use super::data::detect::members::{Before, Cutter};
-use super::data::detect::runs::next_run;
-use super::data::kind::{Kind, Layout, Sampling};
-use super::engine::Engine;
+use super::levels::level::Level;
+use super::levels::{BALANCED, FAST, MAX, common_slots};
+use super::mixer::prior::DEPTHS;
 use super::mixer::shape::Fixed;
-use super::recipes::level::Level;
-use super::recipes::prior;
-use super::second::{BALANCED, FAST, MAX, common_slots};
-use super::within;
+use super::mixer::weights::WEIGHT_SETS;
+use super::model::MixingModel;
 use crate::coder::Recorder;
-use crate::inputs::{Random, kinds, mixture, noise, text};
+use crate::inputs::{Random, mixture, text};
 use crate::model::AnyModel;
-use crate::model::machine::Isa;
 use crate::structured::{self, structured_kinds};
 use crate::vector::Path;
 use alloc::vec::Vec;
 
 const LEVELS: [&Level; 3] = [&BALANCED, &FAST, &MAX];
 
-fn engine(level: &'static Level, path: Path) -> Engine {
-    let mut engine = Engine::new(level, level.sizes.for_input(level, 1 << 18), 0, path).unwrap();
-    engine.reserve(1 << 18).unwrap();
-    engine
+fn engine(level: &'static Level, path: Path) -> MixingModel {
+    let mut model =
+        MixingModel::new(level, level.sizes.for_input(level, 1 << 18), 0, path).unwrap();
+    model.reserve(1 << 18).unwrap();
+    model
 }
 
 /// The least and the default `memory` of each of the levels.
@@ -39,52 +36,10 @@ fn record(name: &str, past: &[u8], text: &[u8]) -> Recorder {
 }
 
 #[test]
-fn each_kind_is_told_from_its_content() {
-    let samples = |width, big_endian, channels, stride| {
-        Kind::Samples(Sampling { width, big_endian, phase: 0, channels, stride })
-    };
-    let expected = [
-        Kind::Text,
-        Kind::Script,
-        Kind::Wide { high: 1 },
-        Kind::Wide { high: 0 },
-        Kind::Text,
-        Kind::Code(Isa::X86),
-        Kind::Code(Isa::X86_64),
-        Kind::Code(Isa::Arm64),
-        Kind::Records { stride: 12 },
-        Kind::Bitmap { stride: 40 },
-        samples(1, false, 1, 100),
-        samples(1, false, 3, 300),
-        samples(2, false, 2, 0),
-        samples(2, true, 2, 0),
-        Kind::Binary,
-        Kind::Noise,
-        Kind::Binary,
-    ];
-    // This is the length of the golden streams' inputs.
-    let found =
-        kinds(12_000).into_iter().map(|(_, bytes)| next_run(&bytes, 0, None, FAST.noise_limit).0);
-    assert_eq!(found.collect::<Vec<_>>(), expected);
-}
-
-#[test]
-fn a_run_ends_where_the_kind_changes() {
-    let run = |parts: [&[u8]; 2]| next_run(&parts.concat(), 0, None, FAST.noise_limit);
-    let (text, noise, zeros) = (text(16_384), noise(16_384, 256), [0; 16_384]);
-    assert_eq!(run([&text, &noise]), (Kind::Text, 16_384));
-    assert_eq!(run([&text, &zeros]), (Kind::Text, 32_768));
-    assert_eq!(run([&noise, &zeros]), (Kind::Noise, 16_384));
-    assert_eq!(run([&zeros, &noise]), (Kind::Binary, 16_384));
-}
-
-#[test]
 fn every_path_and_shape_gives_the_same_probabilities() {
     let structured = structured_kinds(8192).into_iter().flat_map(|(_, content)| content);
     let content: Vec<u8> = structured.chain(mixture(70_000)).collect();
-    for level in
-        LEVELS.into_iter().chain(LEVELS.iter().take(2).filter_map(|level| level.predecessor))
-    {
+    for level in LEVELS {
         let [mut fixed, mut portable] = [(); 2].map(|()| Recorder::default());
         engine(level, Path::best()).code(&mut fixed, &mut content.clone());
         engine(level, Path::Portable).code(&mut portable, &mut content.clone());
@@ -107,46 +62,6 @@ fn the_quick_levels_have_fixed_shapes() {
     for recipe in FAST.recipes.iter().chain(BALANCED.recipes).filter(|recipe| recipe.matches > 0) {
         assert!(shapes.iter().any(|fits| fits(recipe)), "{:?}", recipe.contexts);
     }
-}
-
-fn first_run(content: &[u8]) -> (Kind, usize) {
-    Cutter::default().next(
-        content,
-        &Before { position: 0, kind: Kind::Noise },
-        BALANCED.noise_limit,
-    )
-}
-
-#[test]
-fn the_second_generation_tells_its_own_kinds() {
-    let table = Kind::Fields(Layout::Table { delimiter: b',' });
-    let pages = Kind::Fields(Layout::Pages { size: 1024, phase: 0 });
-    let expected = [
-        Kind::Prose,
-        Kind::Fields(Layout::Lines),
-        table,
-        table,
-        pages,
-        Kind::Symbols { order: 24 },
-        Kind::Skewed,
-    ];
-    let found = structured_kinds(12_288).into_iter().map(|(_, content)| first_run(&content).0);
-    assert_eq!(found.collect::<Vec<_>>(), expected);
-    assert_eq!(first_run(&noise(12_288, 256)).0, Kind::Noise);
-    assert_eq!(
-        first_run(
-            "A short note, with \u{43F}\u{440}\u{438}\u{432}\u{435}\u{442} in it.".as_bytes()
-        )
-        .0,
-        Kind::Text
-    );
-}
-
-#[test]
-fn pages_are_found_from_the_middle_of_a_database() {
-    let content = structured::database(12_288).split_off(700);
-    assert_eq!(first_run(&content).1, 324);
-    assert_eq!(first_run(&content[324..]).1, content.len() - 324);
 }
 
 #[test]
@@ -201,24 +116,21 @@ fn a_log_costs_little_more_than_what_varies_in_it() {
 
 #[test]
 fn priors_fit_their_recipes_and_their_budget() {
-    for level in LEVELS {
-        assert_eq!(prior::range(level, level.recipes.len() - 1).end, level.prior.len());
+    let recipes = || LEVELS.iter().flat_map(|level| level.recipes);
+    for recipe in recipes() {
+        assert_eq!(recipe.prior.len(), recipe.inputs() * WEIGHT_SETS * 2 * DEPTHS);
     }
-    let weights: usize = LEVELS.iter().map(|level| level.prior.len()).sum();
-    assert!(weights + common_slots::PRIOR.len() < 400_000);
+    let weights: usize = recipes().map(|recipe| recipe.prior.len()).sum();
+    assert!(weights + common_slots::PRIOR.len() < 520_000);
 }
 
 #[test]
 fn tables_stay_within_the_memory_key() {
     for (level, [least, default]) in LEVELS.into_iter().zip(MEMORY) {
-        assert_eq!(Engine::sizes(level, default, u64::MAX), level.sizes);
+        assert_eq!(level.fitted(default, u64::MAX).1, level.sizes);
         for memory in [least, least * 3, default * 4, 1536 << 20] {
-            let level = within(level, memory);
-            assert!(
-                (memory.min(1 << 30) / 4..=memory)
-                    .contains(&Engine::memory(level, &Engine::sizes(level, memory, u64::MAX))),
-                "{memory}"
-            );
+            let allowed = memory.min(1 << 30) / 4..=memory;
+            assert!(allowed.contains(&level.memory(memory, u64::MAX)), "{memory}");
         }
     }
 }

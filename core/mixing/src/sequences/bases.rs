@@ -19,7 +19,7 @@ const MIXER: Mixer<INPUTS> =
 type Node = [Counter; 4];
 
 #[derive(Clone, Copy)]
-struct Recipe {
+struct BaseSettings {
     orders: &'static [u32],
     repeats: usize,
     /// The length of the words of each index.
@@ -28,10 +28,10 @@ struct Recipe {
     sparseness: u64,
 }
 
-const RECIPES: [Recipe; 3] = [
-    Recipe { orders: &[5], repeats: 2, words: [12, 16], sparseness: 4 },
-    Recipe { orders: &[4, 7], repeats: 3, words: [11, 14], sparseness: 1 },
-    Recipe { orders: &[4, 8, 10], repeats: 4, words: [11, 14], sparseness: 1 },
+const SETTINGS: [BaseSettings; 3] = [
+    BaseSettings { orders: &[5], repeats: 2, words: [12, 16], sparseness: 4 },
+    BaseSettings { orders: &[4, 7], repeats: 3, words: [11, 14], sparseness: 1 },
+    BaseSettings { orders: &[4, 8, 10], repeats: 4, words: [11, 14], sparseness: 1 },
 ];
 
 #[derive(Clone, Copy, Zeroable)]
@@ -46,7 +46,7 @@ struct Tables {
 }
 
 pub(super) struct Bases {
-    recipe: Recipe,
+    settings: BaseSettings,
     long_run: u32,
     strand: Strand,
     indexes: [Index; 2],
@@ -62,21 +62,21 @@ impl Bases {
     }
 
     fn nodes(strength: Strength) -> usize {
-        strength.pick(RECIPES).orders.iter().map(|order| 1 << (2 * order)).sum()
+        strength.pick(SETTINGS).orders.iter().map(|order| 1 << (2 * order)).sum()
     }
 
     /// Takes the words of the strand, and the entries of the two indexes.
     pub fn new(strength: Strength, [words, short, long]: [usize; 3]) -> Result<Self> {
-        let (recipe, bases) = (strength.pick(RECIPES), words * WORD as usize);
+        let (settings, bases) = (strength.pick(SETTINGS), words * WORD as usize);
         // The index of long words is as sparse as it must be to cover the whole strand.
         let sparseness = (bases / long).clamp(1, 32) as u64;
         Ok(Self {
-            recipe,
+            settings,
             long_run: strength.pick(LONG_RUN),
             strand: Strand::new(bases)?,
             indexes: [
-                Index::new(short, recipe.words[0], recipe.sparseness)?,
-                Index::new(long, recipe.words[1], sparseness)?,
+                Index::new(short, settings.words[0], settings.sparseness)?,
+                Index::new(long, settings.words[1], sparseness)?,
             ],
             repeats: Repeats::default(),
             contexts: Table::new(Self::nodes(strength))?,
@@ -130,20 +130,20 @@ impl Bases {
     #[inline(always)]
     pub fn push(&mut self, base: u32) {
         self.strand.push(base);
-        self.repeats.advance(&self.strand, self.recipe.repeats, base);
+        self.repeats.advance(&self.strand, self.settings.repeats, base);
         let is_settled = self.repeats.0[0].is_live() && self.repeats.0[0].run >= self.long_run;
-        for (index, length) in self.indexes.iter_mut().zip(self.recipe.words) {
+        for (index, length) in self.indexes.iter_mut().zip(self.settings.words) {
             if let Some(found) = index.advance(&self.strand)
                 && !is_settled
             {
-                self.repeats.offer(&self.strand, self.recipe.repeats, found, length + 1);
+                self.repeats.offer(&self.strand, self.settings.repeats, found, length + 1);
             }
         }
     }
 
     #[inline(always)]
     fn code_mixed<C: Coder + ?Sized>(&mut self, coder: &mut C, place: u32, base: u32) -> u32 {
-        let (tables, orders) = (&mut self.tables[0], self.recipe.orders);
+        let (tables, orders) = (&mut self.tables[0], self.settings.orders);
         let (mut nodes, mut start) = ([0; MAX_ORDERS], 0);
         for (node, order) in nodes.iter_mut().zip(orders) {
             let mask = (1 << (2 * order)) - 1;

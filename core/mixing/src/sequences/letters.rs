@@ -1,6 +1,7 @@
 //! Codes what interrupts the bases of a sequence: line ends, changes of case, N and other letters.
 
 use crate::coder::Coder;
+use crate::detect::bases::base_of;
 use crate::model::bitwise::{Counter, MAX_COUNT, hash};
 use bytemuck::Zeroable;
 
@@ -21,20 +22,6 @@ pub(super) struct Letters {
     last_other: u8,
     is_base: [[Counter; COLUMNS]; 16],
     others: [Counter; 1 << 12],
-}
-
-/// The base that a letter stands for in either case, in DNA or in RNA.
-#[inline(always)]
-pub(super) fn base_of(letter: u8) -> Option<u32> {
-    const BASES: [u8; 256] = {
-        let (mut bases, mut index) = ([4; 256], 0);
-        while index < 10 {
-            bases[b"ACGTUacgtu"[index] as usize] = [0, 1, 2, 3, 3][index % 5];
-            index += 1;
-        }
-        bases
-    };
-    Some(u32::from(BASES[usize::from(letter)])).filter(|&base| base < 4)
 }
 
 impl Letters {

@@ -5,7 +5,6 @@
 //! `repeats` run across them. `docs/arrays-and-sequences.md` explains the design.
 
 mod bases;
-mod detect;
 mod letters;
 mod model;
 mod qualities;
@@ -15,5 +14,4 @@ mod strand;
 mod tests;
 mod titles;
 
-pub use detect::find;
 pub use model::Sequences;

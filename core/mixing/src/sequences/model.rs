@@ -3,10 +3,11 @@
 //! Every byte can be coded in every state, so a file that breaks the rules only costs more.
 
 use super::bases::Bases;
-use super::letters::{Letters, base_of};
+use super::letters::Letters;
 use super::qualities::Qualities;
 use super::titles::Titles;
 use crate::coder::Coder;
+use crate::detect::bases::base_of;
 use crate::error::{Error, Result};
 use crate::memory::{Ring, Table};
 use crate::model::bitwise::{Counter, Need, Strength, share_memory};

@@ -1,6 +1,7 @@
 //! Sizes are compared with the entropy of the source that made the sequences.
 
-use super::{Sequences, find};
+use super::Sequences;
+use crate::detect::bases::find;
 use crate::model::bitwise::Strength;
 use crate::specialist_testing::{Random, STRENGTHS, decode_garbage, round_trip};
 use alloc::format;

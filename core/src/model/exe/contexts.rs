@@ -5,9 +5,9 @@ use crate::model::weighting::slots::hash;
 
 /// The last 64 bytes. Offset 1 is the lowest byte of the first word.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct History([u64; 8]);
+pub(crate) struct RecentBytes([u64; 8]);
 
-impl History {
+impl RecentBytes {
     #[inline(always)]
     pub fn push(&mut self, byte: u8) {
         let mut carry = u64::from(byte);
@@ -27,7 +27,7 @@ impl History {
     }
 }
 
-/// Picks some offsets from a [`History`].
+/// Picks some offsets from a [`RecentBytes`].
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Mask {
     words: [u64; 8],
@@ -46,7 +46,7 @@ impl Mask {
     }
 
     #[inline(always)]
-    pub fn hash(&self, history: &History) -> u64 {
+    pub fn hash(&self, history: &RecentBytes) -> u64 {
         let picked = self.words[..self.used].iter().zip(history.0);
         picked.fold(self.seed, |seed, (mask, word)| hash(seed, word & mask))
     }
@@ -102,7 +102,7 @@ impl Structure {
 
     /// Writes the hashes of its contexts, and returns their number.
     #[inline(always)]
-    pub fn contexts(&self, history: &History, hashes: &mut [u64]) -> usize {
+    pub fn contexts(&self, history: &RecentBytes, hashes: &mut [u64]) -> usize {
         let values: &[u64] = match self.isa {
             Some(Isa::X86 | Isa::X86_64) => &self.x86(history),
             Some(Isa::Arm64) => &self.arm64(history),
@@ -115,7 +115,7 @@ impl Structure {
         values.len()
     }
 
-    fn x86(&self, history: &History) -> [u64; 7] {
+    fn x86(&self, history: &RecentBytes) -> [u64; 7] {
         let next = self.decoder.field();
         let operand = history.last(if next >= field::NUMBER { usize::from(next % 4) } else { 0 });
         let so_far = hash(0, u64::from(self.decoder.instruction()) | operand << 32);
@@ -136,7 +136,7 @@ impl Structure {
         ]
     }
 
-    fn arm64(&self, history: &History) -> [u64; 7] {
+    fn arm64(&self, history: &RecentBytes) -> [u64; 7] {
         let place = self.place();
         let so_far = hash(0, history.last(place));
         let byte = |offset| u64::from(history.byte(offset));
@@ -157,7 +157,7 @@ impl Structure {
     }
 
     /// Programs hold tables of pointers, of unwinding records, and of 24-byte symbols and relocations.
-    fn tables(&self, history: &History) -> [u64; 4] {
+    fn tables(&self, history: &RecentBytes) -> [u64; 4] {
         let pick = |offsets: &[usize]| {
             let picked = offsets.iter().map(|&offset| u64::from(history.byte(offset)));
             picked.fold(self.address % 8, |value, byte| value << 8 | byte)

@@ -17,7 +17,7 @@ use super::{Key, Model, ModelInfo, Spec, boxed};
 use crate::coder::Coder;
 use crate::error::Result;
 use predictor::Predictor;
-use runs::Run;
+use runs::ByteRun;
 
 pub(crate) const MAX_CONTEXTS: usize = 32;
 
@@ -79,7 +79,11 @@ impl Model for Exe {
         let mut start = 0;
         while start < block.len() {
             let rest = &mut block[start..];
-            let run = if self.finds_code { Run::code(coder, rest) } else { Run::data(rest.len()) };
+            let run = if self.finds_code {
+                ByteRun::code(coder, rest)
+            } else {
+                ByteRun::data(rest.len())
+            };
             let bytes = &mut rest[..run.len];
             if !coder.decodes() {
                 run.filter(bytes, self.position);

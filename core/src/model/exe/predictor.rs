@@ -1,10 +1,10 @@
 //! Codes a byte as eight decisions, each from the weighted estimates of all contexts.
 
 use super::MAX_CONTEXTS;
-use super::contexts::{History, Mask, Structure};
+use super::contexts::{Mask, RecentBytes, Structure};
 use super::estimator::{Calibration, UNCALIBRATED, estimate, is_new, update, uses};
 use super::lms::{LANES, Lanes, Lms};
-use super::runs::Run;
+use super::runs::ByteRun;
 use crate::coder::{Coder, PROBABILITY_BITS};
 use crate::error::Result;
 use crate::memory::Table;
@@ -65,7 +65,7 @@ pub(crate) struct Predictor {
     mask_count: usize,
     machine: bool,
     weighting: Weighting,
-    history: History,
+    history: RecentBytes,
     structure: Structure,
     slots: Slots,
     calibrations: Table<Calibration>,
@@ -104,7 +104,7 @@ impl Predictor {
             mask_count: contexts.len(),
             machine,
             weighting,
-            history: History::default(),
+            history: RecentBytes::default(),
             structure: Structure::new(None, 0),
             slots: Slots::new(horizon * inputs as u64, spec.number("memory"))?,
             calibrations,
@@ -122,7 +122,7 @@ impl Predictor {
     }
 
     /// Starts a run at `position` in the stream.
-    pub fn begin(&mut self, run: &Run, position: u64) {
+    pub fn begin(&mut self, run: &ByteRun, position: u64) {
         self.structure.begin(run.isa, run.address(position));
     }
 

@@ -21,13 +21,13 @@ const KINDS: [Kind; 7] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Run {
+pub(crate) struct ByteRun {
     pub isa: Option<Isa>,
     skew: u8,
     pub len: usize,
 }
 
-impl Run {
+impl ByteRun {
     pub fn data(len: usize) -> Self {
         Self { isa: None, skew: 0, len }
     }

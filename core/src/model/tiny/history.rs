@@ -8,7 +8,7 @@ const LIMITS: [u8; 7] = [30, 20, 13, 10, 8, 7, 6];
 const RECENCY_LIMIT: u8 = 14;
 
 #[derive(Clone, Copy)]
-pub(super) struct History {
+pub(super) struct BitHistory {
     pub counts: [u8; 2],
     last: u8,
     /// The index of the history after a zero, and after a one.
@@ -16,8 +16,8 @@ pub(super) struct History {
 }
 
 /// Index 0 has seen nothing. The rest are numbered as they are first reached.
-pub(super) static HISTORIES: [History; 256] = {
-    let mut table = [History { counts: [0; 2], last: 0, next: [0; 2] }; 256];
+pub(super) static HISTORIES: [BitHistory; 256] = {
+    let mut table = [BitHistory { counts: [0; 2], last: 0, next: [0; 2] }; 256];
     let (mut step, mut len) = (0, 1);
     while step < 2 * len {
         let after = follow(table[step / 2].counts, step % 2);
@@ -39,7 +39,7 @@ pub(super) static HISTORIES: [History; 256] = {
     table
 };
 
-const fn follow(mut counts: [u8; 2], bit: usize) -> History {
+const fn follow(mut counts: [u8; 2], bit: usize) -> BitHistory {
     counts[bit] += 1;
     if counts[1 - bit] > 3 {
         counts[1 - bit] -= counts[1 - bit].div_ceil(5);
@@ -59,5 +59,5 @@ const fn follow(mut counts: [u8; 2], bit: usize) -> History {
         }
     }
     let last = if counts[0] + counts[1] <= RECENCY_LIMIT { bit as u8 } else { 0 };
-    History { counts, last, next: [0; 2] }
+    BitHistory { counts, last, next: [0; 2] }
 }

@@ -6,7 +6,7 @@ use super::{Trees, tree_prior};
 use crate::coder::{Coder, PROBABILITY_BITS};
 use crate::error::Result;
 use crate::memory::Table;
-use crate::model::exe::contexts::History;
+use crate::model::exe::contexts::RecentBytes;
 use crate::model::{Model, Spec, code_bytes};
 
 const DECISIONS: usize = 256;
@@ -14,7 +14,7 @@ const DECISIONS: usize = 256;
 pub(super) struct Forest {
     trees: Trees,
     rules: Rules,
-    pub history: History,
+    pub history: RecentBytes,
     slots: Slots,
     /// For each decision, each tree's weight times its probability of the past, up to a common factor.
     posteriors: Table<f64>,
@@ -51,7 +51,7 @@ impl Forest {
         }
         Ok(Self {
             rules: Rules::new(spec),
-            history: History::default(),
+            history: RecentBytes::default(),
             slots: Slots::new(horizon * slots_per_byte, spec.number("memory"))?,
             posteriors,
             hashes: Table::new(nodes)?,

@@ -3,10 +3,10 @@
 use super::run::Run;
 use super::state::State;
 use crate::coder::{AnyCoder, Coder};
+use crate::detect::Kind;
+use crate::mixing::alphabet::{Alphabet, Branch};
 use crate::mixing::contexts::feature::{Feature, Needs};
 use crate::mixing::contexts::grid;
-use crate::mixing::data::alphabet::{Alphabet, Branch};
-use crate::mixing::data::kind::Kind;
 use crate::mixing::history::matcher::Match;
 use crate::mixing::mixer::network::{MatchInput, Network, REFUTED};
 use crate::mixing::mixer::recipe::{MAX_MATCHES, Recipe};
@@ -41,7 +41,7 @@ impl<Z: Shape> Kernel for Job<'_, '_, Z> {
         let Run { recipe, state, slots, weights, random, learns, coder, bytes, offset, .. } =
             self.0;
         let network = Network::<Z>::new(recipe, slots, weights, random, learns);
-        let alphabet = state.kind.alphabet();
+        let alphabet = Alphabet::of(state.kind);
         ByteCoder {
             recipe,
             needs: recipe.needs(),
@@ -144,23 +144,23 @@ impl<Z: Shape> ByteCoder<'_, Z> {
         let (mut match_inputs, mut expected) = ([MatchInput::NONE; MAX_MATCHES], [0; MAX_MATCHES]);
         for index in 0..matches {
             let state = &self.state.matchers[index].state;
-            expected[index] = self.alphabet.spelling(state.expected);
+            expected[index] = self.alphabet.codeword(state.expected);
             (match_inputs[index].confidence, match_inputs[index].strength) =
                 (state.class, state.estimate.strength);
             if refuted == Some(state.expected) && state.class != 0 {
                 (match_inputs[index].confidence, match_inputs[index].strength) = (REFUTED, 0);
             }
         }
-        let (mut spelling, mut node, best) = (self.alphabet.spelling(byte), 0, self.best_index());
+        let (mut codeword, mut node, best) = (self.alphabet.codeword(byte), 0, self.best_index());
         loop {
-            for (expectation, spelling) in match_inputs.iter_mut().zip(&mut expected).take(matches)
+            for (expectation, codeword) in match_inputs.iter_mut().zip(&mut expected).take(matches)
             {
                 expectation.nibble =
-                    select(expectation.confidence == 0, NO_NIBBLE, *spelling as usize & 15);
-                *spelling >>= 4;
+                    select(expectation.confidence == 0, NO_NIBBLE, *codeword as usize & 15);
+                *codeword >>= 4;
             }
             self.network.begin();
-            let mut nibble = spelling as usize & 15;
+            let mut nibble = codeword as usize & 15;
             // An encoder knows the nibble, and starts loading the next slots a whole round ahead.
             let mut next = Branch::Node(0);
             if !coder.decodes() {
@@ -176,7 +176,7 @@ impl<Z: Shape> ByteCoder<'_, Z> {
                 Branch::Byte(byte) => return byte,
                 Branch::Node(next) => node = next,
             }
-            spelling >>= 4;
+            codeword >>= 4;
             for expectation in match_inputs.iter_mut().take(matches) {
                 expectation.confidence =
                     select(expectation.nibble == nibble, expectation.confidence, 0);

@@ -2,14 +2,14 @@
 //!
 //! Beside the match models, two more things expect a byte: the text above, in the same field of an
 //! earlier line, and the estimate of a number. A byte that a match or the text above is sure of costs
-//! one flag. Any other goes through the mixer, with digits spelled in one nibble.
+//! one flag. Any other goes through the mixer, with digits coded in one nibble.
 
 use super::run::{FieldModel, Run};
 use super::state::State;
 use crate::coder::{AnyCoder, Coder};
+use crate::detect::FieldFormat;
+use crate::mixing::alphabet::{Branch, LATIN, NUMERIC, PLAIN, SCRIPT};
 use crate::mixing::contexts::feature::{Feature, Needs};
-use crate::mixing::data::alphabet::{Branch, LATIN, NUMERIC, PLAIN, SCRIPT};
-use crate::mixing::data::kind::Layout;
 use crate::mixing::history::hit_rates::Estimate;
 use crate::mixing::mixer::network::{MatchInput, Network, REFUTED};
 use crate::mixing::mixer::recipe::{MAX_MATCHES, Recipe};
@@ -26,7 +26,7 @@ const REPLAY: usize = 400;
 const LOG_REPLAY: usize = 24;
 
 /// False if the coder stopped it.
-pub fn code(path: Path, run: Run<'_, '_>, model: &mut FieldModel, layout: Layout) -> bool {
+pub fn code(path: Path, run: Run<'_, '_>, model: &mut FieldModel, layout: FieldFormat) -> bool {
     model.fields.start(layout, run.state.window.cursor.position, run.learns);
     if let Some(vectors) = path.vectors() {
         macro_rules! unrolled {
@@ -41,7 +41,7 @@ pub fn code(path: Path, run: Run<'_, '_>, model: &mut FieldModel, layout: Layout
     path.run(Job::<Open>(run, model, layout, PhantomData))
 }
 
-struct Job<'a, 'b, 'c, Z>(Run<'a, 'b>, &'c mut FieldModel, Layout, PhantomData<Z>);
+struct Job<'a, 'b, 'c, Z>(Run<'a, 'b>, &'c mut FieldModel, FieldFormat, PhantomData<Z>);
 
 impl<Z: Shape> Kernel for Job<'_, '_, '_, Z> {
     type Output = bool;
@@ -230,7 +230,7 @@ impl<Z: Shape> FieldCoder<'_, '_, Z> {
         let (mut inputs, mut expected) = ([MatchInput::NONE; MAX_MATCHES], [0; MAX_MATCHES]);
         let mut set = |index: usize, byte: u8, class: usize, strength: i16| {
             let is_refuted = refuted == Some(byte) && class != 0;
-            expected[index] = alphabet.spelling(byte);
+            expected[index] = alphabet.codeword(byte);
             inputs[index].confidence = select(is_refuted, REFUTED, class);
             inputs[index].strength = select(is_refuted, 0, strength);
         };
@@ -246,16 +246,16 @@ impl<Z: Shape> FieldCoder<'_, '_, Z> {
         set(hashed + 1, number.byte, number.class, 0);
         inputs[hashed + 1].chances = Some(number.chances);
 
-        let (mut spelling, mut node) = (alphabet.spelling(byte), 0);
+        let (mut codeword, mut node) = (alphabet.codeword(byte), 0);
         loop {
-            for (input, spelling) in inputs.iter_mut().zip(&mut expected).take(hashed + OWN_MATCHES)
+            for (input, codeword) in inputs.iter_mut().zip(&mut expected).take(hashed + OWN_MATCHES)
             {
-                input.nibble = select(input.confidence == 0, NO_NIBBLE, *spelling as usize & 15);
-                *spelling >>= 4;
+                input.nibble = select(input.confidence == 0, NO_NIBBLE, *codeword as usize & 15);
+                *codeword >>= 4;
             }
             self.network.begin();
             self.network.predict(s, &inputs, inputs[surest].confidence, false);
-            let nibble = self.network.code(coder, spelling as usize & 15);
+            let nibble = self.network.code(coder, codeword as usize & 15);
             let next = alphabet.follow(node, nibble);
             if let Branch::Node(next) = next {
                 self.network.descend(next);
@@ -265,7 +265,7 @@ impl<Z: Shape> FieldCoder<'_, '_, Z> {
                 Branch::Byte(byte) => return byte,
                 Branch::Node(next) => node = next,
             }
-            spelling >>= 4;
+            codeword >>= 4;
             inputs[hashed + 1].chances = Some(&Lanes::ZERO);
             for input in inputs.iter_mut().take(hashed + OWN_MATCHES) {
                 input.confidence = select(input.nibble == nibble, input.confidence, 0);
@@ -299,12 +299,18 @@ impl<Z: Shape> FieldCoder<'_, '_, Z> {
 
 /// Follows the end of what run mode has coded.
 #[inline(never)]
-fn catch_up(model: &mut FieldModel, state: &State, repeated: &[u8], layout: Layout, learns: bool) {
+fn catch_up(
+    model: &mut FieldModel,
+    state: &State,
+    repeated: &[u8],
+    layout: FieldFormat,
+    learns: bool,
+) {
     let (window, fields) = (&state.window, &mut model.fields);
     let most = match layout {
-        Layout::Lines => LOG_REPLAY,
-        Layout::Table { .. } => REPLAY,
-        Layout::Pages { size, phase } => {
+        FieldFormat::Lines => LOG_REPLAY,
+        FieldFormat::Table { .. } => REPLAY,
+        FieldFormat::Pages { size, phase } => {
             REPLAY.max(1 + (window.cursor.position.wrapping_sub(phase) % size) as usize)
         }
     };

@@ -9,13 +9,11 @@ use crate::mixing::history::journal::Journaled;
 use crate::mixing::history::sizes::Sizes;
 use crate::mixing::mixer::recipe::Recipe;
 use crate::mixing::mixer::weights::Weights;
-use crate::mixing::recipes::level::Level;
 use crate::vector::Lanes;
 use bytemuck::Zeroable;
 
 /// Bytes of one kind, and all that codes them.
 pub struct Run<'a, 'b> {
-    pub level: &'a Level,
     pub recipe: &'a Recipe,
     pub state: &'a mut State,
     pub slots: &'a mut Journaled<Lanes>,
@@ -39,7 +37,8 @@ pub struct FieldModel {
 
 impl FieldModel {
     pub fn new(sizes: &Sizes) -> Result<Self> {
-        let above = HitRates::new(4 * sizes.labels)?.preset();
+        let mut above = HitRates::new(4 * sizes.labels)?;
+        above.preset();
         Ok(Self { fields: Fields::new(sizes.labels)?, above, joint: Zeroable::zeroed() })
     }
 

@@ -8,17 +8,15 @@ use super::run::Run;
 use super::sparse::SparseMatcher;
 use super::state::LONG_REPEAT;
 use crate::coder::{AnyCoder, Coder};
+use crate::detect::Sampling;
 use crate::mixing::contexts::feature::Feature::*;
 use crate::mixing::contexts::feature::Needs;
 use crate::mixing::contexts::features::Features;
 use crate::mixing::contexts::least_squares::Fits;
-use crate::mixing::contexts::neighbours::{FRACTION_BITS, Neighbours, Predictor, wrap};
-use crate::mixing::data::kind::Sampling;
-use crate::mixing::first::lms::{self, Lms};
+use crate::mixing::contexts::neighbours::{FRACTION_BITS, Neighbours, Predictor, log4, wrap};
 use crate::mixing::mixer::network::{MatchInput, Network};
 use crate::mixing::mixer::recipe::MAX_MATCHES;
 use crate::mixing::mixer::shape::{Fixed, Open, Shape};
-use crate::model::bitwise::Strength;
 use crate::vector::{Kernel, Path, Simd};
 use core::marker::PhantomData;
 
@@ -28,37 +26,33 @@ const CENTRE: i32 = 7;
 /// Up to this activity a step is one value wide.
 const UNIT_STEP_ACTIVITY: u32 = 16;
 
-/// The predictor of one generation.
-pub enum Linear<'a> {
-    First(&'a mut lms::Weights),
-    Second(&'a mut Fits),
-}
+/// `fast` has exactly two contexts and one selector for samples.
+pub type Quick = Fixed<2, 1, 0>;
 
 /// False if the coder stopped it.
 pub fn code(
     path: Path,
     run: Run<'_, '_>,
     around: &mut Neighbours,
-    linear: Linear<'_>,
+    fits: &mut Fits,
     sampling: Sampling,
 ) -> bool {
-    /// `fast` has exactly two contexts and one selector for samples.
-    type Quick = Fixed<2, 1, 0>;
-    macro_rules! with {
-        ($shape:ty, $predictor:expr) => {{
-            let (predictor, shape) = ($predictor, PhantomData::<$shape>);
-            path.run(Job { run, around, predictor, sampling, shape })
-        }};
+    match fits {
+        Fits::Fast(fits) => code_with::<Quick>(path, run, around, fits, sampling),
+        Fits::Balanced(fits) => code_with::<Open>(path, run, around, fits, sampling),
+        Fits::Max(fits) => code_with::<Open>(path, run, around, fits, sampling),
     }
-    match linear {
-        Linear::First(weights) if matches!(run.level.strength, Strength::Fast) => {
-            with!(Quick, Lms::<8>(weights))
-        }
-        Linear::First(weights) => with!(Open, Lms::<24>(weights)),
-        Linear::Second(Fits::Fast(fits)) => with!(Quick, fits),
-        Linear::Second(Fits::Balanced(fits)) => with!(Open, fits),
-        Linear::Second(Fits::Max(fits)) => with!(Open, fits),
-    }
+}
+
+/// The same under any predictor.
+pub fn code_with<Z: Shape>(
+    path: Path,
+    run: Run<'_, '_>,
+    around: &mut Neighbours,
+    predictor: impl Predictor,
+    sampling: Sampling,
+) -> bool {
+    path.run(Job { run, around, predictor, sampling, shape: PhantomData::<Z> })
 }
 
 struct Job<'a, 'b, 'c, Z, P> {
@@ -75,8 +69,7 @@ impl<Z: Shape, P: Predictor> Kernel for Job<'_, '_, '_, Z, P> {
     #[inline(always)]
     fn run<S: Simd>(self, s: S) -> bool {
         let Self { run, around, mut predictor, sampling, .. } = self;
-        let Run { level, recipe, state, slots, weights, random, learns, coder, bytes: run, offset } =
-            run;
+        let Run { recipe, state, slots, weights, random, learns, coder, bytes: run, offset } = run;
         predictor.start(around.start(sampling));
         let coder = &mut { coder };
         let network = Network::<Z>::new(recipe, slots, weights, random, learns);
@@ -110,7 +103,7 @@ impl<Z: Shape, P: Predictor> Kernel for Job<'_, '_, '_, Z, P> {
                 }
             } else {
                 let (high, low) = if sampling.big_endian { (0, len - 1) } else { (len - 1, 0) };
-                let activity = activity(around, level.is_first());
+                let activity = P::activity(around);
                 let (change, energy, inputs) = predictor.predict(around, activity);
                 let (prediction, shift) = samples.set_features(around, activity, change, energy);
                 let sample = (i32::from(bytes[high]) << 8 | i32::from(bytes[low])) & samples.mask();
@@ -137,27 +130,6 @@ struct SampleCoder<'a, Z> {
     /// Borrowed, since a table that is indexed would keep the network out of registers.
     features: &'a mut Features,
     bits: u32,
-}
-
-/// The logarithm of a positive number, with two bits below the point.
-#[inline(always)]
-fn log4(value: i32) -> u32 {
-    let value = value.max(4) as u32;
-    (value.ilog2() - 2) << 2 | value >> (value.ilog2() - 2) & 3
-}
-
-/// How large the errors around the next sample were, as [`log4`] gives it.
-#[inline(always)]
-fn activity(around: &Neighbours, is_first: bool) -> u32 {
-    let error = |left: isize, up: usize| around.near(left, up).error.abs();
-    let nearest = error(1, 0) + error(0, 1);
-    let near = error(1, 1) + error(-1, 1) + error(2, 0) + around.back(1).error.abs();
-    if is_first {
-        return log4((2 * nearest + near + 8 * around.mean_error()) >> 2);
-    }
-    let left = error(3, 0) + error(2, 1) + error(1, 2) + error(0, 2);
-    let right = error(-1, 2) + error(-2, 1) + error(-2, 2) + error(-3, 1);
-    log4((6 * nearest + 4 * near + 2 * (left + right) + 20 * around.mean_error()) >> 4)
 }
 
 impl<Z: Shape> SampleCoder<'_, Z> {

@@ -1,25 +1,11 @@
 //! The search for long repeats in data whose short matches are worthless.
 
 use super::state::State;
-use crate::mixing::data::detect::piece::PIECE;
 
 /// Hashes the last six bytes.
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4B << 16;
 /// Only positions whose hash is below this are indexed: one in 32, and the same for the same content.
 const SAMPLED: u64 = 1 << 59;
-
-/// Takes `bytes` into the window, up to where they turn out to carry on a long repeat. Returns how many it took.
-pub fn pass_until_repeat(state: &mut State, bytes: &[u8]) -> usize {
-    let (mut sparse, mut done) = (SparseMatcher::default(), 0);
-    for piece in bytes.chunks(PIECE) {
-        sparse.push(state, piece);
-        done += piece.len();
-        if state.repeated(&bytes[done..]) >= 4 * PIECE {
-            break;
-        }
-    }
-    done
-}
 
 /// Drives the first match model at a fraction of its usual cost.
 #[derive(Default)]

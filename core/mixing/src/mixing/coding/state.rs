@@ -1,11 +1,11 @@
 //! All that is remembered of the content itself: the window, the matches and the features.
 
 use crate::coder::{AnyCoder, Coder};
+use crate::detect::Kind;
 use crate::error::Result;
 use crate::memory::{Ring, try_collect};
 use crate::mixing::contexts::feature::Needs;
 use crate::mixing::contexts::features::Features;
-use crate::mixing::data::kind::Kind;
 use crate::mixing::history::journal::Journaled;
 use crate::mixing::history::matcher::{Match, Matcher};
 use crate::mixing::history::sizes::Sizes;
@@ -38,12 +38,10 @@ pub struct Checkpoint {
 }
 
 impl State {
-    pub fn new(match_orders: &'static [u32], sizes: &Sizes, preset: bool) -> Result<Self> {
+    pub fn new(match_orders: &'static [u32], sizes: &Sizes) -> Result<Self> {
         Ok(Self {
             window: Window::new(sizes.window)?,
-            matchers: try_collect(
-                match_orders.iter().map(|&order| Matcher::new(order, sizes, preset)),
-            )?,
+            matchers: try_collect(match_orders.iter().map(|&order| Matcher::new(order, sizes)))?,
             successors: Journaled::new(Ring::new(sizes.successors)?),
             features: Features::new(),
             kind: Kind::Noise,

@@ -5,7 +5,7 @@ use super::context::Context;
 use super::feature::{Feature, Needs, Values};
 use super::strings::Strings;
 use super::{grid, text};
-use crate::mixing::data::kind::Kind;
+use crate::detect::Kind;
 use crate::mixing::history::journal::Journaled;
 use crate::mixing::history::window::Window;
 use crate::model::machine::{Isa, X86Decoder};

@@ -1,7 +1,7 @@
 //! The samples of sound or of an image that lie around the next one, and how well each was predicted.
 
+use crate::detect::{MAX_STRIDE, Sampling};
 use crate::error::Result;
-use crate::mixing::data::kind::{MAX_STRIDE, Sampling};
 use alloc::vec::Vec;
 
 /// The most neighbours that a prediction is made from.
@@ -29,6 +29,16 @@ pub trait Predictor {
 
     /// Gets ready for a run of samples. With `forgets`, their layout is new.
     fn start(&mut self, forgets: bool);
+
+    /// How large the errors around the next sample were, as [`log4`] gives it.
+    #[inline(always)]
+    fn activity(around: &Neighbours) -> u32 {
+        let error = |left: isize, up: usize| around.near(left, up).error.abs();
+        let (nearest, near) = around.nearest_errors();
+        let left = error(3, 0) + error(2, 1) + error(1, 2) + error(0, 2);
+        let right = error(-1, 2) + error(-2, 1) + error(-2, 2) + error(-3, 1);
+        log4((6 * nearest + 4 * near + 2 * (left + right) + 20 * around.mean_error()) >> 4)
+    }
 
     /// The prediction less the sample on the left, with [`FRACTION_BITS`], and the inputs' energy.
     /// `activity` is the logarithm of the errors nearby, in quarters of a bit.
@@ -160,6 +170,16 @@ impl Neighbours {
         )
     }
 
+    /// The sums of the errors at the two nearest samples, and at the next four.
+    #[inline(always)]
+    pub fn nearest_errors(&self) -> (i32, i32) {
+        let error = |left: isize, up: usize| self.near(left, up).error.abs();
+        (
+            error(1, 0) + error(0, 1),
+            error(1, 1) + error(-1, 1) + error(2, 0) + self.back(1).error.abs(),
+        )
+    }
+
     /// The nearest taps, each less its own channel's sample on the left.
     #[inline(always)]
     pub fn taps<const TAPS: usize>(&self) -> [i32; TAPS] {
@@ -211,6 +231,13 @@ impl Neighbours {
         state.count = state.count.wrapping_add(1);
         state.channel = if state.channel + 1 >= state.left { 0 } else { state.channel + 1 };
     }
+}
+
+/// The logarithm of a positive number, with two bits below the point.
+#[inline(always)]
+pub fn log4(value: i32) -> u32 {
+    let value = value.max(4) as u32;
+    (value.ilog2() - 2) << 2 | value >> (value.ilog2() - 2) & 3
 }
 
 /// The shortest way round, so that signed and unsigned 16-bit samples are alike.

@@ -151,7 +151,7 @@ impl Tracker<'_> {
         let word_before = self.values[LastWord];
         let ends_word = self.follow_words(byte, class, width);
         if needs.structure {
-            self.follow_spelling(byte, class, ends_word.then_some(word_before));
+            self.follow_letters(byte, class, ends_word.then_some(word_before));
             self.follow_structure(window, byte, class, ends_word, width);
         }
     }
@@ -189,7 +189,7 @@ impl Tracker<'_> {
 
     /// `word_before` is given when a word has just ended, and is the one before that.
     #[inline(never)]
-    fn follow_spelling(&mut self, byte: u8, class: u8, word_before: Option<u32>) {
+    fn follow_letters(&mut self, byte: u8, class: u8, word_before: Option<u32>) {
         let (values, text) = (&mut *self.values, &mut *self.text);
         if let Some(word) = word_before {
             (values[SecondLastWord], values[Ending]) = (word, text.letters);

@@ -55,7 +55,7 @@ impl HitRates {
     }
 
     /// Starts each rate from what its record suggests, where [`new`](Self::new) starts from even odds.
-    pub fn preset(mut self) -> Self {
+    pub fn preset(&mut self) {
         for (index, rate) in self.rates.as_mut_slice().iter_mut().enumerate().skip(RECORDS) {
             let record = (index % RECORDS) as u8;
             // Hits and misses in quarters.
@@ -66,7 +66,6 @@ impl HitRates {
             };
             *rate = (((hits - misses) << 15) / (hits + misses)) << 16 | PRESET_COUNT;
         }
-        self
     }
 
     pub fn grow(&mut self, places: usize) -> Result<()> {

@@ -22,7 +22,7 @@ pub struct Matcher {
     order: u32,
     /// The position that followed each hash, under some bits of the hash as a check.
     pub positions: Journaled<u32>,
-    hit_rates: HitRates,
+    pub hit_rates: HitRates,
     pub state: Match,
 }
 
@@ -44,13 +44,12 @@ pub struct Match {
 }
 
 impl Matcher {
-    pub fn new(order: u32, sizes: &Sizes, preset: bool) -> Result<Self> {
-        let hit_rates = HitRates::new(sizes.places)?;
+    pub fn new(order: u32, sizes: &Sizes) -> Result<Self> {
         Ok(Self {
             multipliers: multipliers(order),
             order,
             positions: Journaled::new(Ring::scattered(sizes.match_entries)?),
-            hit_rates: if preset { hit_rates.preset() } else { hit_rates },
+            hit_rates: HitRates::new(sizes.places)?,
             state: Match::NONE,
         })
     }

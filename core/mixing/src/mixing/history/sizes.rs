@@ -11,6 +11,6 @@ pub struct Sizes {
     pub slot_lines: usize,
     /// For the fields of logs and tables.
     pub labels: usize,
-    /// In bytes, and no power of two: what the models of arrays and of sequences may allocate.
-    pub specialists: usize,
+    /// In bytes, and no power of two: what a stream leaves to the coders beside the mixer.
+    pub set_aside: usize,
 }

@@ -2,6 +2,7 @@
 
 pub mod curves;
 pub mod network;
+pub mod prior;
 pub mod recipe;
 pub mod shape;
 pub mod slots;

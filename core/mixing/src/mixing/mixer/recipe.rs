@@ -1,8 +1,8 @@
-//! How one kind of data is modelled. The tables themselves are in `recipes`.
+//! How one kind of data is modelled. The tables themselves are in `levels`.
 
+use crate::mixing::alphabet::NODES;
 use crate::mixing::contexts::context::Context;
 use crate::mixing::contexts::feature::{Feature, Needs};
-use crate::mixing::data::alphabet::NODES;
 
 pub const MAX_CONTEXTS: usize = 40;
 pub const MAX_MATCHES: usize = 5;
@@ -42,6 +42,8 @@ pub struct Recipe {
     /// Whether weights move in finer steps, which no fixed shape does.
     pub fine_steps: bool,
     pub learning_rates: LearningRates,
+    /// The weight sets to start from, as [`prior`](super::prior) stores them.
+    pub prior: &'static [u8],
 }
 
 /// How fast the weights learn.

@@ -1,25 +1,33 @@
-//! Trains the priors in `second/`. A released model's priors are frozen, so this is for new ones:
+//! Trains the priors in `levels/priors`. A released model's priors are frozen, so this is for new recipes,
+//! which `CTXCOMP_RECIPES` names as their files are named:
 //!
 //! ```sh
 //! python bench/data.py target/data train everyday-tuned
-//! CTXCOMP_TRAIN=$PWD/target/data cargo test --release -p ctxcomp --lib -- --ignored train_slots
-//! CTXCOMP_TRAIN=$PWD/target/data cargo test --release -p ctxcomp --lib -- --ignored train_weights
+//! export CTXCOMP_TRAIN=$PWD/target/data CTXCOMP_RECIPES="balanced-x86 fast-prose"
+//! cargo test --release -p ctxcomp-mixing --lib -- --ignored train_slots
+//! cargo test --release -p ctxcomp-mixing --lib -- --ignored train_weights
 //! ```
 
 mod slots;
 mod weights;
 
-use super::second::{BALANCED, FAST, MAX};
+use super::levels::level::RECIPES;
+use super::levels::{BALANCED, FAST, MAX};
 use std::path::{Path, PathBuf};
 use std::{env, format, fs};
+
+const KINDS: [&str; RECIPES] = [
+    "text", "script", "wide", "x86", "arm64", "records", "bitmap", "samples", "binary", "symbols",
+    "lines", "table", "pages", "prose",
+];
 
 fn folder() -> PathBuf {
     env::var_os("CTXCOMP_TRAIN").expect("CTXCOMP_TRAIN names the folder of bench/data.py").into()
 }
 
 fn save(name: &str, prior: &[u8]) {
-    let second = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/model/mixing/second");
-    fs::write(second.join(format!("{name}.prior")), prior).unwrap();
+    let priors = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/mixing/levels/priors");
+    fs::write(priors.join(format!("{name}.prior")), prior).unwrap();
 }
 
 #[test]
@@ -29,9 +37,15 @@ fn train_slots() {
 }
 
 #[test]
-#[ignore = "rewrites the priors"]
+#[ignore = "rewrites priors"]
 fn train_weights() {
-    for (name, level) in [("fast", &FAST), ("balanced", &BALANCED), ("max", &MAX)] {
-        save(name, &weights::train(level, &folder()));
+    let wanted = env::var("CTXCOMP_RECIPES").expect("CTXCOMP_RECIPES names the priors to train");
+    for (level_name, level) in [("fast", &FAST), ("balanced", &BALANCED), ("max", &MAX)] {
+        for (recipe, kind) in KINDS.into_iter().enumerate() {
+            let name = format!("{level_name}-{kind}");
+            if wanted.split(' ').any(|wanted| wanted == name) {
+                save(&name, &weights::train(level, recipe, &folder()));
+            }
+        }
     }
 }

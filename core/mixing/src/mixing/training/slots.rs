@@ -1,11 +1,11 @@
 //! Finds the slots that many different texts have in common.
 
+use crate::detect::Kind;
+use crate::mixing::alphabet::{Branch, LATIN};
 use crate::mixing::contexts::feature::Needs;
 use crate::mixing::contexts::features::Features;
-use crate::mixing::data::alphabet::{Branch, LATIN};
-use crate::mixing::data::kind::Kind;
 use crate::mixing::history::window::Window;
-use crate::mixing::second::common_slots::{CONTEXTS, LEVELS, key};
+use crate::mixing::levels::common_slots::{CONTEXTS, LEVELS, key};
 use std::collections::HashMap;
 use std::path::Path;
 use std::vec::Vec;
@@ -62,13 +62,13 @@ fn count(text: &[u8]) -> HashMap<Slot, [f64; 16]> {
     features.start(Kind::Noise, Kind::Text, &window);
     let mut counts = HashMap::<_, [f64; 16]>::new();
     for &byte in text {
-        let (mut spelling, mut next) = (LATIN.spelling(byte) as usize, Branch::Node(0));
+        let (mut codeword, mut next) = (LATIN.codeword(byte) as usize, Branch::Node(0));
         while let Branch::Node(node) = next {
             for (index, context) in CONTEXTS.iter().enumerate() {
                 counts.entry((index, key(features.key(context, true), node))).or_default()
-                    [spelling % 16] += 1.0;
+                    [codeword % 16] += 1.0;
             }
-            (next, spelling) = (LATIN.follow(node, spelling % 16), spelling / 16);
+            (next, codeword) = (LATIN.follow(node, codeword % 16), codeword / 16);
         }
         window.push(byte);
         features.follow(Kind::Text, Needs::default(), &window, byte);

@@ -1,12 +1,13 @@
-//! Trains the weight sets. Each file is learned from the current prior, which then moves towards where
+//! Trains a recipe's weight sets. Each file is learned from the current prior, which then moves towards where
 //! the weights ended.
 
 use crate::coder::{Learner, Poll};
 use crate::inputs::Random;
 use crate::interrupt::Interrupt;
-use crate::mixing::engine::Engine;
-use crate::mixing::recipes::level::Level;
-use crate::mixing::recipes::prior::{DEPTHS, UNIT, depth, range};
+use crate::mixing::levels::level::Level;
+use crate::mixing::mixer::prior::{DEPTHS, UNIT, depth};
+use crate::mixing::mixer::weights::WEIGHT_SETS;
+use crate::mixing::model::MixingModel;
 use crate::model::AnyModel;
 use crate::vector::{LANES, Path};
 use std::boxed::Box;
@@ -23,7 +24,7 @@ const FULL_ROUNDS: f32 = 30_000.0;
 /// The sum of the logits' weights before training, in stored units.
 const FIRST_TOTAL: f32 = 220.0;
 
-pub fn train(level: &Level, folder: &std::path::Path) -> Vec<u8> {
+pub fn train(level: &Level, recipe: usize, folder: &std::path::Path) -> Vec<u8> {
     let listed = ["train", "everyday-tuned"].map(|set| fs::read_dir(folder.join(set)).unwrap());
     let mut paths: Vec<_> = listed.into_iter().flatten().map(|file| file.unwrap().path()).collect();
     paths.sort();
@@ -43,59 +44,50 @@ pub fn train(level: &Level, folder: &std::path::Path) -> Vec<u8> {
         let shuffled = std::iter::from_fn(|| lines[random.below(3) as usize].next());
         files.push(shuffled.flatten().copied().take(FILE_LEN).collect());
     }
-    let mut prior = untrained(level);
+    let mut prior = untrained(level.recipes[recipe].inputs());
     for _ in 0..EPOCHS {
-        epoch(level, &mut prior, &mut files);
+        epoch(level, recipe, &mut prior, &mut files);
     }
     stored(&prior)
 }
 
 /// Equal weights for the logits, and none for the directions.
-fn untrained(level: &Level) -> Vec<f32> {
-    let of_recipe = |recipe: usize| {
-        let share = FIRST_TOTAL / (level.recipes[recipe].inputs() + 1) as f32;
-        range(level, recipe)
-            .map(move |index| if (index / DEPTHS).is_multiple_of(2) { share } else { 0.0 })
-    };
-    (0..level.recipes.len()).flat_map(of_recipe).collect()
+fn untrained(inputs: usize) -> Vec<f32> {
+    let share = FIRST_TOTAL / (inputs + 1) as f32;
+    let weight = |index: usize| if (index / DEPTHS).is_multiple_of(2) { share } else { 0.0 };
+    (0..inputs * WEIGHT_SETS * 2 * DEPTHS).map(weight).collect()
 }
 
 fn stored(prior: &[f32]) -> Vec<u8> {
     prior.iter().map(|weight| weight.round() as i8 as u8).collect()
 }
 
-fn epoch(level: &Level, prior: &mut [f32], files: &mut Vec<Vec<u8>>) {
-    let level = &*Box::leak(Box::new(Level { prior: stored(prior).leak(), ..*level }));
+fn epoch(level: &Level, recipe: usize, prior: &mut [f32], files: &mut Vec<Vec<u8>>) {
+    let (start, mut recipes) = (&*stored(prior).leak(), level.recipes.to_vec());
+    recipes[recipe].prior = start;
+    let level = &*Box::leak(Box::new(Level { recipes: recipes.leak(), ..*level }));
     // For each stored weight, its weighted moves and the sum of their weights.
     let mut moves = vec![(0.0, 0.0); prior.len()];
-    // Files whose recipes all borrow their weights are dropped.
+    // Files that have no use for the recipe are dropped.
     files.retain(|file| {
-        let mut is_needed = false;
         let sizes = level.sizes.for_input(level, file.len() as u64);
-        let mut engine = Engine::new(level, sizes, 0, Path::best()).unwrap();
-        engine.expect_messages();
-        engine.reserve(file.len()).unwrap();
-        engine.code(&mut Learner(Poll::new(&Interrupt::default())), &mut file.clone());
-        for recipe in 0..level.recipes.len() {
-            let Some((sets, _, schedule)) = engine.weights(recipe).map(|weights| weights.split())
-            else {
-                continue;
-            };
-            is_needed |= !range(level, recipe).is_empty();
-            let share = (schedule.rounds as f32 / FULL_ROUNDS).min(1.0);
-            let starts = range(level, recipe).step_by(DEPTHS);
-            for (lanes, start) in sets.iter().flatten().flatten().zip(starts) {
-                for lane in 1..LANES {
-                    let index = start + depth(lane);
-                    let moved = f32::from(lanes.0[lane]) / f32::from(UNIT)
-                        - f32::from(level.prior[index] as i8);
-                    if moved != 0.0 {
-                        moves[index] = (moves[index].0 + share * moved, moves[index].1 + share);
-                    }
+        let mut model = MixingModel::new(level, sizes, 0, Path::best()).unwrap();
+        model.reserve(file.len()).unwrap();
+        model.code(&mut Learner(Poll::new(&Interrupt::default())), &mut file.clone());
+        let Some(weights) = model.dispatcher.engine.weights(recipe) else { return false };
+        let (sets, _, schedule) = weights.split();
+        let share = (schedule.rounds as f32 / FULL_ROUNDS).min(1.0);
+        for (lanes, first) in sets.iter().flatten().flatten().zip((0..).step_by(DEPTHS)) {
+            for lane in 1..LANES {
+                let index = first + depth(lane);
+                let moved =
+                    f32::from(lanes.0[lane]) / f32::from(UNIT) - f32::from(start[index] as i8);
+                if moved != 0.0 {
+                    moves[index] = (moves[index].0 + share * moved, moves[index].1 + share);
                 }
             }
         }
-        is_needed
+        true
     });
     for (weight, (moved, shares)) in prior.iter_mut().zip(moves) {
         *weight = (*weight + GAIN * moved / (shares + 0.5)).clamp(-127.0, 127.0);

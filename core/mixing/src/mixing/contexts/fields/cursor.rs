@@ -3,13 +3,13 @@
 use super::links::{COLUMNS, REACH};
 use super::numbers::{Numeral, Recent};
 use super::pages::Page;
-use crate::mixing::data::kind::Layout;
+use crate::detect::FieldFormat;
 use core::hint::select_unpredictable as select;
 
 /// All that is small enough to copy for each message.
 #[derive(Clone, Copy)]
 pub struct Cursor {
-    pub layout: Layout,
+    pub layout: FieldFormat,
     pub label: u32,
     pub template: u32,
     pub last_templates: [u32; 2],
@@ -47,7 +47,7 @@ pub struct Cursor {
 }
 
 impl Cursor {
-    pub fn new(layout: Layout) -> Self {
+    pub fn new(layout: FieldFormat) -> Self {
         Self {
             layout,
             label: 0,

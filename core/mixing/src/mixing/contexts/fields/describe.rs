@@ -4,9 +4,9 @@ use super::digits;
 use super::links::{COLUMNS, REACH};
 use super::numbers::{MAX_DIGITS, Numeral, POWERS};
 use super::tracker::Fields;
+use crate::detect::FieldFormat;
 use crate::mixing::contexts::feature::Feature::*;
 use crate::mixing::contexts::feature::{Values, fold};
-use crate::mixing::data::kind::Layout;
 use crate::mixing::history::window::Window;
 use crate::vector::Lanes;
 use core::hint::select_unpredictable as select;
@@ -31,7 +31,7 @@ impl Fields {
 
     #[inline(always)]
     pub fn in_binary(&self) -> bool {
-        matches!(self.cursor.layout, Layout::Pages { .. }) && !self.cursor.page.is_text()
+        matches!(self.cursor.layout, FieldFormat::Pages { .. }) && !self.cursor.page.is_text()
     }
 
     /// Sets the features of the next byte. Bytes that take only a flag are spared this.
@@ -49,7 +49,7 @@ impl Fields {
         values[FieldAbove] = u32::from(at.above_order) << 8 | u32::from(above);
         values[FieldAhead] = values[FieldAbove] << 8 | u32::from(next);
         values[Order] = at.above_order.into();
-        if let Layout::Lines = at.layout {
+        if let FieldFormat::Lines = at.layout {
             values[Cell] = fold(at.label, at.token);
             values[Link] = at.last_values[0];
             values[Links] = fold(at.last_values[0], at.last_values[1]);
@@ -66,7 +66,7 @@ impl Fields {
             values[CellAbove] = at.column_cells[column];
             values[LastCell] = back(1);
             values[Label] = at.column;
-            if let Layout::Pages { size, phase } = at.layout {
+            if let FieldFormat::Pages { size, phase } = at.layout {
                 let left = at.page.left(window.cursor.position.wrapping_sub(phase) & (size - 1));
                 values[Place] = fold(place, left.min(9));
                 if left > 0 {

@@ -4,9 +4,9 @@
 //! under each of the cells before them as a context, and the cheapest become the column's links.
 //! A decoder has the same cells, so links are never written.
 
+use crate::detect::log16;
 use crate::error::Result;
 use crate::memory::Ring;
-use crate::mixing::data::detect::layout::log16;
 
 /// Later columns share their links with earlier ones.
 pub const COLUMNS: usize = 64;

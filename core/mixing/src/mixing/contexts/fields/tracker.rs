@@ -4,10 +4,10 @@ use super::cursor::{Cursor, compare};
 use super::links::{COLUMNS, Links, REACH};
 use super::numbers::{MAX_DIGITS, NumberField, POWERS};
 use super::pages::Page;
+use crate::detect::FieldFormat;
 use crate::error::Result;
 use crate::memory::Ring;
 use crate::mixing::contexts::feature::fold;
-use crate::mixing::data::kind::Layout;
 use crate::mixing::history::journal::Journaled;
 use crate::mixing::history::window::Window;
 use core::hint::select_unpredictable as select;
@@ -24,7 +24,7 @@ impl Fields {
     /// `len` is a power of two: the number of labels that are remembered.
     pub fn new(len: usize) -> Result<Self> {
         Ok(Self {
-            cursor: Cursor::new(Layout::Lines),
+            cursor: Cursor::new(FieldFormat::Lines),
             starts: Journaled::new(Ring::new(len)?),
             numbers: Journaled::new(Ring::new(len / 8)?),
             links: Links::new(Self::cells(len))?,
@@ -63,9 +63,11 @@ impl Fields {
     }
 
     /// Gets ready for a run that starts at `position`.
-    pub fn start(&mut self, layout: Layout, position: u32, learns: bool) {
-        let stays_in_pages =
-            matches!((layout, self.cursor.layout), (Layout::Pages { .. }, Layout::Pages { .. }));
+    pub fn start(&mut self, layout: FieldFormat, position: u32, learns: bool) {
+        let stays_in_pages = matches!(
+            (layout, self.cursor.layout),
+            (FieldFormat::Pages { .. }, FieldFormat::Pages { .. })
+        );
         if layout != self.cursor.layout && !stays_in_pages {
             self.cursor = Cursor::new(layout);
             if learns {
@@ -73,7 +75,7 @@ impl Fields {
             }
         }
         self.cursor.layout = layout;
-        if let Layout::Pages { size, phase } = layout
+        if let FieldFormat::Pages { size, phase } = layout
             && position % size == phase
         {
             self.cursor.page.follow(0, 0);
@@ -108,7 +110,7 @@ impl Fields {
         );
         let cell_before = at.cell;
         at.cell = fold(at.cell, byte.into());
-        if let Layout::Pages { size, phase } = at.layout {
+        if let FieldFormat::Pages { size, phase } = at.layout {
             let is_text = at.page.is_text();
             if at.page.follow(byte, position.wrapping_sub(phase) & (size - 1)) {
                 let (cell, field) = (at.cell, at.page.field());
@@ -171,23 +173,25 @@ impl Fields {
             return false;
         }
         match at.layout {
-            Layout::Lines if byte == b'\n' => {
+            FieldFormat::Lines if byte == b'\n' => {
                 at.last_templates = [at.template, at.last_templates[0]];
                 (at.label, at.template) = (0, 0);
                 return true;
             }
-            Layout::Lines => {
+            FieldFormat::Lines => {
                 at.label = fold(select(is_word, at.token, at.label), byte.into());
                 at.template = fold(at.template ^ select(is_word, at.token, 0), byte.into());
                 return false;
             }
-            Layout::Table { delimiter } if byte == b'\n' || byte == delimiter && !at.quoted => {
+            FieldFormat::Table { delimiter }
+                if byte == b'\n' || byte == delimiter && !at.quoted =>
+            {
                 let column = if byte == b'\n' { 0 } else { at.column.wrapping_add(1) };
                 self.end_cell(cell, column, learns);
                 return true;
             }
-            Layout::Table { .. } => at.quoted ^= byte == b'"',
-            Layout::Pages { .. } => {}
+            FieldFormat::Table { .. } => at.quoted ^= byte == b'"',
+            FieldFormat::Pages { .. } => {}
         }
         at.label = fold(at.label, byte.into());
         at.template = at.label;
@@ -197,7 +201,7 @@ impl Fields {
     #[inline(always)]
     fn end_cell(&mut self, cell: u32, next_column: u32, learns: bool) {
         let at = &mut self.cursor;
-        if !matches!(at.layout, Layout::Pages { .. }) || at.column < COLUMNS as u32 {
+        if !matches!(at.layout, FieldFormat::Pages { .. }) || at.column < COLUMNS as u32 {
             at.cells[at.cell_count % REACH] = cell;
             at.cell_count = at.cell_count.wrapping_add(1);
             at.column_cells[at.column as usize % COLUMNS] = cell;

@@ -12,6 +12,7 @@ use ctxcomp_base::memory::{append, try_box};
 
 /// So many pieces are worked on at a time.
 const WORKERS: usize = 4;
+const BOOKKEEPING_BYTES: usize = 4 << 10;
 
 /// How numbers lie in rows.
 #[derive(Clone, Copy)]
@@ -70,7 +71,7 @@ impl<C: PieceCoder> InPieces<C> {
     pub fn memory(layout: &Layout, len: usize) -> u64 {
         let shape = Shape::of(layout);
         let count = (len / shape.number.element.bytes()).min(C::longest(shape.number));
-        (size_of::<Self>() + C::memory(shape, count)) as u64
+        (BOOKKEEPING_BYTES + C::memory(shape, count)) as u64
     }
 
     /// The numbers in each piece but the last, which is about as long.

@@ -47,11 +47,11 @@ fn the_scales_of_rows_and_columns_cost_little_in_any_phase() {
 }
 
 #[test]
-fn rows_and_columns_of_zeros_are_free() {
+fn rows_and_columns_of_zeros_cost_only_their_scales() {
     let mut values = weights(|row, column| f64::from(u8::from(row % 3 > 0 && column % 4 > 0)));
     values.iter_mut().for_each(|value| *value += 0.0);
     let bits = bits(Element::Bf16, &bf16(&values));
-    assert!(bits < BF16_BITS / 2.0 + 0.15, "{bits}");
+    assert!(bits < BF16_BITS / 2.0 + 0.25, "{bits}");
 }
 
 #[test]

@@ -7,7 +7,7 @@ import subprocess
 from subprocess import PIPE, STDOUT
 
 import pytest
-from support import ROOT, prose, python, run
+from support import BUILT, ROOT, prose, python, run
 
 import ctxcomp
 
@@ -44,7 +44,7 @@ def test_python_examples(page, folder):
 
 def shell(script, folder):
     """The exit status of a script, and all that a terminal would show."""
-    env = {**os.environ, "PATH": f"{ROOT}/target/release:{os.environ['PATH']}"}
+    env = {**os.environ, "PATH": f"{BUILT}:{os.environ['PATH']}"}
     command = ["bash", "-eo", "pipefail", "-c", script]
     done = subprocess.run(command, cwd=folder, env=env, stdout=PIPE, stderr=STDOUT, text=True)
     return done.returncode, done.stdout
@@ -79,7 +79,7 @@ def test_the_guide_shows_what_its_examples_print(tmp_path):
 def test_the_readme_in_c_and_node(folder):
     (folder / "example.c").write_text(*examples("README.md", "c"))
     flags = ["-Wall", "-Wextra", "-Werror", f"-I{ROOT}/include"]
-    run("cc", *flags, "example.c", ROOT / "target/release/libctxcomp.a", cwd=folder)
+    run("cc", *flags, "example.c", BUILT / "libctxcomp.a", cwd=folder)
     assert b"bytes" in run(folder / "a.out")
     (folder / "node_modules").mkdir()
     (folder / "node_modules/ctxcomp").symlink_to(ROOT)

@@ -1,6 +1,6 @@
 """C, Python, Node and the command write the same bytes, and read each other's and the golden ones.
 
-They are the release builds that `tests/run` has made by now.
+They are the builds that `tests/run` has made by now.
 """
 
 import json
@@ -8,11 +8,11 @@ import os
 import random
 
 import pytest
-from support import ROOT, noise, prose, run
+from support import BUILT, ROOT, noise, prose, run
 
 import ctxcomp
 
-COMMAND = ROOT / "target/release/ctxcomp"
+COMMAND = BUILT / "ctxcomp"
 C = ROOT / "target/c-examples/stream"
 GOLDEN = ROOT / "tests/golden"
 NODE = """

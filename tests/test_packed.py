@@ -7,9 +7,9 @@ import zipfile
 import zlib
 
 import pytest
-from support import ROOT, noise, prose, run
+from support import BUILT, noise, prose, run
 
-COMMAND = ROOT / "target/release/ctxcomp"
+COMMAND = BUILT / "ctxcomp"
 TEXT = prose(150_000) + noise(3000) + bytes(3000) + prose(150_000, seed=1)
 # A recipe that predicts every choice, with its header and the longer block header.
 EXACT = 70

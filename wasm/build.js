@@ -1,5 +1,6 @@
 // Builds wasm/dist: the WebAssembly module, and node/lib bundled over it for browsers and for Node.
 //   --if-possible   Leaves the module out if Rust lacks the target, as a git install must.
+//   --profile NAME  Builds the module with another Cargo profile than wasm.
 //   --no-module     Makes only the scripts and the types.
 'use strict';
 
@@ -25,8 +26,9 @@ function hasTarget() {
   return fs.existsSync(folder.trim());
 }
 
-function buildModule() {
-  const args = ['build', '--package', 'ctxcomp-wasm', '--target', TARGET, '--profile', 'wasm'];
+/** @param {string} profile */
+function buildModule(profile) {
+  const args = ['build', '--package', 'ctxcomp-wasm', '--target', TARGET, '--profile', profile];
   const messages = execFileSync('cargo', [...args, '--message-format', 'json-render-diagnostics'], {
     cwd: __dirname,
     env: { ...process.env, RUSTFLAGS: rustFlags },
@@ -78,12 +80,16 @@ async function buildScripts() {
 }
 
 const { values: flags } = parseArgs({
-  options: { 'if-possible': { type: 'boolean' }, 'no-module': { type: 'boolean' } },
+  options: {
+    'if-possible': { type: 'boolean' },
+    'no-module': { type: 'boolean' },
+    profile: { type: 'string' },
+  },
 });
 fs.mkdirSync(here('dist'), { recursive: true });
 if (flags['if-possible'] && !hasTarget()) {
   console.error(`ctxcomp/wasm is left out, since Rust lacks the target ${TARGET}.`);
 } else if (!flags['no-module']) {
-  buildModule();
+  buildModule(flags.profile ?? 'wasm');
 }
 buildScripts();

@@ -7,7 +7,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        script: [tests/run, tests/platforms, tests/releases/run]
+        script: [tests/run, tests/release]
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
@@ -32,7 +32,7 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 24 }
       - name: Rust and the command
-        run: cargo test --locked --package ctxcomp --package ctxcomp-cli
+        run: cargo test --locked --workspace --exclude ctxcomp-py --exclude ctxcomp-node --exclude ctxcomp-wasm
       - name: Node
         run: |
           cargo build --locked --release
@@ -41,4 +41,4 @@ jobs:
       - name: Python
         run: |
           pip install . --requirement tests/requirements.txt
-          pytest py/tests
+          pytest py/tests -m "not release"

@@ -1,11 +1,14 @@
 """Inputs and helpers that the tests share."""
 
+import os
 import random
 import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+# Where Cargo has left the command and the C libraries.
+BUILT = ROOT / os.environ.get("CTXCOMP_BUILT", "target/release")
 # Many blocks and segments in little content.
 SMALL = "fast:block=256,segment=1K"
 

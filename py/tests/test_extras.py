@@ -4,15 +4,12 @@ import json
 import os
 import pickle
 
-import dask.array
-import dask.bag
 import fsspec
 import numcodecs
 import numpy as np
 import pandas as pd
 import pytest
 import zarr
-from dask.distributed import Client, LocalCluster
 from support import SMALL, TEXT, python
 
 import ctxcomp
@@ -109,7 +106,12 @@ def test_fsspec_is_not_given_keywords_that_would_fail_on_an_emptied_file(keyword
     assert fsspec.compression.compr["ctxcomp"] is registered
 
 
+@pytest.mark.release
 def test_two_worker_processes_write_and_read_an_array_and_text_files(tmp_path):
+    import dask.array
+    import dask.bag
+    from dask.distributed import Client, LocalCluster
+
     lines = TEXT.decode().splitlines()
     store, pattern = str(tmp_path / "grid.zarr"), str(tmp_path / "part-*.txt.ctx")
     with (

@@ -8,7 +8,7 @@ from support import ROOT, python, run
 
 import ctxcomp
 
-pytestmark = pytest.mark.install
+pytestmark = pytest.mark.release
 
 # Unoptimised builds that share their dependencies are quick, and show all the same.
 BUILD_ENVIRONMENT = {
@@ -49,8 +49,7 @@ def test_the_wheel(check_install):
 def test_the_sdist(check_install, tmp_path):
     python("-m", "maturin", "sdist", "--out", tmp_path, cwd=ROOT)
     # An sdist's files bear an old date, so Cargo would take an earlier run's build for theirs.
-    packages = [f"--package=ctxcomp{part}" for part in ("", "-cli", "-py")]
-    run("cargo", "clean", "--release", *packages, cwd=ROOT, env=BUILD_ENVIRONMENT)
+    run("cargo", "clean", "--release", "--workspace", cwd=ROOT, env=BUILD_ENVIRONMENT)
     [sdist] = tmp_path.glob("*.tar.gz")
     check_install(sdist)
 

@@ -5,16 +5,16 @@ const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const { after, test } = require('node:test');
+const { test } = require('node:test');
 const wasm = require('ctxcomp/wasm');
-const { ROOT, temporaryFolder } = require('../../node/test/support.js');
+const { ROOT } = require('../../node/test/support.js');
 
 const GOLDEN = path.join(ROOT, 'tests', 'golden');
 const read = (...names) => fs.readFileSync(path.join(GOLDEN, ...names));
 
-const INPUTS = path.join(temporaryFolder({ after }), 'inputs');
-const source = path.join(__dirname, 'inputs.rs');
-execFileSync('rustc', ['--edition=2024', '-Copt-level=1', '-o', INPUTS, source]);
+const example = ['build', '--quiet', '--package', 'ctxcomp-wasm', '--example', 'inputs'];
+execFileSync('cargo', [...example, '--target-dir', 'target'], { cwd: ROOT });
+const INPUTS = path.join(ROOT, 'target', 'debug', 'examples', 'inputs');
 
 /** An input that the core's tests generate, by its name and length. */
 const input = (...words) => execFileSync(INPUTS, words.map(String), { maxBuffer: 1e8 });

@@ -1,4 +1,4 @@
-//! `inputs NAME [LENGTH]` writes out an input of the core's golden tests. It needs only rustc.
+//! `inputs NAME [LENGTH]` writes out an input of the core's golden tests.
 #![allow(dead_code)]
 
 extern crate alloc;

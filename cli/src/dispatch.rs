@@ -48,9 +48,10 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
         let conversion = Conversion {
             operation: operation(arguments),
             recover: arguments.recover,
+            append: arguments.append,
             remove: arguments.remove,
             sparse: !arguments.no_sparse,
-            flush_timeout: arguments.flush_timeout.filter(|&ms| ms > 0).map(Duration::from_millis),
+            flush_timeout: arguments.flush_timeout.map(Duration::from_millis),
         };
         convert::run(batch, settings, destination, conversion)
     }
@@ -60,6 +61,8 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
 fn check(arguments: &Arguments) -> Result<()> {
     let message = if arguments.max_size.is_some() && !arguments.train {
         "--max-size goes with --train"
+    } else if arguments.append && arguments.output.as_ref().is_none_or(|to| to == STANDARD_STREAM) {
+        "--append needs a file, named with -o"
     } else if (arguments.from.is_some() || arguments.color) && !arguments.explain {
         "--from and --color go with --explain"
     } else if arguments.json

@@ -45,5 +45,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         }
         Err(help_or_version) => print(help_or_version.to_string()),
     };
-    outcome.map_or_else(|failure| console.report(failure), |()| 0)
+    let status = outcome.map_or_else(|failure| console.report(failure), |()| 0);
+    if let Some(signal) = system::stop::request() {
+        system::signals::end_by(signal);
+    }
+    status
 }

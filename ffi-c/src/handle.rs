@@ -3,43 +3,7 @@
 use crate::arguments::{cleared, items, required, room};
 use crate::status::{Failure, Result, check_memory, contain, ctxcomp_status, guard};
 use ctxcomp::Status;
-
-/// The calls of the core's encoders and decoders.
-pub trait Stream {
-    type In;
-    type Out;
-    fn push(&mut self, input: &[Self::In]) -> ctxcomp::Result<usize>;
-    fn pull(&mut self, output: &mut [Self::Out]) -> ctxcomp::Result<(usize, Status)>;
-    fn finish(&mut self) -> ctxcomp::Result<()>;
-    fn reset(&mut self);
-}
-
-macro_rules! impl_stream {
-    ($($stream:ty: $input:ty => $output:ty),*) => {$(
-        impl Stream for $stream {
-            type In = $input;
-            type Out = $output;
-
-            fn push(&mut self, input: &[$input]) -> ctxcomp::Result<usize> {
-                <$stream>::push(self, input)
-            }
-
-            fn pull(&mut self, output: &mut [$output]) -> ctxcomp::Result<(usize, Status)> {
-                <$stream>::pull(self, output)
-            }
-
-            fn finish(&mut self) -> ctxcomp::Result<()> {
-                <$stream>::finish(self)
-            }
-
-            fn reset(&mut self) {
-                <$stream>::reset(self);
-            }
-        }
-    )*};
-}
-impl_stream!(ctxcomp::Encoder: u8 => u8, ctxcomp::Decoder: u8 => u8);
-impl_stream!(ctxcomp::SymbolEncoder: u32 => u8, ctxcomp::SymbolDecoder: u8 => u32);
+use ctxcomp_bindings::stream::Stream;
 
 /// A stream behind a C handle. The core keeps its own errors; this keeps those of this layer too.
 pub struct Handle<S> {

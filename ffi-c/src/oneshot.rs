@@ -1,10 +1,11 @@
 //! Whole buffers in one call.
 
 use crate::arguments::{cleared, items, room, settings, to_size};
-use crate::handle::{Stream, run_through};
+use crate::handle::run_through;
 use crate::options::ctxcomp_options;
 use crate::status::{Result, ctxcomp_status, guard};
 use ctxcomp::{Decoder, Encoder, Options};
+use ctxcomp_bindings::stream::Stream;
 use std::ffi::c_char;
 
 /// The body of a one-shot call. The buffers follow the header's rules.

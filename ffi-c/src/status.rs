@@ -1,7 +1,7 @@
 //! Statuses, the text of the latest error, and the wrapper that keeps panics inside.
 
-use crate::reserve;
 use ctxcomp::{Error, ErrorKind, Status};
+use ctxcomp_bindings::reserve;
 use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int};
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -3,7 +3,7 @@
 
 const fs = require('node:fs');
 const { Writable, finished, pipeline } = require('node:stream');
-const { prepareToAppend } = require('./append.js');
+const { appender } = require('./append.js');
 const { destroyed, outOfRange } = require('./errors.js');
 const { createCompress, createDecompress } = require('./transform.js');
 
@@ -64,21 +64,6 @@ function writer(file, coder) {
   });
   pipeline(coder, file, (error) => (error ? writable.destroy(error) : settle()));
   return writable;
-}
-
-/**
- * A stream that opens the file only once a frame appended to it would be readable.
- * @param {fs.PathLike} path
- * @param {import('../types/index.js').FileOptions} [options]
- */
-function appender(path, options) {
-  /** @type {(...args: Parameters<typeof fs.open>) => void} */
-  const open = (...args) =>
-    void prepareToAppend(path, options).then(
-      () => fs.open(...args),
-      /** @type {any} */ (args.at(-1)),
-    );
-  return fs.createWriteStream(path, { flags: 'a', fs: { ...fs, open } });
 }
 
 /**

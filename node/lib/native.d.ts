@@ -54,6 +54,8 @@ export interface Addon {
   isWasm?: true;
   Stop: new () => Stop;
   Coder: new (kind: Kind, settings: Settings, stop?: Stop) => Coder;
+  /** WebAssembly has none. */
+  Lock?: new (path: Uint8Array) => { release(): void };
   Reports: new () => Reports;
   compress: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   decompress: Call<[Uint8Array], Buffer<ArrayBuffer>>;

@@ -1,7 +1,7 @@
 //! Rust results as JavaScript values.
 
-use crate::codes::code_of;
 use ctxcomp::{Error, ErrorKind};
+use ctxcomp_bindings::codes::code_of;
 use napi::bindgen_prelude::*;
 
 /// A result of the core that is made into a JavaScript value on the JavaScript thread.

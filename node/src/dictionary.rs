@@ -2,9 +2,9 @@
 
 use crate::call::{Stop, call, settle};
 use crate::convert::{OrThrow, Output, Plain, buffer};
-use crate::samples::Lengths;
 use crate::settings::Settings;
 use ctxcomp::{Error, ErrorKind};
+use ctxcomp_bindings::samples::Lengths;
 use napi::bindgen_prelude::{Env, ObjectFinalize, Result, ToNapiValue, Unknown};
 use napi_derive::napi;
 

@@ -1,15 +1,12 @@
 //! The native half of the Node.js package. It converts values and errors, and runs work on the
 //! calling thread or on libuv's pool. `node/lib` checks the arguments and gives the public shape.
 
-mod append;
 mod call;
 mod catalogue;
-mod codes;
 mod convert;
 mod dictionary;
 mod oneshot;
 mod recovery;
-mod samples;
 mod settings;
 mod stream;
 mod tune;

@@ -1,13 +1,13 @@
 //! Saving what is sound in a damaged stream, and appending to one whose writer stopped.
 
-use crate::append::plan;
 use crate::call::{Stop, call};
-use crate::convert::{Output, buffer};
+use crate::convert::{OrThrow, Output, buffer};
 use crate::settings::Settings;
 use ctxcomp::{Recovery, Repair};
+use ctxcomp_bindings::append::{lock, plan};
 use napi::bindgen_prelude::{Env, JsObjectValue, Object, Result, ToNapiValue, Unknown};
 use napi_derive::napi;
-use std::fs::File;
+use std::fs::{File, OpenOptions};
 use std::io;
 
 impl Output for Recovery {
@@ -36,13 +36,34 @@ pub fn plan_append<'env>(
     settings: Settings,
     stop: Option<&Stop>,
 ) -> Result<Unknown<'env>> {
-    call(env, path, settings, stop, move |path, options| plan(open(path), repairs, options))
+    call(env, path, settings, stop, move |path, options| {
+        plan(open(path, File::options().read(true)), repairs, options)
+    })
 }
 
-fn open(path: &[u8]) -> io::Result<File> {
+/// Keeps other writers off a file. Node.js itself has no locks.
+#[napi]
+pub struct Lock(Option<File>);
+
+#[napi]
+impl Lock {
+    #[napi(constructor, catch_unwind)]
+    pub fn new(env: &Env, path: &[u8]) -> Result<Self> {
+        let file = open(path, File::options().append(true)).map_err(ctxcomp_bindings::cause);
+        file.and_then(|file| lock(&file).map(|()| Self(Some(file)))).or_throw(env)
+    }
+
+    #[napi(catch_unwind)]
+    pub fn release(&mut self) {
+        // A child that is being started may share the descriptor for a moment.
+        let _ = self.0.take().map(|file| file.unlock());
+    }
+}
+
+fn open(path: &[u8], options: &OpenOptions) -> io::Result<File> {
     #[cfg(unix)]
     let path: &std::ffi::OsStr = std::os::unix::ffi::OsStrExt::from_bytes(path);
     #[cfg(not(unix))]
     let path = str::from_utf8(path).map_err(io::Error::other)?;
-    File::open(path)
+    options.open(path)
 }

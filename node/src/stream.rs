@@ -4,44 +4,31 @@ use crate::call::{Stop, settle, spawn};
 use crate::convert::{OrThrow, Output, Plain, buffer};
 use crate::settings::Settings;
 use ctxcomp::{Decoder, Encoder, ErrorKind, Status};
+use ctxcomp_bindings::codes::name_of;
+use ctxcomp_bindings::stream::ByteStream;
 use napi::bindgen_prelude::{Env, Result, ToNapiValue, Unknown};
 use napi_derive::napi;
 use std::sync::{Arc, Mutex};
 
-enum Side {
-    Encoder(Box<Encoder>),
-    Decoder(Box<Decoder>),
-}
-
 /// `None` once closed.
 #[derive(Clone)]
-struct Shared(Arc<Mutex<Option<Side>>>);
+struct Shared(Arc<Mutex<Option<Box<dyn ByteStream>>>>);
 
 impl Shared {
     /// Never waits: JavaScript makes one call at a time, and the event loop must not block.
-    fn with<T>(&self, work: impl FnOnce(&mut Side) -> ctxcomp::Result<T>) -> ctxcomp::Result<T> {
+    fn with<T>(
+        &self,
+        work: impl FnOnce(&mut dyn ByteStream) -> ctxcomp::Result<T>,
+    ) -> ctxcomp::Result<T> {
         let misuse = |message| ctxcomp::Error::new(ErrorKind::Misuse, message);
-        let mut side = self.0.try_lock().map_err(|_| misuse("the stream is busy"))?;
-        work(side.as_mut().ok_or_else(|| misuse("the stream is closed"))?)
+        let mut coder = self.0.try_lock().map_err(|_| misuse("the stream is busy"))?;
+        work(coder.as_deref_mut().ok_or_else(|| misuse("the stream is closed"))?)
     }
 
     fn pull(&self, capacity: usize) -> ctxcomp::Result<Pulled> {
-        self.with(|side| {
-            let mut pull = |output: &mut [u8]| match side {
-                Side::Encoder(encoder) => encoder.pull(output),
-                Side::Decoder(decoder) => decoder.pull(output),
-            };
-            // Asking with no room first keeps a pull that has nothing to hand out cheap.
-            let (mut bytes, (_, status)) = (Vec::new(), pull(&mut [])?);
-            if status != Status::More {
-                return Ok(Pulled(bytes, status));
-            }
-            bytes.try_reserve_exact(capacity)?;
-            bytes.resize(capacity, 0);
-            let (written, status) = pull(&mut bytes)?;
-            bytes.truncate(written);
-            Ok(Pulled(bytes, status))
-        })
+        let mut bytes = Vec::new();
+        let status = self.with(|coder| coder.pull_up_to(capacity, &mut bytes))?;
+        Ok(Pulled(bytes, status))
     }
 }
 
@@ -49,12 +36,7 @@ struct Pulled(Vec<u8>, Status);
 
 impl Output for Pulled {
     fn convert(self, env: &Env) -> Result<Unknown<'_>> {
-        let status = match self.1 {
-            Status::More => "more",
-            Status::NeedInput => "input",
-            Status::End => "end",
-        };
-        (buffer(env, &self.0)?, status).into_unknown(env)
+        (buffer(env, &self.0)?, name_of(self.1)).into_unknown(env)
     }
 }
 
@@ -68,40 +50,30 @@ impl Coder {
     #[napi(constructor, catch_unwind)]
     pub fn new(env: &Env, kind: String, settings: Settings, stop: Option<&Stop>) -> Result<Self> {
         let options = settings.options(stop).or_throw(env)?;
-        let side = match kind.as_str() {
-            "encoder" => Side::Encoder(Encoder::new(&options).into()),
-            "decoder" => Side::Decoder(Decoder::new(&options).into()),
-            _ => Side::Decoder(Decoder::concatenated(&options).into()),
+        let coder: Box<dyn ByteStream> = match kind.as_str() {
+            "encoder" => Box::new(Encoder::new(&options)),
+            "decoder" => Box::new(Decoder::new(&options)),
+            _ => Box::new(Decoder::concatenated(&options)),
         };
-        Ok(Self(Shared(Arc::new(Mutex::new(Some(side))))))
+        Ok(Self(Shared(Arc::new(Mutex::new(Some(coder))))))
     }
 
     /// Returns how many bytes were taken.
     #[napi(catch_unwind)]
     pub fn push<'env>(&self, env: &'env Env, input: &[u8]) -> Result<Unknown<'env>> {
-        let taken = self.0.with(|side| match side {
-            Side::Encoder(encoder) => encoder.push(input),
-            Side::Decoder(decoder) => decoder.push(input),
-        });
+        let taken = self.0.with(|coder| coder.push(input));
         settle(env, taken.map(|taken| Plain(taken as f64)))
     }
 
-    /// A decoder holds nothing back, so it has nothing to flush.
     #[napi(catch_unwind)]
     pub fn flush<'env>(&self, env: &'env Env) -> Result<Unknown<'env>> {
-        let flushed = self.0.with(|side| match side {
-            Side::Encoder(encoder) => encoder.flush(),
-            Side::Decoder(_) => Ok(()),
-        });
+        let flushed = self.0.with(|coder| coder.flush());
         settle(env, flushed.map(Plain))
     }
 
     #[napi(catch_unwind)]
     pub fn finish<'env>(&self, env: &'env Env) -> Result<Unknown<'env>> {
-        let finished = self.0.with(|side| match side {
-            Side::Encoder(encoder) => encoder.finish(),
-            Side::Decoder(decoder) => decoder.finish(),
-        });
+        let finished = self.0.with(|coder| coder.finish());
         settle(env, finished.map(Plain))
     }
 
@@ -120,18 +92,15 @@ impl Coder {
     /// Whether threads are at work on blocks, so that a later pull gives output without more input.
     #[napi(catch_unwind)]
     pub fn is_busy(&self) -> bool {
-        let busy = self.0.with(|side| match side {
-            Side::Encoder(encoder) => Ok(encoder.is_busy()),
-            Side::Decoder(decoder) => Ok(decoder.is_busy()),
-        });
+        let busy = self.0.with(|coder| Ok(coder.is_busy()));
         busy.unwrap_or(false)
     }
 
     /// Frees the model now, unless a pull is running: then close again after it.
     #[napi(catch_unwind)]
     pub fn close(&self) {
-        if let Ok(mut side) = self.0.0.try_lock() {
-            *side = None;
+        if let Ok(mut coder) = self.0.0.try_lock() {
+            *coder = None;
         }
     }
 }

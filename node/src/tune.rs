@@ -2,8 +2,8 @@
 
 use crate::call::{Stop, call, settle};
 use crate::convert::{OrThrow, Output};
-use crate::samples::Lengths;
 use crate::settings::Settings;
+use ctxcomp_bindings::samples::Lengths;
 use napi::bindgen_prelude::{Env, Function, Result, ToNapiValue, Unknown};
 use napi_derive::napi;
 use std::sync::mpsc::{Receiver, Sender, channel};

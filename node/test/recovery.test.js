@@ -62,3 +62,21 @@ test('appending makes a missing file, and spares one that is not a stream', asyn
   await assert.rejects(append(file, { recover: true }), { code: 'ERR_CTXCOMP_NOT_CTXCOMP' });
   assert.equal(fs.readFileSync(file, 'utf8'), 'plain text');
 });
+
+const hasLocks = ctxcomp.backend === 'addon' && process.platform !== 'win32';
+
+test(
+  'a second appender is refused until the first closes',
+  { skip: !hasLocks },
+  async (context) => {
+    const file = path.join(temporaryFolder(context), 'log.ctx');
+    const first = ctxcomp.open(file, 'a', { model: 'tiny:block=1K' });
+    first.write(text);
+    while (!fs.statSync(file, { throwIfNoEntry: false })?.size) await new Promise(setImmediate);
+    const refusal = { code: 'ERR_CTXCOMP_IO', message: /another writer/ };
+    await assert.rejects(append(file, { recover: true }), refusal);
+    await finished(first.end());
+    await append(file);
+    assert.equal(`${ctxcomp.decompressSync(fs.readFileSync(file))}`, `${text}second\n`);
+  },
+);

@@ -3,10 +3,10 @@
 use crate::call::{Output, detached, detached_bytes, packed};
 use crate::options::Options;
 use crate::source::{Buffered, Source};
-use ctxcomp::{Error, ErrorKind};
+use ctxcomp_bindings::cause;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
 /// The most content that one read returns.
@@ -96,8 +96,4 @@ fn read(reader: &mut impl Read, size: usize) -> ctxcomp::Result<Vec<u8>> {
 
 fn pairs(ranges: &[Range<u64>]) -> Lost {
     ranges.iter().map(|range| (range.start, range.end)).collect()
-}
-
-fn cause(error: io::Error) -> Error {
-    error.downcast().unwrap_or_else(|other| Error::new(ErrorKind::Io, other.to_string()))
 }

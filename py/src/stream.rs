@@ -3,6 +3,7 @@
 use crate::call::{Output, detached, detached_bytes, packed};
 use crate::options::{Options, saturated};
 use ctxcomp::{Result, Status};
+use ctxcomp_bindings::stream::ByteStream;
 use pyo3::prelude::*;
 use std::collections::VecDeque;
 
@@ -83,7 +84,7 @@ impl Decoder {
 impl Decoder {
     fn run(&mut self, mut data: &[u8], limit: usize, content: &mut Vec<u8>) -> Result<()> {
         loop {
-            self.status = self.pull(limit, content)?;
+            self.status = self.decoder.pull_up_to(limit, content)?;
             if self.status != Status::NeedInput {
                 break;
             } else if !self.pending.is_empty() {
@@ -98,20 +99,5 @@ impl Decoder {
         self.pending.try_reserve(data.len())?;
         self.pending.extend(data);
         Ok(())
-    }
-
-    fn pull(&mut self, limit: usize, content: &mut Vec<u8>) -> Result<Status> {
-        const STEP: usize = 64 << 10;
-        // Asking with no room first keeps a call that has nothing to hand out cheap.
-        let mut status = self.decoder.pull(&mut [])?.1;
-        while status == Status::More && content.len() < limit {
-            let (start, room) = (content.len(), STEP.min(limit - content.len()));
-            content.try_reserve(room)?;
-            content.resize(start + room, 0);
-            let pulled = self.decoder.pull(&mut content[start..]);
-            content.truncate(start + pulled.as_ref().map_or(0, |&(written, _)| written));
-            status = pulled?.1;
-        }
-        Ok(status)
     }
 }

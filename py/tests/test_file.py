@@ -388,3 +388,22 @@ def test_under_copyfileobj(path):
     with reading(FRAME) as source, ctxcomp.open(path, "w", model=SMALL) as target:
         shutil.copyfileobj(source, target, 999)
     assert path.read_bytes() == FRAME
+
+
+def test_the_descriptor_may_be_synced_and_not_written(tmp_path):
+    with ctxcomp.open(tmp_path / "synced.ctx", "wb") as writer:
+        for line in b"one\n", b"two\n":
+            writer.write(line)
+            writer.flush()
+            os.fsync(writer.fileno())
+    assert ctxcomp.decompress((tmp_path / "synced.ctx").read_bytes()) == b"one\ntwo\n"
+
+    # As Pillow saves a picture.
+    writer = ctxcomp.open(tmp_path / "bypassed.ctx", "wb")
+    writer.write(b"header")
+    descriptor = writer.fileno()
+    writer.flush()
+    os.write(descriptor, b"pixels")
+    with pytest.raises(ctxcomp.FileError, match="past the compressor"):
+        writer.close()
+    assert writer.closed

@@ -119,3 +119,15 @@ def test_appending_to_a_whole_stream_needs_no_dictionary_and_changes_nothing(pat
     with ctxcomp.open(path, "a", model=SMALL, recover=True) as file:
         file.write(TEXT)
     assert path.read_bytes() == frame + FRAME
+
+
+def test_a_second_appender_is_refused_until_the_first_closes(tmp_path):
+    path = tmp_path / "log.ctx"
+    with ctxcomp.open(path, "ab") as first:
+        first.write(b"one\n")
+        first.flush()
+        with pytest.raises(ctxcomp.FileError, match="another writer"):
+            ctxcomp.open(path, "ab", recover=True)
+    with ctxcomp.open(path, "ab") as second:
+        second.write(b"two\n")
+    assert ctxcomp.decompress(path.read_bytes()) == b"one\ntwo\n"

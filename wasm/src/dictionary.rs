@@ -2,9 +2,9 @@
 
 use crate::handles::Handles;
 use crate::host::{Give, array, number};
-use crate::samples::Lengths;
 use crate::settings::options;
 use ctxcomp::{Dictionary, Result};
+use ctxcomp_bindings::samples::Lengths;
 
 thread_local! {
     static DICTIONARIES: Handles<Dictionary> = const { Handles::new("the dictionary is closed") };

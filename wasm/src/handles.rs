@@ -1,7 +1,8 @@
 //! Objects that outlive a call. JavaScript knows each by its index.
 
-use crate::{host, reserve};
+use crate::host;
 use ctxcomp::{Error, ErrorKind, Result};
+use ctxcomp_bindings::reserve;
 use std::cell::RefCell;
 
 pub struct Handles<T> {

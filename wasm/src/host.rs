@@ -104,7 +104,7 @@ pub fn settle(result: Result<impl Give>) {
 
 #[inline(never)]
 fn fail(error: Error) {
-    (crate::codes::code_of(error.kind()), error.message()).give();
+    (ctxcomp_bindings::codes::code_of(error.kind()), error.message()).give();
     imports::fail();
 }
 

@@ -5,22 +5,16 @@
 #[macro_use]
 mod host;
 
-#[path = "../../node/src/append.rs"]
-mod append;
 mod catalogue;
-#[path = "../../node/src/codes.rs"]
-mod codes;
 mod dictionary;
 mod handles;
 mod oneshot;
 mod recovery;
-#[path = "../../ffi-c/src/reserve.rs"]
-mod reserve;
-#[path = "../../node/src/samples.rs"]
-mod samples;
 mod settings;
 mod stream;
 mod tune;
+
+use ctxcomp_bindings::reserve;
 
 #[global_allocator]
 static ALLOCATOR: reserve::Allocator = reserve::Allocator;

@@ -1,8 +1,8 @@
 //! Saving what is sound in a damaged stream, and appending to one whose writer stopped.
 
-use crate::append::plan;
 use crate::host::{self, Give, array, number};
 use crate::settings::options;
+use ctxcomp_bindings::append::plan;
 use std::io::{self, Read, Seek, SeekFrom};
 
 /// A file that the host reads: it is called back with an offset and a length, and returns bytes.

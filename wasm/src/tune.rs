@@ -1,9 +1,9 @@
 //! The search for contexts, and its reports of progress.
 
 use crate::host::{self, Give, array};
-use crate::samples::Lengths;
 use crate::settings::options;
 use ctxcomp::{TuneProgress, TunedContext};
+use ctxcomp_bindings::samples::Lengths;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

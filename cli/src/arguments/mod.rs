@@ -74,6 +74,9 @@ pub struct Arguments {
     /// Write to FILE
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
+    /// Add a frame to the file that -o names, after closing whatever a crash left open there
+    #[arg(long, conflicts_with_all = ["job", "decompress", "test", "list", "recover"])]
+    pub append: bool,
     /// Write the outputs into DIR, which is made if it is missing
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, conflicts_with_all = ["output", "stdout"])]
     pub output_dir: Option<PathBuf>,
@@ -104,7 +107,7 @@ pub struct Arguments {
     /// Print what -l, --bench, --score or --classify finds as JSON, one object a line
     #[arg(long)]
     pub json: bool,
-    /// Flush when the input has been idle for MS milliseconds, so that all of it can be decompressed
+    /// Let what comes through a pipe wait at most MS milliseconds until it can be decompressed
     #[arg(long, value_name = "MS")]
     pub flush_timeout: Option<u64>,
     /// Write long runs of zeros out, rather than leave holes in the file

@@ -1,6 +1,7 @@
 //! The inputs of a job, and where its output goes.
 
 use super::console::Console;
+use crate::system::access::Original;
 use crate::system::failure::{Failure, Remedy, Result};
 use crate::system::input::{Input, STANDARD_STREAM};
 use crate::system::output::{self, Output};
@@ -125,7 +126,12 @@ pub struct Destination {
 impl Destination {
     /// Where a report goes: to the named file or else standard output, and never over an input.
     pub fn for_report(&self, batch: &Batch) -> Result<Output> {
-        let sources: Vec<_> = batch.sources.iter().filter_map(Source::metadata).collect();
+        let sources: Vec<_> = batch
+            .sources
+            .iter()
+            .filter(|source| source.metadata().is_some())
+            .filter_map(|source| Original::of_path(&source.path))
+            .collect();
         let path = self.path.as_deref().unwrap_or(Path::new(STANDARD_STREAM));
         Output::create(path, self.force, &sources)
     }

@@ -33,7 +33,7 @@ pub fn run(
     batch.for_each(|source| {
         let mut input = source.open()?;
         files.push(read(&reading, &mut input)?);
-        sources.extend(input.metadata);
+        sources.extend(input.guarded);
         Ok(())
     })?;
     if files.windows(2).any(|pair| pair[0].1.encoding != pair[1].1.encoding) {

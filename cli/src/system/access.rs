@@ -1,11 +1,35 @@
 //! The identity of files and who may read them, which each system has its own way for.
 
+use super::acl::{self, Acl};
+use std::fs::{File, Metadata};
+use std::path::Path;
+
 pub use platform::{
     create_new, folder_builder, inherit_access, is_disk, is_same_file, is_stream_name, remove_file,
+    sync_folder,
 };
+
+/// A file from which an output takes its access rights.
+#[derive(Clone)]
+pub struct Original {
+    pub metadata: Metadata,
+    #[cfg_attr(windows, allow(dead_code))]
+    acl: Acl,
+}
+
+impl Original {
+    pub fn of_file(file: &File) -> Option<Self> {
+        Some(Self { metadata: file.metadata().ok()?, acl: acl::of_file(file) })
+    }
+
+    pub fn of_path(path: &Path) -> Option<Self> {
+        Some(Self { metadata: path.metadata().ok()?, acl: acl::of_path(path) })
+    }
+}
 
 #[cfg(unix)]
 mod platform {
+    use super::{Original, acl};
     pub use std::fs::remove_file;
     use std::fs::{DirBuilder, File, Metadata, Permissions};
     use std::io;
@@ -38,21 +62,50 @@ mod platform {
         File::options().read(true).write(true).create_new(true).mode(mode).open(path)
     }
 
-    pub fn inherit_access(file: &File, sources: &[Metadata]) -> io::Result<()> {
+    pub fn inherit_access(file: &File, sources: &[Original]) -> io::Result<()> {
         let Some(first) = sources.first() else { return Ok(()) };
-        let mut mode = sources.iter().fold(0o777, |mode, source| mode & source.mode());
-        let one_group = sources.iter().all(|source| source.gid() == first.gid());
-        if !one_group || fchown(file, None, Some(first.gid())).is_err() {
+        let group = first.metadata.gid();
+        let mut mode = sources.iter().fold(0o777, |mode, source| mode & source.metadata.mode());
+        let keeps_group = sources.iter().all(|source| source.metadata.gid() == group)
+            && fchown(file, None, Some(group)).is_ok();
+        if !keeps_group {
             // The group is another one, so it and the others get only what both had.
             let common = mode >> 3 & mode & 0o7;
             mode = mode & 0o700 | common << 3 | common;
         }
+        let one_list = sources.iter().all(|source| source.acl == first.acl);
+        let list_fits = one_list && (keeps_group || first.acl.is_none());
+        if !list_fits || acl::replace(file, &first.acl).is_err() {
+            mode &= 0o700;
+        }
         file.set_permissions(Permissions::from_mode(mode))?;
         match sources {
             // Only root may give a file away.
-            [only] => fchown(file, Some(only.uid()), None),
+            [only] => fchown(file, Some(only.metadata.uid()), None),
             _ => Ok(()),
         }
+    }
+
+    /// Puts on disk the names in `folder`, which holds `file`.
+    pub fn sync_folder(folder: &Path, file: &File) -> io::Result<()> {
+        match File::open(folder).and_then(|folder| folder.sync_all()) {
+            // This file system has nothing to write for a folder.
+            Err(cause) if cause.kind() == io::ErrorKind::InvalidInput => Ok(()),
+            // A folder that may be written and not listed cannot be opened.
+            Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => sync_file_system(file),
+            result => result,
+        }
+    }
+
+    #[cfg(target_os = "linux")]
+    fn sync_file_system(file: &File) -> io::Result<()> {
+        Ok(rustix::fs::syncfs(file)?)
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    fn sync_file_system(file: &File) -> io::Result<()> {
+        rustix::fs::sync();
+        file.sync_all()
     }
 }
 
@@ -102,7 +155,12 @@ mod platform {
     }
 
     /// A file has the rights of its folder here.
-    pub fn inherit_access(_: &File, _: &[Metadata]) -> io::Result<()> {
+    pub fn inherit_access(_: &File, _: &[super::Original]) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// A folder cannot be synced here.
+    pub fn sync_folder(_: &Path, _: &File) -> io::Result<()> {
         Ok(())
     }
 }

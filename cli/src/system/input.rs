@@ -1,5 +1,6 @@
 //! A named file or standard input.
 
+use super::access::Original;
 use super::descriptors::unbuffered;
 use super::display::printable;
 use super::failure::{Failure, Remedy, Result};
@@ -12,7 +13,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// The name that stands for standard input or output.
 pub const STANDARD_STREAM: &str = "-";
@@ -25,7 +26,7 @@ pub struct Input {
     /// Set for a regular file, be it behind standard input.
     pub metadata: Option<Metadata>,
     /// Set if the output must not be more readable than this input.
-    pub guarded: Option<Metadata>,
+    pub guarded: Option<Original>,
     file: Arc<File>,
     /// What has left the file and not yet been handed on.
     ahead: VecDeque<u8>,
@@ -67,7 +68,7 @@ impl Input {
         if metadata.as_ref().is_some_and(Metadata::is_dir) {
             return Err(Failure::about(&name, "is a directory"));
         }
-        let guarded = metadata.clone().filter(|metadata| is_guarded(path, metadata));
+        let guarded = Original::of_file(&file).filter(|file| is_guarded(path, &file.metadata));
         let metadata = metadata.filter(Metadata::is_file);
         Ok(Self {
             name,
@@ -111,9 +112,31 @@ impl Input {
         start.iter().rev().for_each(|&byte| self.ahead.push_front(byte));
         // A terminal would ask for more after its end.
         if start.len() < len && self.is_terminal() {
-            self.relay = Some(mpsc::sync_channel(0).1);
+            self.hang_up();
         }
         Ok(start)
+    }
+
+    /// Makes the input end after what has been sent to it by now.
+    pub fn cut_short(&mut self) -> Result<()> {
+        /// Time enough to empty a pipe, and more than a pipe and the relay can hold.
+        const GRACE: Duration = Duration::from_millis(100);
+        const MAX_LEN: usize = 4 << 20;
+        let (deadline, mut sent) = (Instant::now() + GRACE, std::mem::take(&mut self.ahead));
+        while self.metadata.is_none()
+            && sent.len() < MAX_LEN
+            && self.wait(deadline.saturating_duration_since(Instant::now()))?
+            && !self.ahead.is_empty()
+        {
+            sent.append(&mut self.ahead);
+        }
+        self.ahead = sent;
+        self.hang_up();
+        Ok(())
+    }
+
+    fn hang_up(&mut self) {
+        self.relay = Some(mpsc::sync_channel(0).1);
     }
 
     /// Waits until a read would not block. False if `patience` runs out first.

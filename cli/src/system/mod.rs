@@ -1,6 +1,7 @@
 //! Files, streams, signals, the terminal and failures. Nothing here knows of a flag.
 
 pub mod access;
+pub mod acl;
 pub mod descriptors;
 pub mod display;
 pub mod escape;
@@ -11,4 +12,5 @@ pub mod output;
 pub mod progress;
 pub mod scratch;
 pub mod signals;
+pub mod stop;
 pub mod walk;

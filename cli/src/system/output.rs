@@ -1,7 +1,8 @@
 //! Standard output, or a file that gets its name only once it is complete.
 
 use super::access::{
-    create_new, folder_builder, inherit_access, is_disk, is_same_file, is_stream_name,
+    Original, create_new, folder_builder, inherit_access, is_disk, is_same_file, is_stream_name,
+    sync_folder,
 };
 use super::descriptors::{close, is_appending, unbuffered};
 use super::display::printable;
@@ -9,6 +10,7 @@ use super::failure::{Failure, Remedy, Result};
 use super::input::STANDARD_STREAM;
 use super::scratch::ReadBack;
 use super::signals::{self, Cleanup};
+use ctxcomp_bindings::append::lock;
 use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -20,16 +22,25 @@ const TEMPORARY_RANDOM_LEN: usize = 6;
 /// Zeros become a hole in aligned pieces of this length. Shorter holes would only fragment a file.
 const HOLE_LEN: u64 = 32 << 10;
 
-/// Dropping it without [`commit`](Self::commit) leaves no file behind and any old file as it was.
+/// Dropping it without [`commit`](Self::commit) leaves no file behind and any old file as it was,
+/// unless it is [appended to](Self::append) or has been [published](Self::publish).
 pub struct Output {
     /// Safe to print.
     pub name: String,
     /// Only weak references to it are given out.
     file: Arc<File>,
-    /// `None` for standard output, devices and pipes, which are written in place.
-    pending: Option<Pending>,
+    naming: Naming,
     /// The length of the file, if zeros may be left as holes in it.
     sparse_len: Option<u64>,
+}
+
+enum Naming {
+    /// Standard output, a device or a pipe, which is written in place.
+    Stream,
+    /// A file that gets its name once it is complete.
+    Pending(Pending),
+    /// A file that has this name already, and that others may read while it grows.
+    Growing(PathBuf),
 }
 
 struct Pending {
@@ -38,19 +49,19 @@ struct Pending {
     _cleanup: Cleanup,
     path: PathBuf,
     overwrite: bool,
-    sources: Vec<Metadata>,
+    sources: Vec<Original>,
 }
 
 impl Output {
     pub fn standard() -> Result<Self> {
         let name = String::from("(stdout)");
         let file = unbuffered(io::stdout()).map_err(|cause| Failure::io(&name, &cause))?;
-        Ok(Self { name, file: file.into(), pending: None, sparse_len: None })
+        Ok(Self { name, file: file.into(), naming: Naming::Stream, sparse_len: None })
     }
 
     /// Starts writing `path`, where `-` is standard output. The file will be no more readable than
     /// any of `sources`; of a single source it takes the mode, owner and times.
-    pub fn create(path: &Path, overwrite: bool, sources: &[Metadata]) -> Result<Self> {
+    pub fn create(path: &Path, overwrite: bool, sources: &[Original]) -> Result<Self> {
         if path == STANDARD_STREAM {
             return Self::standard()?.apart_from(sources);
         }
@@ -58,7 +69,12 @@ impl Output {
         let failed = |cause| Failure::io(&name, &cause);
         let in_place = |appends: bool| {
             let file = File::options().append(appends).write(true).open(path).map_err(failed)?;
-            Ok(Self { name: name.clone(), file: file.into(), pending: None, sparse_len: None })
+            Ok(Self {
+                name: name.clone(),
+                file: file.into(),
+                naming: Naming::Stream,
+                sparse_len: None,
+            })
         };
         if is_stream_name(path) {
             return in_place(false);
@@ -88,11 +104,51 @@ impl Output {
             builder.make_in(folder_of(path), create).map_err(failed)?.into_parts();
         let pending =
             Pending { temporary, _cleanup, path: path.into(), overwrite, sources: sources.into() };
-        Ok(Self { name, file: file.into(), pending: Some(pending), sparse_len: None })
+        Ok(Self { name, file: file.into(), naming: Naming::Pending(pending), sparse_len: None })
+    }
+
+    /// Writes on at the end of `path`, as its only writer. A missing file is made as by `create`.
+    pub fn append(path: &Path, sources: &[Original]) -> Result<Self> {
+        if !path.is_file() {
+            return Self::create(path, false, sources)?.publish();
+        }
+        let name = printable(path);
+        let file = File::options().read(true).write(true).open(path);
+        let file = file.map_err(|cause| Failure::io(&name, &cause))?;
+        lock(&file).map_err(|cause| Failure::refusal(&name, &cause))?;
+        let naming = Naming::Growing(path.into());
+        Self { name, file: file.into(), naming, sparse_len: None }.apart_from(sources)
+    }
+
+    /// Gives a new file its name now, so that it can be read while it grows.
+    pub fn publish(mut self) -> Result<Self> {
+        let Naming::Pending(pending) = self.naming else { return Ok(self) };
+        let replaced = File::open(&pending.path).ok();
+        let locked = replaced.iter().chain([&*self.file]).try_for_each(lock);
+        locked.map_err(|cause| Failure::refusal(&self.name, &cause))?;
+        self.naming = Naming::Growing(pending.path.clone());
+        pending.inherit(&self.file);
+        pending.rename().map_err(|cause| naming_failure(&self.name, &cause))?;
+        Ok(self)
+    }
+
+    /// The file that is appended to, to be read from its start.
+    pub fn existing(&self) -> Option<&File> {
+        matches!(self.naming, Naming::Growing(_)).then_some(&self.file)
+    }
+
+    /// Goes to the end of a file, which it cuts to `len` if given. Returns how many bytes are gone.
+    pub fn go_to_end(&mut self, len: Option<u64>) -> Result<u64> {
+        let mut go = || {
+            let before = self.file.metadata()?.len();
+            len.map(|len| self.file.set_len(len)).transpose()?;
+            Ok(before.saturating_sub(self.file.seek(SeekFrom::End(0))?))
+        };
+        go().map_err(|cause| Failure::io(&self.name, &cause))
     }
 
     /// `ctxcomp -c a >> a` would read its own output for ever.
-    fn apart_from(self, sources: &[Metadata]) -> Result<Self> {
+    fn apart_from(self, sources: &[Original]) -> Result<Self> {
         if let Ok(own) = self.file.metadata() {
             refuse_source(&self.name, &own, sources)?;
         }
@@ -105,7 +161,12 @@ impl Output {
 
     /// Whether the bytes end up in a file that this command made.
     pub fn is_new_file(&self) -> bool {
-        self.pending.is_some()
+        matches!(self.naming, Naming::Pending(_))
+    }
+
+    /// Whether the bytes end up in a file that can be synced to disk.
+    pub fn is_named_file(&self) -> bool {
+        !matches!(self.naming, Naming::Stream)
     }
 
     /// Leaves long runs of zeros as holes, if this is a regular file that grows at its end.
@@ -133,16 +194,16 @@ impl Output {
 
     /// Closes the file and gives it its name. If `durable`, both are on disk when this returns.
     pub fn commit(self, durable: bool) -> Result<()> {
-        let Self { name, file, pending, .. } = self;
+        let Self { name, file, naming, .. } = self;
         let file = Arc::into_inner(file).expect("nothing reads an output that is complete");
-        let result = match pending {
-            Some(pending) => pending.commit(file, durable),
-            None => close(file),
+        let result = match naming {
+            Naming::Pending(pending) => pending.commit(file, durable),
+            Naming::Growing(path) if durable => {
+                file.sync_all().and_then(|()| sync_folder(folder_of(&path), &file))
+            }
+            Naming::Growing(_) | Naming::Stream => close(file),
         };
-        result.map_err(|cause| match cause.kind() {
-            io::ErrorKind::AlreadyExists => exists(&name),
-            _ => Failure::io(&name, &cause),
-        })
+        result.map_err(|cause| naming_failure(&name, &cause))
     }
 }
 
@@ -207,15 +268,24 @@ fn rename_unless_taken(temporary: TempPath, path: &Path) -> io::Result<()> {
 
 impl Pending {
     fn commit(self, file: File, durable: bool) -> io::Result<()> {
-        // Some file systems keep no modes or times. The file then stays private, which is safe.
-        let _ = inherit_access(&file, &self.sources);
+        self.inherit(&file);
         if let [source] = self.sources.as_slice() {
-            let _ = inherit_times(&file, source);
+            let _ = inherit_times(&file, &source.metadata);
         }
-        if durable {
-            file.sync_all()?;
-        }
+        let synced =
+            durable.then(|| file.sync_all().and_then(|()| file.try_clone())).transpose()?;
         close(file)?;
+        let path = self.path.clone();
+        self.rename()?;
+        synced.map_or(Ok(()), |file| sync_folder(folder_of(&path), &file))
+    }
+
+    /// Some file systems keep no modes. The file then stays private, which is safe.
+    fn inherit(&self, file: &File) {
+        let _ = inherit_access(file, &self.sources);
+    }
+
+    fn rename(self) -> io::Result<()> {
         if self.overwrite {
             self.temporary.persist(&self.path)?;
         } else {
@@ -223,12 +293,16 @@ impl Pending {
         }
         // On Windows the renaming clears the read-only flag, so that is set last.
         if let (true, Some(source)) = (cfg!(windows), self.sources.first()) {
-            let _ = fs::set_permissions(&self.path, source.permissions());
-        }
-        if durable && cfg!(unix) {
-            sync_folder(folder_of(&self.path))?;
+            let _ = fs::set_permissions(&self.path, source.metadata.permissions());
         }
         Ok(())
+    }
+}
+
+fn naming_failure(name: &str, cause: &io::Error) -> Failure {
+    match cause.kind() {
+        io::ErrorKind::AlreadyExists => exists(name),
+        _ => Failure::io(name, cause),
     }
 }
 
@@ -236,20 +310,12 @@ fn exists(name: &str) -> Failure {
     Failure::about(name, "already exists").with(Remedy::Overwrite)
 }
 
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    match File::open(folder)?.sync_all() {
-        // This file system has nothing to write for a folder.
-        Err(cause) if cause.kind() == io::ErrorKind::InvalidInput => Ok(()),
-        result => result,
-    }
-}
-
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn refuse_source(name: &str, output: &Metadata, sources: &[Metadata]) -> Result<()> {
-    if sources.iter().any(|source| is_same_file(source, output)) {
+fn refuse_source(name: &str, output: &Metadata, sources: &[Original]) -> Result<()> {
+    if sources.iter().any(|source| is_same_file(&source.metadata, output)) {
         return Err(Failure::about(name, "is both input and output"));
     }
     Ok(())

@@ -3,12 +3,13 @@
 //! The handlers are set with the first file that the command makes, so a run in a pipe keeps the default ones.
 #![cfg_attr(unix, allow(unsafe_code))]
 
-pub use platform::{Cleanup, end_as_closed_pipe, remove_on_signal, watch};
+pub use platform::{Cleanup, end_as_closed_pipe, end_by, remove_on_signal, watch};
 
 /// The handler does the work itself, so that it also serves an abort or a fault, after which no
 /// other thread would get to run. It may neither lock nor allocate.
 #[cfg(unix)]
 mod platform {
+    use crate::system::stop;
     use libc::{c_char, c_int};
     use std::ffi::CString;
     use std::os::unix::ffi::OsStrExt;
@@ -33,6 +34,8 @@ mod platform {
         #[cfg(not(any(target_os = "linux", target_os = "android")))]
         libc::SIGIO,
     ];
+    /// These ask politely, so a job may put them off.
+    const REQUESTS: [c_int; 3] = [libc::SIGTERM, libc::SIGHUP, libc::SIGINT];
     /// How long the handler waits for a file that another thread is creating.
     const PATIENCE_MS: u32 = 200;
 
@@ -109,7 +112,7 @@ mod platform {
                     libc::SIGXFSZ => libc::SIG_IGN,
                     _ => remove_and_end as extern "C" fn(c_int) as libc::sighandler_t,
                 };
-                action.sa_flags = libc::SA_ONSTACK;
+                action.sa_flags = libc::SA_ONSTACK | libc::SA_RESTART;
                 libc::sigfillset(&mut action.sa_mask);
                 libc::sigaction(signal, &action, ptr::null_mut());
             }
@@ -117,6 +120,9 @@ mod platform {
     }
 
     extern "C" fn remove_and_end(signal: c_int) {
+        if REQUESTS.contains(&signal) && stop::hand_over(signal) {
+            return;
+        }
         ENDING.store(true, SeqCst);
         for _ in (0..PATIENCE_MS).take_while(|_| CREATING.load(SeqCst) > 0) {
             // SAFETY: with no descriptors this only sleeps.
@@ -131,7 +137,7 @@ mod platform {
     }
 
     /// Inside a handler the signal is blocked, and acts when the handler returns.
-    fn end_by(signal: c_int) {
+    pub fn end_by(signal: c_int) {
         // SAFETY: both calls are async-signal-safe, and take no pointers.
         unsafe {
             libc::signal(signal, libc::SIG_DFL);
@@ -185,9 +191,16 @@ mod platform {
 
     /// The lock is held to the end, so that no further file is started.
     fn remove_and_end() {
+        if crate::system::stop::hand_over(INTERRUPTED_STATUS) {
+            return;
+        }
         let paths = paths();
         paths.iter().for_each(|path| drop(fs::remove_file(path)));
         process::exit(INTERRUPTED_STATUS);
+    }
+
+    pub fn end_by(status: i32) {
+        process::exit(status);
     }
 
     pub fn end_as_closed_pipe() {}

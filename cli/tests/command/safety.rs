@@ -172,3 +172,45 @@ fn a_file_system_without_hard_links_gets_its_file() {
         ctxcomp -dc text.ctx | cmp - text");
     assert_eq!(folder.names(), "text text.ctx");
 }
+
+/// An access control list that lets user 7 read, and not the file's group.
+fn list_for_one_reader() -> Vec<u8> {
+    const ANY: u32 = u32::MAX;
+    let [owner, user, group, mask, others] = [1_u16, 2, 4, 16, 32];
+    let entries =
+        [(owner, 6, ANY), (user, 4, 7), (group, 0, ANY), (mask, 4, ANY), (others, 0, ANY)];
+    let words =
+        entries.map(|(tag, rights, id): (u16, u32, u32)| [u32::from(tag) | rights << 16, id]);
+    [2].iter().chain(words.as_flattened()).flat_map(|word| word.to_le_bytes()).collect()
+}
+
+#[test]
+fn the_output_has_the_access_control_list_of_its_source_and_not_of_its_folder() {
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+    let (folder, list) = (Folder::new(), list_for_one_reader());
+    folder.ok("mkdir shared; chmod 640 text");
+    let default = "system.posix_acl_default";
+    if setxattr(folder.path("shared"), default, &list, XattrFlags::empty()).is_err() {
+        return eprintln!("this file system has no access control lists");
+    }
+    folder.ok("ctxcomp text -o shared/plain.ctx; echo line >shared/listed
+        ctxcomp shared/listed -o listed.ctx; ctxcomp -f text shared/listed -o shared/both.ctx");
+    let list_of = |name| {
+        let mut value = [0; 100];
+        let len = getxattr(folder.path(name), "system.posix_acl_access", &mut value[..]);
+        len.ok().map(|len| value[..len].to_vec())
+    };
+    assert_eq!([list_of("shared/plain.ctx"), list_of("listed.ctx")], [None, Some(list)]);
+    assert_eq!(folder.ok("stat -c %a shared/plain.ctx shared/both.ctx"), "640\n600\n");
+}
+
+#[test]
+fn rm_works_into_a_folder_that_cannot_be_listed() {
+    let folder = Folder::new();
+    folder.ok("mkdir -m 300 inbox
+        [ $(id -u) != 0 ] || as_anyone='setpriv --bounding-set=-dac_override,-dac_read_search'
+        $as_anyone ls inbox 2>/dev/null && exit 1
+        $as_anyone ctxcomp --rm text -o inbox/text.ctx; chmod 700 inbox");
+    assert_eq!(folder.names(), "inbox");
+    assert_eq!(folder.ok("ctxcomp -dc inbox/text.ctx"), TEXT);
+}

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 import io
 import os
+import stat
+import sys
+from contextlib import suppress
 from typing import TypeAlias
+
+from ._errors import FileError
+
+if sys.platform != "win32":
+    import fcntl
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
@@ -38,3 +46,21 @@ def open_path(path: Path, action: str) -> io.FileIO:
     if action == "r" and hasattr(os, "pread") and os.path.isfile(path):
         return _PositionalFile(os.fspath(path))
     return io.FileIO(os.fspath(path), action)
+
+
+def lock(file: io.FileIO) -> None:
+    """Keep other writers off a regular file, where the system has locks that let readers in."""
+    if sys.platform != "win32" and stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise FileError(f"another writer has {file.name!r} open") from None
+        except OSError:
+            pass
+
+
+def unlock(file: io.FileIO) -> None:
+    """Closing alone would leave the lock to any child that was forked meanwhile."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            fcntl.flock(file, fcntl.LOCK_UN)

@@ -30,7 +30,7 @@ class ReferenceMismatchError(Error):
 
 
 class FileError(Error, OSError):
-    """A reference or a compressed file cannot be read, or has changed while it was in use."""
+    """A reference or a compressed file cannot be read, has changed, or has another writer."""
 
 
 class MemoryLimitError(Error):

@@ -13,12 +13,12 @@ from . import _fork, _native
 from ._buffers import Buffer, pieces, view_of
 from ._catalogue import chosen_model
 from ._dictionary import Dictionary, options
-from ._disk import Path, open_path
-from ._errors import MisuseError, OptionError
+from ._disk import Path, lock, open_path, unlock
+from ._errors import FileError, MisuseError, OptionError
 from ._reader import READ_SIZE, ContentReader
 from ._recovery import prepare_to_append
 from ._reference import Reference, is_same_file
-from ._source import send
+from ._source import can_seek, send
 
 
 class _Readable(Protocol):
@@ -42,6 +42,7 @@ class CtxcompFile(io.BufferedIOBase):
 
     Appending to a truncated file raises `TruncatedError`. With `recover` it closes the sound part
     and goes on. Reading with `recover` gives what `ctxcomp.recover` does, and fills `lost`.
+    Appending to a path that another writer is appending to raises `FileError`.
 
     After a `fork` the frame is the parent's until the child writes to it. Before that, flushing
     and closing in the child leave the compressed file alone.
@@ -86,7 +87,10 @@ class CtxcompFile(io.BufferedIOBase):
         elif not hasattr(file, "read" if self._reading else "write"):
             raise TypeError(f"file must be a path or a file object, not {type(file).__name__!r}")
         self._owns_file = opened is not file
+        self._is_locked = self._owns_file and mode[0] == "a"
         try:
+            if self._is_locked:
+                lock(opened)
             if self._reading:
                 self._reader = io.BufferedReader(
                     ContentReader(opened, settings, recover), READ_SIZE
@@ -100,6 +104,8 @@ class CtxcompFile(io.BufferedIOBase):
         # `None` during a write, and so after one that failed.
         self._encoder = None if self._reading else _native.Encoder(settings)
         self._position = 0
+        # Once `fileno` has given the descriptor away: where our own writes have left it.
+        self._written_to: int | None = None
         # True during a read, and so after one that failed, whose content `BufferedReader` drops.
         self._unfinished_read = False
         self._flushes_blocks = True
@@ -125,6 +131,8 @@ class CtxcompFile(io.BufferedIOBase):
             finally:
                 file, self._file, self._encoder = self._file, None, None
                 if self._owns_file and file is not None:
+                    if self._is_locked and not self._inherited:
+                        unlock(file)
                     file.close()
 
     @property
@@ -151,11 +159,18 @@ class CtxcompFile(io.BufferedIOBase):
             return self._reader.raw.lost() if self._reading else []
 
     def fileno(self) -> int:
-        """Return the descriptor of the compressed file."""
-        self._check_open()
-        if not hasattr(self._file, "fileno"):
-            raise io.UnsupportedOperation("the file has no descriptor")
-        return int(self._file.fileno())
+        """Return the descriptor of the compressed file, as `os.fsync` needs it.
+
+        Whatever is written to it bypasses the compressor, so the next write, flush or close raises
+        `FileError`. A pipe that is written could not be watched, and so gives no descriptor.
+        """
+        with self._lock:
+            self._check_open()
+            if not hasattr(self._file, "fileno") or not (self._reading or can_seek(self._file)):
+                raise io.UnsupportedOperation("the file has no descriptor")
+            if not self._reading and self._written_to is None:
+                self._written_to = self._descriptor_position()
+            return int(self._file.fileno())
 
     def readable(self) -> bool:
         """Return whether the file was opened for reading."""
@@ -209,7 +224,7 @@ class CtxcompFile(io.BufferedIOBase):
             if self._inherited:
                 self._adopt_frame(encoder)
             for piece in pieces(view):
-                send(self._file, encoder.write(piece))
+                self._send(encoder.write(piece))
             self._position += view.nbytes
             self._encoder = encoder
             return view.nbytes
@@ -220,7 +235,7 @@ class CtxcompFile(io.BufferedIOBase):
             if self.readable() or self._inherited or not self._flushes_blocks:
                 return
             encoder = self._take_encoder()
-            send(self._file, encoder.flush(end_frame=False))
+            self._send(encoder.flush(end_frame=False))
             self._encoder = encoder
             if hasattr(self._file, "flush"):
                 self._file.flush()
@@ -228,6 +243,21 @@ class CtxcompFile(io.BufferedIOBase):
     def __reduce__(self) -> NoReturn:
         # A copy would share the encoder, and end its frame on being dropped.
         raise TypeError(f"cannot pickle {type(self).__name__!r} object")
+
+    def _send(self, output: bytes) -> None:
+        if self._written_to is not None and self._descriptor_position() != self._written_to:
+            raise FileError(
+                "bytes were written to fileno(), past the compressor, so the file is damaged; "
+                "save to an io.BytesIO and write its value instead"
+            )
+        send(self._file, output)
+        if self._written_to is not None:
+            self._written_to = self._descriptor_position()
+
+    def _descriptor_position(self) -> int:
+        if hasattr(self._file, "flush"):
+            self._file.flush()
+        return os.lseek(self._file.fileno(), 0, io.SEEK_CUR)
 
     def _after_fork(self) -> None:
         self._stranded |= not self._lock.acquire(blocking=False)
@@ -237,12 +267,12 @@ class CtxcompFile(io.BufferedIOBase):
     def _adopt_frame(self, encoder: _native.Encoder) -> None:
         content = b"".join(self._inherited_content)
         self._inherited, self._inherited_content = False, []
-        send(self._file, encoder.write(content))
+        self._send(encoder.write(content))
         self._position += len(content)
 
     def _end_frame(self) -> None:
         if not self._inherited:
-            send(self._file, self._take_encoder().flush(end_frame=True))
+            self._send(self._take_encoder().flush(end_frame=True))
         elif isinstance(self._file, io.BytesIO):
             # This copy is the child's own. If the encoder cannot go on, it reads as truncated.
             with suppress(MisuseError):

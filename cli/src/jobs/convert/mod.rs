@@ -1,5 +1,6 @@
 //! Compresses, decompresses or tests each input, and decides what becomes of its source.
 
+mod append;
 mod lanes;
 mod narrator;
 mod shares;
@@ -8,11 +9,12 @@ mod transfer;
 
 use crate::common::batch::{Batch, Destination, Source};
 use crate::common::settings::{Settings, Setup};
-use crate::system::access::{is_same_file, remove_file};
+use crate::system::access::{Original, is_same_file, remove_file};
 use crate::system::display::printable;
 use crate::system::failure::{Failure, Result};
 use crate::system::input::{Input, STANDARD_STREAM, is_guarded};
 use crate::system::output::Output;
+use crate::system::{signals, stop};
 use narrator::Narrator;
 use shares::Share;
 use std::fs::{self, Metadata};
@@ -20,7 +22,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 use targets::Target;
-use transfer::Sizes;
+use transfer::{Log, Sizes};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operation {
@@ -34,9 +36,17 @@ pub struct Conversion {
     pub operation: Operation,
     /// Whether decompression goes on past damage.
     pub recover: bool,
+    pub append: bool,
     pub remove: bool,
     pub sparse: bool,
     pub flush_timeout: Option<Duration>,
+}
+
+impl Conversion {
+    /// Whether the output is a log, which is kept and closed when a signal asks the command to stop.
+    fn writes_log(self) -> bool {
+        self.operation == Operation::Compress && (self.append || self.flush_timeout.is_some())
+    }
 }
 
 struct Job<'a> {
@@ -77,6 +87,10 @@ pub fn run(
     let narrator = Narrator::new(batch, &targets, compressing.then(|| setup.options.spec()));
     setup.options = narrator.follow(setup.options);
     let needed = if compressing { settings.needed_files() } else { Vec::new() };
+    if conversion.writes_log() {
+        stop::await_request();
+        signals::watch();
+    }
     let job =
         Job { batch, destination, conversion, setup, narrator, needed, has_losses: false.into() };
     match destination.path.as_deref() {
@@ -158,11 +172,16 @@ impl Job<'_> {
             }
         };
         let mut output = self.create(path, input.guarded.as_slice())?;
-        let remove = self.conversion.remove && !source.is_standard() && output.is_new_file();
+        if self.conversion.writes_log() && input.metadata.is_none() {
+            output = output.publish()?;
+        }
+        let remove = self.conversion.remove && !source.is_standard() && output.is_named_file();
         let sizes = self.transfer(&mut input, Some(&mut output), share)?;
         let line = format!("{}: {}, {}", input.name, self.narrator.sizes(sizes), output.name);
         output.commit(remove)?;
-        if remove && self.is_needed(&source.path) {
+        if stop::request().is_some() && input.metadata.is_some() {
+            return Err(input.failure("stopped by a signal, so the output may lack its end"));
+        } else if remove && self.is_needed(&source.path) {
             return Err(input.failure("not removed: it is needed to decompress the output"));
         } else if remove {
             remove_source(&source.path, &input)?;
@@ -174,11 +193,13 @@ impl Job<'_> {
     fn join(&self, target: &Path) -> Result<()> {
         let guarded = |source: &Source| match source.is_standard() {
             true => source.open().ok()?.guarded,
-            false => fs::metadata(&source.path).ok().filter(|file| is_guarded(&source.path, file)),
+            false => Original::of_path(&source.path)
+                .filter(|file| is_guarded(&source.path, &file.metadata)),
         };
         let sources: Vec<_> = self.batch.sources.iter().filter_map(guarded).collect();
         let mut output = self.create(target, &sources)?;
-        if output.is_new_file() && (!self.destination.force || self.conversion.remove) {
+        let Conversion { append, remove, .. } = self.conversion;
+        if output.is_named_file() && (remove || !(self.destination.force || append)) {
             return Err(Failure::Usage(
                 "-o joins several files into one and loses their names, so it needs -f and refuses \
                  --rm; tar -I ctxcomp keeps the names"
@@ -205,6 +226,9 @@ impl Job<'_> {
     }
 
     fn open(&self, source: &Source) -> Result<Input> {
+        if stop::request().is_some() && self.batch.sources.len() > 1 {
+            return Err(Failure::about(&printable(&source.path), "skipped after a signal"));
+        }
         let input = source.open()?;
         if input.is_terminal() && !self.destination.force {
             return Err(
@@ -214,14 +238,21 @@ impl Job<'_> {
         Ok(input)
     }
 
-    fn create(&self, path: &Path, sources: &[Metadata]) -> Result<Output> {
+    fn create(&self, path: &Path, sources: &[Original]) -> Result<Output> {
         if path != STANDARD_STREAM && self.is_needed(path) {
             return Err(Failure::about(
                 &printable(path),
                 "is needed to decompress the output, so it is not overwritten",
             ));
         }
-        let mut output = Output::create(path, self.destination.force, sources)?;
+        let (mut output, dropped) = match self.conversion.append {
+            true => append::open(path, sources, &self.setup.options)?,
+            false => (Output::create(path, self.destination.force, sources)?, None),
+        };
+        if let Some(len) = dropped {
+            let message = format!("its end was left open; closing it has cut off {len} bytes");
+            self.narrator.warn(&output.name, &message);
+        }
         if self.is_compressing() && output.is_terminal() && !self.destination.force {
             let advice = "is a terminal; use -f to write compressed data to it";
             return Err(Failure::about(&output.name, advice));
@@ -251,7 +282,11 @@ impl Job<'_> {
             && self.destination.path.as_deref() == Some(Path::new(STANDARD_STREAM));
         let sink = &mut |bytes: &[u8]| output.as_mut().map_or(Ok(()), |output| output.write(bytes));
         if self.is_compressing() {
-            transfer::compress(input, &options, self.conversion.flush_timeout, sink)
+            let log = self
+                .conversion
+                .writes_log()
+                .then_some(Log { flush_timeout: self.conversion.flush_timeout });
+            transfer::compress(input, &options, log, sink)
         } else if self.conversion.recover {
             let (sizes, lost) = transfer::recover(input, &options, sink)?;
             lost.iter().for_each(|range| self.narrator.report_loss(&input.name, range));

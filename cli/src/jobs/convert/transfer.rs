@@ -2,7 +2,9 @@
 
 use crate::system::failure::{Failure, Remedy, Result};
 use crate::system::input::{BUFFER_LEN, Input};
+use crate::system::stop;
 use ctxcomp::{Decoder, Encoder, ErrorKind, Options, RecoveringReader, Status};
+use ctxcomp_bindings::stream::ByteStream;
 use std::io::Read;
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -11,6 +13,8 @@ const MAGIC_LEN: usize = 4;
 /// While a pipe is idle, the blocks that threads have finished are fetched this often. Waiting for
 /// them instead would leave the pipe unread and the other threads without work.
 const FETCH_INTERVAL: Duration = Duration::from_millis(50);
+/// While the pipe of a log is idle, a request to stop is looked for this often.
+const STOP_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Takes each piece of output.
 pub type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
@@ -29,46 +33,20 @@ impl Sizes {
     }
 }
 
-/// What encoders and decoders have in common.
-trait Coder {
-    /// No input at all says that it has ended.
-    fn feed(&mut self, input: &[u8]) -> ctxcomp::Result<usize>;
-    fn drain(&mut self, output: &mut [u8]) -> ctxcomp::Result<(usize, Status)>;
-    fn has_blocks_in_flight(&self) -> bool;
+/// How a log is written. It ends early if a signal asks for that.
+#[derive(Clone, Copy)]
+pub struct Log {
+    /// How long a byte from a pipe may wait to be flushed.
+    pub flush_timeout: Option<Duration>,
 }
 
-macro_rules! impl_coder {
-    ($($coder:ty),*) => {$(
-        impl Coder for $coder {
-            fn feed(&mut self, input: &[u8]) -> ctxcomp::Result<usize> {
-                if input.is_empty() { self.finish().map(|()| 0) } else { self.push(input) }
-            }
-
-            fn drain(&mut self, output: &mut [u8]) -> ctxcomp::Result<(usize, Status)> {
-                self.pull(output)
-            }
-
-            fn has_blocks_in_flight(&self) -> bool {
-                self.is_busy()
-            }
-        }
-    )*};
-}
-impl_coder!(Encoder, Decoder);
-
-/// Flushes whenever the input has been idle for `flush_timeout`.
 pub fn compress(
     input: &mut Input,
     options: &Options,
-    flush_timeout: Option<Duration>,
+    log: Option<Log>,
     sink: Sink,
 ) -> Result<Sizes> {
-    pump(
-        &mut Encoder::new(options),
-        flush_timeout.map(|timeout| (timeout, Encoder::flush as _)),
-        input,
-        sink,
-    )
+    pump(&mut Encoder::new(options), log, input, sink)
 }
 
 pub fn decompress(input: &mut Input, options: &Options, sink: Sink) -> Result<Sizes> {
@@ -108,21 +86,19 @@ pub fn recover(
     Ok((sizes, reader.lost().into()))
 }
 
-/// How long the input may be idle, and what is done then.
-type WhenIdle<C> = Option<(Duration, fn(&mut C) -> ctxcomp::Result<()>)>;
-
-fn pump<C: Coder>(
-    coder: &mut C,
-    when_idle: WhenIdle<C>,
+fn pump(
+    coder: &mut dyn ByteStream,
+    log: Option<Log>,
     input: &mut Input,
     sink: Sink,
 ) -> Result<Sizes> {
     let (mut incoming, mut outgoing) = (vec![0; BUFFER_LEN], vec![0; BUFFER_LEN]);
     let (mut unread, mut sizes) = (&[][..], Sizes::default());
-    // When input last came, unless all of it has been flushed.
+    let flush_timeout = log.and_then(|log| log.flush_timeout).filter(|_| input.metadata.is_none());
+    // When the oldest byte came that has not been flushed.
     let mut arrival = None::<Instant>;
     loop {
-        let (len, status) = coder.drain(&mut outgoing).map_err(|cause| match cause.kind() {
+        let (len, status) = coder.pull(&mut outgoing).map_err(|cause| match cause.kind() {
             ErrorKind::Corrupt | ErrorKind::Truncated if sizes.read > 0 => {
                 input.refusal(cause).with(Remedy::Recover)
             }
@@ -136,24 +112,29 @@ fn pump<C: Coder>(
             Status::NeedInput => {}
         }
         if unread.is_empty() {
-            let due = when_idle
+            let due = flush_timeout
                 .zip(arrival)
-                .map(|((timeout, act), at)| (timeout.saturating_sub(at.elapsed()), act));
-            let fetch = coder.has_blocks_in_flight().then_some(FETCH_INTERVAL);
-            let patience = due.map(|(left, _)| left).into_iter().chain(fetch).min();
-            if let Some(patience) = patience
+                .map(|(timeout, at)| timeout.saturating_sub(at.elapsed()));
+            if due.is_some_and(|left| left.is_zero()) {
+                coder.flush().map_err(|cause| input.refusal(cause))?;
+                arrival = None;
+                continue;
+            }
+            if stop::request().is_some() {
+                input.cut_short()?;
+            }
+            let checks =
+                [due, coder.is_busy().then_some(FETCH_INTERVAL), log.map(|_| STOP_INTERVAL)];
+            if let Some(patience) = checks.into_iter().flatten().min()
                 && !input.wait(patience)?
             {
-                if let Some((_, act)) = due.filter(|&(left, _)| left == patience) {
-                    act(coder).map_err(|cause| input.refusal(cause))?;
-                    arrival = None;
-                }
                 continue;
             }
             unread = input.next(&mut incoming)?;
-            arrival = Some(Instant::now());
+            arrival.get_or_insert_with(Instant::now);
         }
-        let taken = coder.feed(unread).map_err(|cause| input.refusal(cause))?;
+        let fed = if unread.is_empty() { coder.finish().map(|()| 0) } else { coder.push(unread) };
+        let taken = fed.map_err(|cause| input.refusal(cause))?;
         sizes.read += taken as u64;
         unread = &unread[taken..];
     }

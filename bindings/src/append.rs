@@ -1,6 +1,8 @@
-//! What must happen to a file before a frame is appended. The WebAssembly module shares this file.
+//! What must happen to a file before a frame is appended.
 
+use crate::cause;
 use ctxcomp::{Error, ErrorKind, Options, Repair, Result};
+use std::fs::{File, TryLockError};
 use std::io::{self, Read, Seek};
 
 /// For a truncated file, the length to cut it to and the bytes that then end it; or, unless it
@@ -20,6 +22,11 @@ pub fn plan(
     if is_whole { Ok(None) } else { Err(Error::new(ErrorKind::Truncated, advice)) }
 }
 
-fn cause(error: io::Error) -> Error {
-    error.downcast().unwrap_or_else(|other| Error::new(ErrorKind::Io, other.to_string()))
+/// Keeps other writers that ask in this way off `file` until it is closed. Where the file system has
+/// no locks, or where they would keep readers out too, as on Windows, it does nothing.
+pub fn lock(file: &File) -> Result<()> {
+    if cfg!(unix) && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+        return Err(Error::new(ErrorKind::Io, "another writer has the file open"));
+    }
+    Ok(())
 }

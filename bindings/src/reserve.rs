@@ -1,4 +1,4 @@
-//! The library's allocator: `malloc`, with a reserve for when that fails.
+//! The allocator of the C library and the WebAssembly module: `malloc`, with a reserve for when that fails.
 //!
 //! Core asks for tables and buffers in a way that can fail. Small things (a parsed spec, an error's
 //! text) it allocates as Rust usually does, and there a failure aborts the process. The reserve
@@ -29,7 +29,6 @@ unsafe impl Sync for Reserve {}
 static RESERVE: Reserve = Reserve::new();
 
 /// The system's allocator, with a reserve for small requests that it refuses.
-/// cbindgen:ignore
 pub struct Allocator;
 
 /// Whether the reserve has been needed and `malloc` is still failing.

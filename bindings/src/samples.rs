@@ -1,11 +1,12 @@
-//! Samples cross as one buffer and a list of lengths, however many there are. The WebAssembly
-//! module shares this file.
+//! Samples come from JavaScript as one buffer and a list of lengths, however many there are.
 
 use ctxcomp::Result;
 
+/// The length of each sample.
 pub struct Lengths(Vec<usize>);
 
 impl Lengths {
+    /// Takes whole numbers.
     pub fn new(lengths: &[f64]) -> Result<Self> {
         collect(lengths.iter().map(|&length| length as usize)).map(Self)
     }

@@ -1,7 +1,8 @@
-//! The `code` of each kind of error. The WebAssembly module shares this file.
+//! JavaScript's words for errors and statuses.
 
-use ctxcomp::ErrorKind;
+use ctxcomp::{ErrorKind, Status};
 
+/// The `code` of an error of this kind.
 pub fn code_of(kind: ErrorKind) -> &'static str {
     match kind {
         ErrorKind::NotCtxcomp => "ERR_CTXCOMP_NOT_CTXCOMP",
@@ -19,5 +20,14 @@ pub fn code_of(kind: ErrorKind) -> &'static str {
         ErrorKind::Io => "ERR_CTXCOMP_IO",
         ErrorKind::Interrupted => "ABORT_ERR",
         _ => "GenericFailure",
+    }
+}
+
+/// What a pull returns with its bytes.
+pub fn name_of(status: Status) -> &'static str {
+    match status {
+        Status::More => "more",
+        Status::NeedInput => "input",
+        Status::End => "end",
     }
 }

@@ -81,7 +81,7 @@ impl Options {
         self
     }
 
-    /// Allows history that would pass the memory limit to go to a temporary file, which `create`
+    /// Allows history, and an index of it, that would pass the memory limit to go to a temporary file, which `create`
     /// opens for reading and writing when it is first needed. The file grows to the window's size
     /// at most. Without this or [`read_back`](Self::read_back), passing the limit is an error.
     #[cfg(feature = "std")]
@@ -106,7 +106,7 @@ impl Options {
     }
 
     /// The most that a decoder may allocate over all its threads. It uses fewer threads to stay
-    /// inside. An encoder holds only the history of its window against it.
+    /// inside. An encoder holds only the history of its window and its index against it.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: bytes, ..self }
     }

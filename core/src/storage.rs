@@ -40,10 +40,14 @@ impl ReadAt for std::fs::File {
 #[cfg(feature = "std")]
 impl Spill for std::fs::File {
     fn write_at(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
-        use std::io::{Seek, SeekFrom, Write};
-        self.seek(SeekFrom::Start(offset))
-            .and_then(|_| self.write_all(bytes))
-            .map_err(|cause| error!(Io, "cannot write history to a temporary file: {cause}"))
+        #[cfg(unix)]
+        let result = std::os::unix::fs::FileExt::write_all_at(self, bytes, offset);
+        #[cfg(not(unix))]
+        let result = {
+            use std::io::{Seek, SeekFrom, Write};
+            self.seek(SeekFrom::Start(offset)).and_then(|_| self.write_all(bytes))
+        };
+        result.map_err(|cause| error!(Io, "cannot write history to a temporary file: {cause}"))
     }
 }
 

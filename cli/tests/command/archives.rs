@@ -70,6 +70,25 @@ fn pipes_keep_history_in_a_file_without_a_name() {
 }
 
 #[test]
+fn an_index_past_the_limit_goes_to_a_file_and_finds_the_same() {
+    let folder = Folder::new();
+    let once = noise(4 * HALF);
+    folder.write("twice", [&once[..], &once[..1 << 20]].concat());
+    folder.fails(&format!("TMPDIR=/nowhere ctxcomp {TIGHT} twice"), 1, "temporary file");
+    folder.ok(&format!(
+        "ctxcomp {TIGHT} twice; TMPDIR=/nowhere ctxcomp {TIGHT} --memory-limit 1G -c twice | cmp - twice.ctx"
+    ));
+    assert!(folder.read("twice.ctx").len() < 4 * HALF + 30_000);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn history_goes_to_a_file_when_the_system_has_no_more_memory() {
+    let line = "ulimit -v 100000; head -c 100M /dev/zero | ctxcomp -1 -T1 | ctxcomp -d -T1 | wc -c";
+    assert_eq!(Folder::new().ok(line).trim(), (100 << 20).to_string());
+}
+
+#[test]
 fn a_patch_is_small_and_needs_its_reference() {
     let folder = Folder::new();
     folder.write("new", TEXT.replacen("Licensor", "Giver", 2));

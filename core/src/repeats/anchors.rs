@@ -5,20 +5,20 @@
 //! content up to a fixed size. From then on old anchors are thinned out in step with their age, so
 //! a repeat has to be longer to be found the further back it lies.
 
+use super::buckets::{Bucket, Buckets, WAYS};
 use super::predictor::hash;
 use crate::error::Result;
 use crate::footprint::anchor_table_bytes;
-use crate::memory::{Table, prefetch, push};
+use crate::memory::push;
+use crate::storage::Spill;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
-use bytemuck::Zeroable;
 
 /// One place in 2^7 is an anchor.
 const ANCHOR_BITS: u32 = 7;
 /// In runs and short periods the hash is always or never an anchor's, so the spacing is bounded.
 const MIN_SPACING: usize = 16;
 const MAX_SPACING: usize = 1024;
-const WAYS: usize = 5;
-const MIN_BUCKETS: usize = 1 << 6;
 /// An entry keeps this many bits of its position, and more of its hash above them.
 const POSITION_BITS: u32 = 44;
 const POSITION_MASK: u64 = (1 << POSITION_BITS) - 1;
@@ -40,34 +40,15 @@ pub(super) struct Anchor {
     pub hash: u64,
 }
 
-/// A cache line. Its first entries are in use, and the others have a tag of 0.
-#[derive(Clone, Copy, Zeroable)]
-#[repr(align(64))]
-struct Bucket {
-    tags: [u32; WAYS],
-    entries: [u64; WAYS],
-}
-
-pub(super) struct AnchorIndex {
-    window: u64,
-    buckets: Table<Bucket>,
-    used: usize,
+/// Picks the anchors of content that comes piece by piece.
+#[derive(Default)]
+pub(super) struct Sampler {
     gear: u64,
     since_anchor: usize,
 }
 
-impl AnchorIndex {
-    pub fn new(window: u64) -> Result<Self> {
-        let buckets = Table::new(MIN_BUCKETS)?;
-        Ok(Self { window, buckets, used: 0, gear: 0, since_anchor: 0 })
-    }
-
-    /// The table's present memory, and the same again for when it doubles.
-    pub fn memory(&self) -> u64 {
-        2 * size_of_val(&*self.buckets) as u64
-    }
-
-    /// The anchors of the content that comes next. The table gets room for them.
+impl Sampler {
+    /// The anchors of the content that comes next.
     pub fn anchors(&mut self, content: &[u8]) -> Result<Vec<Anchor>> {
         let (mut anchors, mut gear, mut at) = (Vec::new(), self.gear, 0);
         let mut roll = |byte: &u8| {
@@ -89,24 +70,38 @@ impl AnchorIndex {
                 self.since_anchor = 0;
             }
         }
-        while (self.used + anchors.len()) * 2 > self.buckets.len() * WAYS
-            && (size_of_val(&*self.buckets) as u64) < anchor_table_bytes(self.window)
-        {
-            self.double()?;
-        }
         Ok(anchors)
     }
+}
 
-    fn double(&mut self) -> Result<()> {
-        let larger = Table::scattered(2 * self.buckets.len())?;
-        let smaller = core::mem::replace(&mut self.buckets, larger);
-        let entries = smaller.iter().flat_map(|bucket| bucket.tags.into_iter().zip(bucket.entries));
-        for (tag, entry) in entries.filter(|&(tag, _)| tag != 0) {
-            let index = self.bucket(tag);
-            let bucket = &mut self.buckets[index];
-            if let Some(way) = bucket.tags.iter().position(|&tag| tag == 0) {
-                (bucket.tags[way], bucket.entries[way]) = (tag, entry);
-            }
+pub(super) struct AnchorIndex {
+    window: u64,
+    buckets: Buckets,
+    used: usize,
+}
+
+impl AnchorIndex {
+    pub fn new(window: u64) -> Result<Self> {
+        Ok(Self { window, buckets: Buckets::smallest()?, used: 0 })
+    }
+
+    /// The table's present memory, and the same again for when it doubles.
+    pub fn memory(&self) -> u64 {
+        if matches!(self.buckets, Buckets::Memory(_)) { 2 * self.buckets.bytes() } else { 0 }
+    }
+
+    /// Makes room for so many more anchors. `place` is told the memory that a larger table would
+    /// take, and may give a file for it instead.
+    pub fn reserve(
+        &mut self,
+        count: usize,
+        mut place: impl FnMut(u64) -> Result<Option<Box<dyn Spill>>>,
+    ) -> Result<()> {
+        while (self.used + count) * 2 > self.buckets.len() * WAYS
+            && self.buckets.bytes() < anchor_table_bytes(self.window)
+        {
+            // Both tables are there while the entries move.
+            self.buckets.double(place(3 * self.buckets.bytes())?)?;
         }
         Ok(())
     }
@@ -115,36 +110,37 @@ impl AnchorIndex {
         ((hash >> 32) as u32).max(1)
     }
 
-    fn bucket(&self, tag: u32) -> usize {
-        ((u64::from(tag) * self.buckets.len() as u64) >> 32) as usize
-    }
-
     pub fn prefetch(&self, hash: u64) {
-        prefetch(&self.buckets, self.bucket(Self::tag(hash)));
+        self.buckets.prefetch(Self::tag(hash));
     }
 
     /// Records an anchor's position, and returns how far back the last one with its hash was.
-    pub fn exchange(&mut self, hash: u64, position: u64) -> Option<u64> {
+    pub fn exchange(&mut self, hash: u64, position: u64) -> Result<Option<u64>> {
         let (tag, entry) =
             (Self::tag(hash), hash << 32 & !POSITION_MASK | position & POSITION_MASK);
-        let (index, window) = (self.bucket(tag), self.window);
-        let bucket = &mut self.buckets[index];
         let age = |entry: u64| position.wrapping_sub(entry) & POSITION_MASK;
-        let is_same = |&way: &usize| {
-            bucket.tags[way] == tag && (bucket.entries[way] ^ entry) >> POSITION_BITS == 0
-        };
-        if let Some(way) = (0..WAYS).find(is_same) {
-            return Some(age(core::mem::replace(&mut bucket.entries[way], entry)));
-        }
-        // Each zero at the end of its tag doubles the age that an anchor may reach.
-        let staleness = |&way: &usize| match (bucket.tags[way], age(bucket.entries[way])) {
-            (0, _) => u64::MAX,
-            (_, age) if age > window => age,
-            (tag, age) => age >> tag.trailing_zeros(),
-        };
-        let way = (0..WAYS).rev().max_by_key(staleness).unwrap_or(0);
-        self.used += usize::from(bucket.tags[way] == 0);
-        (bucket.tags[way], bucket.entries[way]) = (tag, entry);
-        None
+        self.buckets.update(tag, |bucket| {
+            if let Some(way) = way_of(bucket, hash) {
+                return Some(age(core::mem::replace(&mut bucket.entries[way], entry)));
+            }
+            // Each zero at the end of its tag doubles the age that an anchor may reach.
+            let staleness = |&way: &usize| match (bucket.tags[way], age(bucket.entries[way])) {
+                (0, _) => u64::MAX,
+                (_, age) if age > self.window => age,
+                (tag, age) => age >> tag.trailing_zeros(),
+            };
+            let way = (0..WAYS).rev().max_by_key(staleness).unwrap_or(0);
+            self.used += usize::from(bucket.tags[way] == 0);
+            (bucket.tags[way], bucket.entries[way]) = (tag, entry);
+            None
+        })
     }
+}
+
+/// The entry of a bucket that has this hash.
+fn way_of(bucket: &Bucket, hash: u64) -> Option<usize> {
+    (0..WAYS).find(|&way| {
+        bucket.tags[way] == AnchorIndex::tag(hash)
+            && (bucket.entries[way] ^ hash << 32) >> POSITION_BITS == 0
+    })
 }

@@ -2,7 +2,7 @@
 //!
 //! Indexes only propose distances. Every byte of a copy has been compared with its source.
 
-use super::anchors::AnchorIndex;
+use super::anchors::{AnchorIndex, Sampler};
 use super::code::{Bounds, RECENT};
 use super::copy::{Copies, Copy, Edit};
 use super::extend::{Extender, Tolerance};
@@ -36,6 +36,9 @@ const MAX_COPIED: usize = 1 << 14;
 pub(crate) struct Finder {
     past: Past,
     anchors: Option<AnchorIndex>,
+    sampler: Sampler,
+    /// What the models take of the memory limit.
+    models_memory: u64,
     /// Made for the first content, where the work can be interrupted.
     reference_index: Option<ReferenceIndex>,
     novelty: Novelty,
@@ -87,13 +90,15 @@ impl Finder {
         let window = past.history.window();
         let anchors = (window > 0).then(|| AnchorIndex::new(window)).transpose()?;
         let (novelty, trail) = (Novelty::new()?, Trail::default());
-        Ok(Self { past, anchors, reference_index: None, novelty, trail })
+        let (sampler, models_memory) = (Sampler::default(), 0);
+        Ok(Self { past, anchors, sampler, models_memory, reference_index: None, novelty, trail })
     }
 
     /// Adds a piece to the history, which leaves `memory` of the limit to the models.
     pub fn remember(&mut self, content: &[u8], memory: u64) -> Result<()> {
         let anchors = self.anchors.as_ref().map_or(0, AnchorIndex::memory);
         let reference = self.reference_index.as_ref().map_or(0, ReferenceIndex::memory);
+        self.models_memory = memory + reference;
         self.past.history.leave_memory(memory + anchors + reference + search_memory(content.len()));
         self.past.history.append(content)
     }
@@ -124,11 +129,13 @@ impl Finder {
         };
         search.resume()?;
         if let Some(index) = &mut self.anchors {
-            let anchors = index.anchors(content)?;
+            let anchors = self.sampler.anchors(content)?;
+            let history = &self.past.history;
+            index.reserve(anchors.len(), |bytes| history.file_for(bytes, self.models_memory))?;
             for (nth, anchor) in anchors.iter().enumerate() {
                 anchors.get(nth + LOOKAHEAD).inspect(|later| index.prefetch(later.hash));
                 search.look_in_reference(anchor.at)?;
-                let distance = index.exchange(anchor.hash, bounds.position + anchor.at as u64);
+                let distance = index.exchange(anchor.hash, bounds.position + anchor.at as u64)?;
                 if let Some(distance) = distance.filter(|_| anchor.at >= search.next) {
                     search.follow(anchor.at, distance)?;
                 }

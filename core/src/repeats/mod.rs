@@ -5,11 +5,12 @@
 //! `predictor` belong to the format. The rest is the encoder's choice.
 
 mod anchors;
+mod buckets;
 mod code;
 mod copy;
 mod extend;
 mod finder;
-mod history;
+mod frame_history;
 mod novelty;
 mod past;
 mod predictor;
@@ -22,7 +23,7 @@ mod worth;
 pub(crate) use code::{Bounds, Piece, read_primer, write_copies};
 pub(crate) use copy::{Copies, Copy};
 pub(crate) use finder::Finder;
-pub(crate) use history::History;
+pub(crate) use frame_history::FrameHistory;
 pub(crate) use past::Past;
 pub(crate) use primer::choose_primer;
 #[cfg(feature = "std")]

@@ -2,7 +2,7 @@
 
 use super::code::{Bounds, Piece, read_copies};
 use super::copy::Copy;
-use super::history::History;
+use super::frame_history::FrameHistory;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::memory::resize;
@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 /// An address counts from the start of the reference, and carries on through the frame's content.
 pub(crate) struct Past {
     pub reference: Option<Reference>,
-    pub history: History,
+    pub history: FrameHistory,
 }
 
 impl Past {

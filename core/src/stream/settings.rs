@@ -6,7 +6,7 @@ use crate::frame::{FrameInfo, Place, ReferenceId};
 use crate::model::Spec;
 use crate::options::Options;
 use crate::reference::Reference;
-use crate::repeats::{Bounds, History, Past};
+use crate::repeats::{Bounds, FrameHistory, Past};
 
 #[derive(Clone)]
 pub(super) struct Settings {
@@ -36,7 +36,7 @@ impl Settings {
     /// For a frame whose content starts at `position` in the stream's.
     pub fn past(&self, options: &Options, position: u64) -> Past {
         let (limit, overflow) = (options.memory_limit, options.overflow.clone());
-        let history = History::new(self.spec.window(), limit, overflow, position);
+        let history = FrameHistory::new(self.spec.window(), limit, overflow, position);
         Past { reference: self.reference.clone(), history }
     }
 

@@ -11,8 +11,14 @@ use alloc::vec::Vec;
 const _: () = assert!(CHUNK.is_multiple_of(PAGE));
 /// With a file to read back, more memory than this would only repeat the system's cache.
 const READ_BACK_MEMORY: u64 = 4 << 20;
+/// An index of up to this size stays in memory whatever the limit.
+const SMALL_INDEX: u64 = 6 << 20;
+/// Each time that the history has grown by so much, the system is asked whether it has more to give.
+const PROBE_INTERVAL: u64 = 16 << 20;
+/// What is left to the rest of the process: its threads' stacks, and their allocators' arenas.
+const HEADROOM: u64 = 192 << 20;
 
-pub(crate) struct History {
+pub(crate) struct FrameHistory {
     window: u64,
     len: u64,
     /// The newest content. All chunks but the last are full.
@@ -30,7 +36,7 @@ pub(crate) struct History {
     hashes: PageHashes,
 }
 
-impl History {
+impl FrameHistory {
     pub fn new(window: u64, memory_limit: u64, overflow: Overflow, frame_position: u64) -> Self {
         Self {
             window,
@@ -58,6 +64,18 @@ impl History {
     /// Says how much of the memory limit is needed for other things.
     pub fn leave_memory(&mut self, bytes: u64) {
         self.memory_taken = bytes;
+    }
+
+    /// A temporary file for an index, if its `bytes` and `others` would pass the memory limit.
+    pub fn file_for(&self, bytes: u64, others: u64) -> Result<Option<Box<dyn Spill>>> {
+        match &self.overflow.spill {
+            _ if bytes <= SMALL_INDEX => Ok(None),
+            Some(create) if bytes.saturating_add(others) > self.memory_limit => create().map(Some),
+            None if bytes > self.memory_limit => {
+                Err(Error::memory_limit("the index of repeats", bytes, self.memory_limit))
+            }
+            _ => Ok(None),
+        }
     }
 
     /// Passes over content that no copy can reach, since there is no window.
@@ -89,6 +107,7 @@ impl History {
     /// Drops or moves out the oldest chunks, until there is room for a new one, which it returns.
     fn make_room(&mut self) -> Result<Vec<u8>> {
         let (window_start, mut spare) = (self.len.saturating_sub(self.window), Vec::new());
+        self.heed_system();
         loop {
             let in_memory = self.len - self.in_memory_from + CHUNK as u64;
             let hashes = self.len.min(self.window) / 256;
@@ -110,6 +129,22 @@ impl History {
         self.hashes.forget(window_start);
         spare.clear();
         Ok(spare)
+    }
+
+    /// Lowers the limit to what is in use when the system, as under `ulimit -v`, has little more.
+    fn heed_system(&mut self) {
+        let in_memory = self.len - self.in_memory_from;
+        let is_due =
+            self.spill.is_none() && in_memory > 0 && self.len.is_multiple_of(PROBE_INTERVAL);
+        if is_due && self.overflow.spill.is_some() && self.overflow.read_back.is_none() {
+            let wanted = usize::try_from(self.memory_taken.saturating_add(HEADROOM));
+            // The pages are never touched, so this takes addresses and no memory.
+            let mut probe = Vec::<u8>::new();
+            if !wanted.is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok()) {
+                self.memory_limit = self.memory_limit.min(self.memory_taken + in_memory);
+            }
+            core::hint::black_box(probe);
+        }
     }
 
     fn move_out(&mut self, chunk: &[u8]) -> Result<()> {

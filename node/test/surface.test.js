@@ -54,7 +54,7 @@ function surface() {
       ...fields.map((field) => `${name}#${field}`),
     ];
   });
-  const conversions = fs.readFileSync(path.join(ROOT, 'node', 'src', 'codes.rs'), 'utf8');
+  const conversions = fs.readFileSync(path.join(ROOT, 'bindings', 'src', 'codes.rs'), 'utf8');
   return [...names, ...conversions.match(/\bERR_\w+/g), ...optionNames()].sort();
 }
 

@@ -7,4 +7,5 @@ extern crate alloc;
 extern crate std;
 
 pub mod numbers;
+pub mod sound;
 pub mod weights;

@@ -25,6 +25,7 @@ mod frame;
 mod level;
 mod model;
 mod options;
+mod policy;
 mod progress;
 mod reference;
 mod repeats;
@@ -32,8 +33,10 @@ mod storage;
 mod stream;
 mod tune;
 
-use ctxcomp_base::{coder, error, interrupt, memory, size, vector, wire};
-use ctxcomp_content::{expansion, unpack};
+use ctxcomp_base::{
+    coder, error, extent_coder, interrupt, layout, memory, size, threads, vector, wire,
+};
+use ctxcomp_content::{expansion, survey, unpack};
 #[cfg(test)]
 use ctxcomp_testing::inputs;
 
@@ -48,9 +51,9 @@ pub use options::Options;
 pub use reference::Reference;
 pub use size::{format_size, parse_size};
 pub use storage::ReadAt;
-pub use stream::{Decoder, Encoder, Status, compress, compress_bound, decompress};
+pub use stream::{Decoder, Encoder, LayoutUse, Status, compress, compress_bound, decompress};
 #[cfg(feature = "std")]
-pub use stream::{Reader, RecoveringReader, Repair, Writer, is_whole, repair};
+pub use stream::{Reader, RecoveringReader, Repair, Scrub, Writer, is_whole, repair, scrub};
 pub use stream::{Recovery, recover};
 pub use stream::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
 pub use tune::{

@@ -24,6 +24,7 @@ pub struct Options {
     pub(crate) reference: Option<Reference>,
     pub(crate) overflow: Overflow,
     pub(crate) zero_padding: bool,
+    pub(crate) verify: bool,
     pub(crate) progress: Progress,
     pub(crate) memory_limit: u64,
     pub(crate) max_output: u64,
@@ -43,6 +44,7 @@ impl Options {
             reference: None,
             overflow: Overflow::default(),
             zero_padding: false,
+            verify: false,
             progress: Progress::default(),
             memory_limit: Self::DEFAULT_MEMORY_LIMIT,
             max_output: u64::MAX,
@@ -97,6 +99,13 @@ impl Options {
     /// tape or a FIFO. By default they are trailing junk.
     pub fn zero_padding(self, accept: bool) -> Self {
         Self { zero_padding: accept, ..self }
+    }
+
+    /// Whether an encoder decodes what it has coded, and compares that with its input. It takes a
+    /// decoder's time and memory besides its own. A difference is an error, which comes before the
+    /// frame's last block does.
+    pub fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
     }
 
     /// A function that is given the length of each further stretch of content that has been coded,

@@ -2,7 +2,7 @@
 
 use super::Meter;
 use crate::error::{Error, Result};
-use crate::frame::{BlockHeader, Layout};
+use crate::frame::{BlockHeader, Frame, FrameInfo};
 use crate::memory::append;
 use crate::model::{BoxedModel, Spec};
 use crate::options::Options;
@@ -27,7 +27,7 @@ use alloc::vec::Vec;
 pub struct Scorer {
     options: Options,
     spec: Spec,
-    layout: Layout,
+    frame: Frame,
     model: Option<BoxedModel>,
     block: Vec<u8>,
     costs: Vec<f32>,
@@ -41,7 +41,7 @@ impl Scorer {
         let spec = options.spec();
         Self {
             options: options.clone(),
-            layout: Layout::new(&spec, false),
+            frame: Frame::new(FrameInfo::new(spec.clone(), None, None), 0),
             spec,
             model: None,
             block: Vec::new(),
@@ -73,10 +73,10 @@ impl Scorer {
     fn fill(&mut self, mut input: &[u8], report: &mut dyn FnMut(&[u8], &[f32])) -> Result<()> {
         // A full block is held until more input shows that it is not the last.
         while !input.is_empty() {
-            if self.block.len() == self.layout.room().text {
+            if self.block.len() == self.frame.segment.room().text {
                 self.score_block(false, report)?;
             }
-            let room = self.layout.room().text;
+            let room = self.frame.segment.room().text;
             let (now, later) = input.split_at(input.len().min(room - self.block.len()));
             append(&mut self.block, now, room)?;
             input = later;
@@ -90,7 +90,9 @@ impl Scorer {
         let len = self.block.len();
         let header =
             BlockHeader { content_len: len, text_len: len, last, ..BlockHeader::default() };
-        if let Some(horizon) = self.layout.horizon(&header) {
+        let place = self.frame.lay_out(header);
+        if place.starts_segment {
+            let horizon = place.horizon(self.spec.segment_size());
             // The old model goes first, so that there are never two.
             self.model = None;
             self.model = Some(match &self.options.dictionary {
@@ -98,7 +100,6 @@ impl Scorer {
                 None => self.spec.build(horizon)?,
             });
         }
-        self.layout.advance(&header);
         self.costs.clear();
         self.costs.try_reserve_exact(self.block.len())?;
         self.costs.resize(self.block.len(), 0.0);

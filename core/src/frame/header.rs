@@ -1,5 +1,5 @@
-//! What a frame starts with: magic, version, model, options, what it depends on, and a check. In
-//! format 2 each later segment starts with the same and with its place, for recovery.
+//! What a frame starts with: magic, version, model, options, what it depends on, and a check. From
+//! format 2 on each later segment starts with the same and with its place, for recovery.
 
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::model::{Spec, Values, models};
@@ -16,7 +16,7 @@ const CONTENT: u8 = b'F';
 const SEGMENT: u8 = b'G';
 /// A skippable frame has `0x50..=0x5F` there.
 const SKIPPABLE: u8 = 0x50;
-const LATEST_VERSION: u8 = 2;
+const LATEST_VERSION: u8 = 3;
 const HAS_DICTIONARY: u64 = 1;
 /// In format 1 this is the reserved bit.
 const HAS_REFERENCE: u64 = 2;
@@ -37,7 +37,7 @@ pub struct FrameInfo {
     pub dictionary_id: Option<u32>,
     /// The [reference](crate::Reference) that decoding needs, if the frame is a patch.
     pub reference: Option<ReferenceId>,
-    /// The version of the format: 1 or 2.
+    /// The version of the format: 1, 2 or 3.
     pub version: u8,
 }
 
@@ -68,11 +68,11 @@ pub(crate) enum Start {
 /// Where a segment lies in its frame.
 #[derive(Clone, Copy)]
 pub(crate) struct SegmentHeader {
-    /// The frame's content before it.
-    pub position: u64,
     /// The frame's bytes before it.
     pub offset: u64,
-    /// The checksum of the block before it.
+    /// The frame's content before it, and the checksum of the block before it. Format 3 leaves these
+    /// to the anchor of the block that follows.
+    pub position: u64,
     pub checksum: u32,
 }
 
@@ -82,13 +82,12 @@ fn flag_bits(version: u8) -> u32 {
 }
 
 impl FrameInfo {
-    /// The frame is in the earliest format that can hold it.
     pub(crate) fn new(
         spec: Spec,
         dictionary_id: Option<u32>,
         reference: Option<ReferenceId>,
     ) -> Self {
-        let version = if reference.is_some() { 2 } else { spec.format() };
+        let version = spec.format_to_write(reference.is_some());
         Self { spec, dictionary_id, reference, version }
     }
 
@@ -123,7 +122,7 @@ impl FrameInfo {
     /// Reads from the version up to and including the check. `more` reads what precedes the check.
     fn parse<T>(
         cursor: &mut Cursor<'_>,
-        more: impl FnOnce(&mut Cursor<'_>) -> Parsed<T>,
+        more: impl FnOnce(&mut Cursor<'_>, u8) -> Parsed<T>,
     ) -> Parsed<(Self, T)> {
         // A later version may lay out the rest in another way, so this comes before the check.
         let [version] = cursor.array()?;
@@ -150,7 +149,7 @@ impl FrameInfo {
             let (len, hash) = (cursor.varint()?, u64::from_le_bytes(cursor.array()?));
             reference = Some(ReferenceId { len, hash });
         }
-        let more = more(cursor)?;
+        let more = more(cursor, version)?;
         let checked = cursor.consumed();
         if u16::from_le_bytes(cursor.array()?) != CHECK.checksum(checked) && super::verifies() {
             return Err(damaged());
@@ -163,7 +162,7 @@ impl FrameInfo {
             return unsupported("its reference is too long");
         }
         let spec = read_spec(model_id, options)?;
-        if spec.format() > version {
+        if spec.least_format() > version {
             return unsupported("its model or options need a later version of the format");
         }
         Ok((Self { spec, dictionary_id, reference, version }, more))
@@ -176,7 +175,7 @@ impl Start {
         let mut cursor = Cursor::new(bytes);
         let start = match kind(&mut cursor)? {
             CONTENT => {
-                let chain = |cursor: &mut Cursor<'_>| Ok(crc32fast::hash(cursor.consumed()));
+                let chain = |cursor: &mut Cursor<'_>, _| Ok(crc32fast::hash(cursor.consumed()));
                 let (info, chain) = FrameInfo::parse(&mut cursor, chain)?;
                 Self::Frame(info, chain)
             }
@@ -194,21 +193,49 @@ impl SegmentHeader {
     pub fn write(&self, info: &FrameInfo, out: &mut Vec<u8>) {
         let start = out.len();
         info.write_fields(SEGMENT, out);
-        put_varint(out, self.position);
-        put_varint(out, self.offset);
-        out.extend(self.checksum.to_le_bytes());
+        if info.version < 3 {
+            put_varint(out, self.position);
+            put_varint(out, self.offset);
+            out.extend(self.checksum.to_le_bytes());
+        } else {
+            put_varint(out, self.offset);
+        }
         out.extend(CHECK.checksum(&out[start..]).to_le_bytes());
     }
 
-    pub fn parse(bytes: &[u8]) -> Parsed<(FrameInfo, Self)> {
+    /// Reads a header, and gives its length too.
+    pub fn parse(bytes: &[u8]) -> Parsed<(FrameInfo, Self, usize)> {
         let mut cursor = Cursor::new(bytes);
         if kind(&mut cursor)? != SEGMENT {
             return Err(foreign());
         }
-        FrameInfo::parse(&mut cursor, |cursor| {
+        let (info, header) = FrameInfo::parse(&mut cursor, |cursor, version| {
+            if version >= 3 {
+                return Ok(Self { offset: cursor.varint()?, position: 0, checksum: 0 });
+            }
             let (position, offset) = (cursor.varint()?, cursor.varint()?);
             Ok(Self { position, offset, checksum: cursor.word()? })
-        })
+        })?;
+        Ok((info, header, cursor.consumed().len()))
+    }
+}
+
+/// What may stand between two blocks in format 3, and starts with the magic: a segment's header, or a
+/// skippable frame. Gives the length of all of it.
+pub(super) fn parse_interlude(bytes: &[u8], info: &FrameInfo) -> Parsed<u64> {
+    let damaged = |cause| Parse::from(Error::new(ErrorKind::Corrupt, cause));
+    let mut cursor = Cursor::new(bytes);
+    let parsed = match kind(&mut cursor) {
+        Ok(CONTENT) => return Err(damaged("another frame starts before this one has ended")),
+        Ok(kind) if kind & 0xF0 == SKIPPABLE => {
+            return Ok(u64::from(cursor.word()?) + cursor.consumed().len() as u64);
+        }
+        _ => SegmentHeader::parse(bytes),
+    };
+    match parsed {
+        Ok((stated, _, len)) if stated == *info => Ok(len as u64),
+        Err(Parse::Needs(len)) => Err(Parse::Needs(len)),
+        _ => Err(damaged("a segment header is damaged")),
     }
 }
 

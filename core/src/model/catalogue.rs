@@ -1,13 +1,13 @@
 //! The one list of models, from which every binding and the command read.
 
-use super::{BoxedModel, Key, Spec, earlier, exe, lists, ppm, survey, tiny, weighting};
+use super::{BoxedModel, Key, Spec, earlier, exe, lists, own, ppm, survey, tiny, weighting};
 use crate::error::Result;
 
 const FAMILIES: &[&[ModelInfo]] = &[
-    earlier::MODELS,
+    own::MODELS,
     // Its suffix sorter needs `std`.
     #[cfg(feature = "std")]
-    earlier::TURBO,
+    own::TURBO,
     tiny::MODELS,
     ppm::MODELS,
     lists::MODELS,
@@ -15,6 +15,9 @@ const FAMILIES: &[&[ModelInfo]] = &[
     weighting::MODELS,
     exe::MODELS,
     earlier::FIRST_GENERATION,
+    earlier::SECOND_GENERATION,
+    #[cfg(feature = "std")]
+    earlier::TURBO,
 ];
 
 /// Every model, the default first.

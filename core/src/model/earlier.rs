@@ -41,27 +41,27 @@ macro_rules! row {
     };
 }
 
-pub(super) const MODELS: &[ModelInfo] = &[
-    row!("balanced", 6, format 2, BALANCED, keys(BALANCED_SIZES, true), "context mixing with a middling number of contexts: the default"),
-    row!("fast", 5, format 2, FAST, keys(FAST_SIZES, false), "context mixing with few contexts: twice as quick as the default"),
-    row!("max", 7, format 2, MAX, keys(MAX_SIZES, true), "context mixing with many contexts: the smallest"),
+pub(super) const SECOND_GENERATION: &[ModelInfo] = &[
+    row!("balanced-2", 6, format 2, BALANCED, keys(BALANCED_SIZES, true), "balanced as version 1.1 had it, in format 2"),
+    row!("fast-2", 5, format 2, FAST, keys(FAST_SIZES, false), "fast as version 1.1 had it, in format 2"),
+    row!("max-2", 7, format 2, MAX, keys(MAX_SIZES, true), "max as version 1.1 had it, in format 2"),
 ];
 
 pub(super) const FIRST_GENERATION: &[ModelInfo] = &[
-    row!("balanced-1", 2, format 1, first::BALANCED, keys(BALANCED_SIZES, false), "the first generation of balanced, which release 1 reads"),
-    row!("fast-1", 1, format 1, first::FAST, keys(FAST_SIZES, false), "the first generation of fast, which release 1 reads"),
-    row!("max-1", 3, format 1, first::MAX, keys(MAX_SIZES, false), "the first generation of max, which release 1 reads"),
+    row!("balanced-1", 2, format 1, first::BALANCED, keys(BALANCED_SIZES, false), "balanced as version 1.0 had it, in format 1"),
+    row!("fast-1", 1, format 1, first::FAST, keys(FAST_SIZES, false), "fast as version 1.0 had it, in format 1"),
+    row!("max-1", 3, format 1, first::MAX, keys(MAX_SIZES, false), "max as version 1.0 had it, in format 1"),
 ];
 
 #[cfg(feature = "std")]
 pub(super) const TURBO: &[ModelInfo] = {
     use ctxcomp_sorting::turbo_2::{BLOCK, build, memory};
     &[ModelInfo {
-        name: "turbo",
+        name: "turbo-2",
         id: 8,
         format: 2,
         growth: None,
-        summary: "word codes and block sorting: the quickest",
+        summary: "turbo as version 1.1 had it, in format 2",
         keys: &[Key::block(BLOCK), Key::segment(BLOCK), Key::WINDOW, Key::unpack(false)],
         check: |_| Ok(()),
         memory: |spec, horizon| memory(spec.block_size() as u64, horizon),

@@ -1,5 +1,6 @@
 //! A model's option: its name, its range, and how its value is written.
 
+use super::stated_layout::StatedLayout;
 use crate::size::{format_size, parse_size};
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -19,6 +20,8 @@ pub enum Values {
     /// 64, joined by `.`; `0` is the empty context. So `1+1.2+2.4` is order 1, order 2, and a
     /// context that skips. In memory a context is a mask, with bit 0 for offset 1.
     Contexts(usize),
+    /// `auto`, `bytes`, or a type of number with an optional shape of a row, as in `u8x1500x3`.
+    Layout,
 }
 
 /// An option of a model.
@@ -104,6 +107,20 @@ impl Key {
         Self::flag("unpack", default, "look inside deflate and Base64")
     }
 
+    /// Every byte model that can write format 3 has this key and [`PARITY`](Self::PARITY) after those.
+    pub(crate) const INDEX: Self =
+        Self::flag("index", false, "list the members of a tar in the frame");
+
+    pub(crate) const PARITY: Self =
+        Self::number("parity", 0, 100, 0, "recovery data, in percent of the compressed size");
+
+    pub(crate) const LAYOUT: Self = Self {
+        name: "layout",
+        values: Values::Layout,
+        default: Default::One(0),
+        summary: "what the content is, for a caller who knows",
+    };
+
     /// The name in a spec.
     pub fn name(&self) -> &'static str {
         self.name
@@ -133,6 +150,7 @@ impl Key {
             Values::Contexts(most) => {
                 format!("1 to {most} contexts of offsets 1 to 64, as in 1+1.2+2.4")
             }
+            Values::Layout => StatedLayout::range_text(),
         }
     }
 
@@ -148,6 +166,7 @@ impl Key {
             (Values::Number(min, max) | Values::Size(min, max), [one]) => (min..=max).contains(one),
             (Values::Choice(words), &[index]) => index < words.len() as u64,
             (Values::Contexts(most), masks) => (1..=most).contains(&masks.len()),
+            (Values::Layout, &[value]) => StatedLayout::from_value(value).is_some(),
             _ => false,
         }
     }
@@ -160,6 +179,7 @@ impl Key {
             Values::Choice(FLAG) if matches!(text, "0" | "no" | "false") => 0,
             Values::Choice(FLAG) if matches!(text, "1" | "yes" | "true") => 1,
             Values::Choice(words) => words.iter().position(|&word| word == text)? as u64,
+            Values::Layout => StatedLayout::parse(text)?.value(),
             Values::Contexts(_) => return text.split('+').map(parse_context).collect(),
         };
         Some([one].into())
@@ -171,6 +191,7 @@ impl Key {
             Values::Number(..) => value[0].to_string(),
             Values::Size(..) => format_size(value[0]),
             Values::Choice(words) => words[value[0] as usize].into(),
+            Values::Layout => StatedLayout::from_value(value[0]).unwrap_or_default().to_string(),
             Values::Contexts(_) => {
                 value.iter().map(|&mask| format_context(mask)).collect::<Vec<_>>().join("+")
             }

@@ -6,7 +6,9 @@
 mod catalogue;
 mod earlier;
 mod key;
+mod own;
 mod spec;
+mod stated_layout;
 #[cfg(test)]
 pub(crate) mod testing;
 
@@ -19,6 +21,7 @@ pub(crate) mod weighting;
 
 pub use catalogue::{ModelInfo, models};
 pub use key::{Key, Values};
+pub(crate) use own::Level;
 pub use spec::Spec;
 
 pub(crate) use crate::coder::logistic;

@@ -1,8 +1,10 @@
 //! `NAME[:key=value,...]`: a model and its options.
 
-use super::{BoxedModel, Key, ModelInfo, models};
+use super::stated_layout::StatedLayout;
+use super::{BoxedModel, Key, Level, ModelInfo, models};
 use crate::error::{Error, Result, error};
 use crate::footprint::{unpacking_memory, window_memory};
+use crate::layout::Layout;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
@@ -75,12 +77,23 @@ impl Spec {
         self.model
     }
 
-    /// An upper bound on the bytes that the model allocates.
+    /// An upper bound on the bytes that the model allocates, with the coders that work beside it.
     pub fn model_memory(&self) -> u64 {
-        self.model_memory_for(u64::MAX, u64::MAX)
+        let model = self.model_memory_for(u64::MAX, u64::MAX);
+        self.level().map_or(model, |level| level.memory_with_coders(self, model))
     }
 
-    /// The same for a model that will see at most `horizon` bytes, up to when it has `seen` some.
+    /// Which of our own models it is, if it is one.
+    pub(crate) fn level(&self) -> Option<Level> {
+        Level::of(self.model)
+    }
+
+    /// What the caller has said of the content.
+    pub(crate) fn stated_layout(&self) -> Option<Layout> {
+        StatedLayout::from_value(self.optional("layout"))?.layout()
+    }
+
+    /// An upper bound for the model alone, if it will see at most `horizon` bytes, up to when it has `seen` some.
     pub(crate) fn model_memory_for(&self, horizon: u64, seen: u64) -> u64 {
         match self.model.growth {
             Some(grown) if seen < horizon => grown(self, horizon, seen),
@@ -125,20 +138,44 @@ impl Spec {
 
     /// The same spec with another window. A model over symbols has none.
     pub fn with_window(&self, bytes: u64) -> Result<Self> {
-        let name = self.model.name;
-        let index =
-            self.index("window").ok_or_else(|| error!(BadOption, "{name} has no window"))?;
-        let key = &self.model.keys[index];
-        if !key.allows(&[bytes]) {
-            return Err(error!(BadOption, "a window is from {}, not {bytes}", key.range_text()));
-        }
-        let others = self.changes.iter().filter(|(changed, _)| *changed != index).cloned();
-        Self::new(self.model, others.chain([(index, [bytes].into())]).collect())
+        self.with("window", bytes)
     }
 
-    /// The version of the format that this spec needs.
-    pub(crate) fn format(&self) -> u8 {
-        if self.window() > 0 || self.unpacks() { 2 } else { self.model.format }
+    /// Whether the frame lists the members of a tar.
+    pub fn has_index(&self) -> bool {
+        self.optional("index") > 0
+    }
+
+    /// The same spec with or without an index. The models of format 2 and over symbols have none.
+    pub fn with_index(&self, index: bool) -> Result<Self> {
+        self.with("index", index.into())
+    }
+
+    fn with(&self, name: &str, value: u64) -> Result<Self> {
+        let model = self.model.name;
+        let index = self.index(name).ok_or_else(|| error!(BadOption, "{model} has no {name}"))?;
+        let key = &self.model.keys[index];
+        if !key.allows(&[value]) {
+            return Err(error!(BadOption, "a {name} is from {}, not {value}", key.range_text()));
+        }
+        let others = self.changes.iter().filter(|(changed, _)| *changed != index).cloned();
+        Self::new(self.model, others.chain([(index, [value].into())]).collect())
+    }
+
+    /// The earliest version of the format that can hold this spec.
+    pub(crate) fn least_format(&self) -> u8 {
+        let since = [("window", 2), ("unpack", 2), ("index", 3), ("parity", 3)];
+        let used = since.into_iter().filter(|(key, _)| self.optional(key) > 0);
+        used.fold(self.model.format, |format, (_, since)| format.max(since))
+    }
+
+    /// The version that is written. Only the models of version 1.1 still write format 2.
+    pub(crate) fn format_to_write(&self, has_reference: bool) -> u8 {
+        match self.least_format() {
+            _ if self.model.format == 2 => 2,
+            1 if !has_reference => 1,
+            _ => 3,
+        }
     }
 
     /// The most content in one block.

@@ -89,6 +89,19 @@ impl Copies {
         Ok(Self { copies: try_collect(copies)?, edits: try_collect(edits)? })
     }
 
+    /// Adds those of the content that follows, which starts `offset` bytes into the piece.
+    pub fn append(&mut self, later: Self, offset: usize) -> Result<()> {
+        let offset = offset as u32;
+        self.copies.try_reserve(later.copies.len())?;
+        self.edits.try_reserve(later.edits.len())?;
+        let moved =
+            |copy: Copy| Copy { start: copy.start + offset, end: copy.end + offset, ..copy };
+        self.copies.extend(later.copies.into_iter().map(moved));
+        self.edits
+            .extend(later.edits.into_iter().map(|edit| Edit { at: edit.at + offset, ..edit }));
+        Ok(())
+    }
+
     /// Shrinks each copy to its range in `ranges`, and drops it if that is empty.
     pub fn trim(&mut self, ranges: &[Range<usize>]) {
         for (copy, range) in self.copies.iter_mut().zip(ranges) {

@@ -20,11 +20,11 @@ mod reference_index;
 mod tests;
 mod worth;
 
-pub(crate) use code::{Bounds, Piece, read_primer, write_copies};
+pub(crate) use code::{Bounds, Piece, read_copies, read_primer, write_copies};
 pub(crate) use copy::{Copies, Copy};
 pub(crate) use finder::Finder;
 pub(crate) use frame_history::FrameHistory;
 pub(crate) use past::Past;
-pub(crate) use primer::choose_primer;
 #[cfg(feature = "std")]
-pub(crate) use {code::read_copies, past::repeat};
+pub(crate) use past::repeat;
+pub(crate) use primer::choose_primer;

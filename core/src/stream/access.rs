@@ -2,9 +2,10 @@
 
 use super::block::Block;
 use crate::error::Result;
-use crate::frame::{Parse, Place, Step, Walk};
+use crate::frame::{Parse, Place, SECTIONS, Step, Walk};
 use crate::memory::resize;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 /// No header is longer, with the header of a segment before it.
 pub(super) const MAX_HEADER: usize = 1200;
@@ -35,6 +36,10 @@ pub(super) struct Located {
 }
 
 impl Located {
+    pub fn end_offset(&self) -> u64 {
+        self.payload_offset + self.place.header.payload_len() as u64
+    }
+
     /// The block that `walk` has just stepped over.
     pub fn before(walk: &Walk, place: Place) -> Self {
         let position = walk.position - place.header.content_len as u64;
@@ -66,9 +71,14 @@ impl<'a> Access<'a> {
 
     /// At least `len` bytes from `offset` on, unless the stream ends before.
     pub fn peek(&mut self, offset: u64, len: usize) -> Result<&[u8]> {
+        self.peek_ahead(offset, len, READ_AHEAD)
+    }
+
+    /// The same, reading so many bytes `ahead` if it has to read.
+    pub fn peek_ahead(&mut self, offset: u64, len: usize, ahead: usize) -> Result<&[u8]> {
         let end = self.buffer_offset + self.buffer.len() as u64;
         if offset < self.buffer_offset || (offset + len as u64 > end && !self.buffer_is_last) {
-            resize(&mut self.buffer, len.max(READ_AHEAD))?;
+            resize(&mut self.buffer, len.max(ahead))?;
             let read = self.input.read_at(offset, &mut self.buffer);
             let read = read.inspect_err(|_| self.buffer.clear())?;
             (self.buffer_offset, self.buffer_is_last) = (offset, read < self.buffer.len());
@@ -103,19 +113,20 @@ impl<'a> Access<'a> {
     }
 
     pub fn block(&mut self, located: &Located) -> Result<Block> {
-        self.first_parts(located, usize::MAX)
+        self.sections(located, 0..SECTIONS)
     }
 
     /// A block with only its copies.
     #[cfg(feature = "std")]
     pub fn copies(&mut self, located: &Located) -> Result<Block> {
-        self.first_parts(located, 1)
+        self.sections(located, 1..2)
     }
 
-    fn first_parts(&mut self, located: &Located, parts: usize) -> Result<Block> {
+    fn sections(&mut self, located: &Located, wanted: Range<usize>) -> Result<Block> {
         let Located { place, position, payload_offset: mut offset } = *located;
         let mut block = Block { place, position, ..Block::default() };
-        for (part, len) in block.payload_mut().into_iter().take(parts) {
+        offset += place.header.section_lens()[..wanted.start].iter().sum::<usize>() as u64;
+        for (part, len) in block.payload_mut().take(wanted.end).skip(wanted.start) {
             resize(part, len)?;
             let read = match self.peek(offset, len.min(READ_AHEAD))?.get(..len) {
                 Some(buffered) => (&mut &*buffered).read_at(0, part)?,
@@ -126,6 +137,7 @@ impl<'a> Access<'a> {
                 return Err(Walk::truncation(offset));
             }
         }
+        block.mask();
         Ok(block)
     }
 }

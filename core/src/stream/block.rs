@@ -1,9 +1,10 @@
 //! A block on its way through an encoder or a decoder.
 
 use crate::error::{Error, ErrorKind, Result, error};
-use crate::frame::{BlockHeader, Place, verifies};
+use crate::frame::{Place, SECTIONS, mask, verifies};
 use crate::interrupt::Interrupt;
 use crate::repeats::Past;
+use crate::survey::Finding;
 use crate::unpack::Plan;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -12,6 +13,8 @@ use alloc::vec::Vec;
 #[derive(Default)]
 pub(super) struct Block {
     pub place: Place,
+    /// The members that the block lists.
+    pub index: Vec<u8>,
     /// The code of the copies.
     pub copies: Vec<u8>,
     /// What turns the text into the literals, if they are not the same.
@@ -20,7 +23,14 @@ pub(super) struct Block {
     pub plan: Option<Box<Plan>>,
     /// While encoding, the bytes that unpacking may lose at first if this block starts a segment.
     pub credit: usize,
-    /// What the model codes. After decoding it is the literals, which without copies are the whole
+    /// While encoding: the layouts in the text, whether a flush has cut the block short, and whether
+    /// its text can be decoded without the blocks before.
+    pub findings: Vec<Finding>,
+    pub is_flushed: bool,
+    pub is_independent: bool,
+    /// The table of extents.
+    pub table: Vec<u8>,
+    /// What is coded. After decoding it is the literals, which without copies are the whole
     /// content.
     pub text: Vec<u8>,
     pub code: Vec<u8>,
@@ -30,22 +40,32 @@ pub(super) struct Block {
 
 impl Block {
     /// What follows the header in the frame.
-    pub fn payload(&self) -> [&[u8]; 3] {
-        [
-            &self.copies,
-            &self.recipe,
-            if self.place.header.code_len.is_some() { &self.code } else { &self.text },
-        ]
+    pub fn payload(&self) -> [&[u8]; SECTIONS] {
+        let coded = if self.place.header.code_len.is_some() { &self.code } else { &self.text };
+        [&self.index, &self.copies, &self.recipe, &self.table, coded]
     }
 
     /// The buffers for the payload, each with the length that the header gives it.
-    pub fn payload_mut(&mut self) -> [(&mut Vec<u8>, usize); 3] {
+    pub fn payload_mut(&mut self) -> impl Iterator<Item = (&mut Vec<u8>, usize)> {
         let header = &self.place.header;
-        let coded = match header.code_len {
-            Some(len) => (&mut self.code, len),
-            None => (&mut self.text, header.text_len),
-        };
-        [(&mut self.copies, header.copies_len()), (&mut self.recipe, header.recipe_len()), coded]
+        let coded = if header.code_len.is_some() { &mut self.code } else { &mut self.text };
+        [&mut self.index, &mut self.copies, &mut self.recipe, &mut self.table, coded]
+            .into_iter()
+            .zip(header.section_lens())
+    }
+
+    /// What the literals take in the payload.
+    pub fn coded_len(&self) -> usize {
+        self.payload().iter().map(|section| section.len()).sum::<usize>()
+            - (self.index.len() + self.copies.len())
+    }
+
+    /// Turns the payload into what a frame holds, or back.
+    pub fn mask(&mut self) {
+        let (version, hash) = (self.place.version, self.place.header.hash);
+        if version >= 3 {
+            self.payload_mut().for_each(|(section, _)| mask(section, hash));
+        }
     }
 
     /// The most bytes that a block with this header holds while it is in flight.
@@ -54,28 +74,38 @@ impl Block {
         let header = &self.place.header;
         // A plan has the literals and its notes on them besides the text.
         let buffers = if header.unpacking.is_some() { 3 } else { 2 };
-        (header.copies_len() + buffers * (header.modelled_len() - header.primer_len())) as u64
+        (header.copies_len() + buffers * (header.share() - header.primer_len())) as u64
+    }
+
+    /// Checks the header and the payload as they lie, which only format 3 allows.
+    pub fn verify_stored(&self) -> Result<()> {
+        let Place { header, version, previous_checksum, .. } = self.place;
+        if version < 3 {
+            return Ok(());
+        }
+        verify(header.stored_check(previous_checksum, self.payload()), header.checksum)
     }
 
     pub fn verify_copies(&self) -> Result<()> {
-        let Some(copies) = self.place.header.copies else { return Ok(()) };
-        verify(BlockHeader::part(self.place.previous_checksum, &self.copies), copies.checksum)
+        self.verify_section(&self.copies, self.place.header.copies.map(|copies| copies.checksum))
+    }
+
+    fn verify_section(&self, section: &[u8], checksum: Option<u32>) -> Result<()> {
+        let Some(checksum) = checksum else { return Ok(()) };
+        verify(self.place.checks().section(section, self.place.header.content_len), checksum)
     }
 
     pub fn verify_literals(&self) -> Result<()> {
         match self.place.header.copies {
             None => self.verify_content(&self.text),
             Some(_) if self.text.is_empty() => Ok(()),
-            Some(copies) => {
-                let found = BlockHeader::part(self.place.previous_checksum, &self.text);
-                verify(found, copies.literals_checksum)
-            }
+            Some(copies) => verify(self.place.checks().literals(&self.text), copies.literals_hash),
         }
     }
 
     pub fn verify_content(&self, content: &[u8]) -> Result<()> {
-        let Place { header, previous_checksum, .. } = self.place;
-        verify(BlockHeader::chain(previous_checksum, content, header.last), header.checksum)
+        let header = &self.place.header;
+        verify(self.place.checks().content(content, header.last), header.hash)
     }
 
     /// The verified content of a block that has been decoded, and that follows `past`.
@@ -99,7 +129,7 @@ impl Block {
     }
 }
 
-fn verify(found: u32, expected: u32) -> Result<()> {
+fn verify<T: PartialEq>(found: T, expected: T) -> Result<()> {
     if found != expected && verifies() {
         return Err(Error::new(ErrorKind::Corrupt, "its checksum does not match"));
     }

@@ -1,5 +1,6 @@
 //! Frames in, verified content out.
 
+use super::layouts::{LayoutUse, Layouts};
 use super::parser::{Event, Parser};
 use super::pipeline::Pipeline;
 use super::segment::{Direction, SegmentCoder};
@@ -22,6 +23,8 @@ pub struct Decoder {
     concatenated: bool,
     parser: Parser,
     frame_count: u64,
+    segment_count: u64,
+    layouts: Layouts,
     /// Made with the header of a frame whose content is wanted, and dropped after its last block.
     work: Option<Work>,
     outgoing: Option<Outgoing>,
@@ -57,6 +60,8 @@ impl Decoder {
             concatenated: false,
             parser: Parser::new(Walk::new(options.zero_padding)),
             frame_count: 0,
+            segment_count: 0,
+            layouts: Layouts::default(),
             work: None,
             outgoing: None,
             wanted_from: 0,
@@ -87,6 +92,16 @@ impl Decoder {
     /// How many frame headers have arrived, not counting skippable frames.
     pub fn frame_count(&self) -> u64 {
         self.frame_count
+    }
+
+    /// How many segments have begun to arrive.
+    pub fn segment_count(&self) -> u64 {
+        self.segment_count
+    }
+
+    /// The layouts of the blocks that have arrived after `skip(u64::MAX)`, and how each was coded.
+    pub fn layouts(&self) -> &[LayoutUse] {
+        self.layouts.uses()
     }
 
     /// How much content has been pulled or skipped.
@@ -231,23 +246,28 @@ impl Decoder {
                 if let Some(info) = self.frame_info().filter(|_| self.wanted_from < u64::MAX) {
                     let settings = Settings::for_decoding(info, &self.options)?;
                     let past = settings.past(&self.options, self.parser.position());
-                    self.work =
-                        Some(Work { pipeline: self.pipeline(settings, 1), threads: 1, past });
+                    let pipeline = self.pipeline(settings, 1);
+                    self.work = Some(Work { pipeline, threads: 1, past });
                 }
             }
             Event::BlockHeader(place) => {
                 let start = self.parser.position();
                 self.options.check_output(start + place.header.content_len as u64)?;
-                if let Some(frame) = self.parser.frame().filter(|_| place.horizon.is_some()) {
+                if let Some(frame) = self.parser.frame().filter(|_| place.starts_segment) {
+                    self.segment_count += 1;
+                    self.work.iter_mut().for_each(|work| work.pipeline.end_segment());
                     let needed_later = frame.info.spec.window() > 0 && self.wanted_from < u64::MAX;
-                    self.skipping_segment =
-                        !needed_later && start + frame.layout.content_limit() <= self.wanted_from;
+                    let most = frame.segment.content_limit().max(place.header.content_len as u64);
+                    self.skipping_segment = !needed_later && start + most <= self.wanted_from;
                 }
                 if !self.skipping_segment {
                     self.share_memory(&place)?;
                 }
             }
             Event::Block(block) => {
+                if self.wanted_from == u64::MAX {
+                    self.layouts.add(&block)?;
+                }
                 if let Some(work) = self.work.as_mut().filter(|_| !self.skipping_segment) {
                     work.pipeline.submit(block)?;
                 }
@@ -257,8 +277,9 @@ impl Decoder {
     }
 
     fn pipeline(&self, settings: Settings, threads: usize) -> Pipeline {
-        let progress = self.options.progress.clone();
-        Pipeline::new(SegmentCoder::new(Direction::Decode, settings, progress), threads)
+        let direction = Direction::Decode(self.options.memory_limit / threads as u64);
+        let coder = SegmentCoder::new(direction, settings, self.options.progress.clone());
+        Pipeline::new(coder, threads)
     }
 
     /// Holds a block's needs against the limit before anything is allocated for it, and shares the
@@ -266,17 +287,19 @@ impl Decoder {
     fn share_memory(&mut self, place: &Place) -> Result<()> {
         let Some(mut work) = self.work.take() else { return Ok(()) };
         let (settings, limit) = (work.pipeline.settings().clone(), self.options.memory_limit);
-        let needed = settings.memory_within(place, limit);
         let each = Pipeline::memory_per_thread(settings.most_memory(), &settings.spec);
-        if place.position == 0 && !place.header.last {
+        if place.position == 0 && (!place.header.last || place.header.extents.is_some()) {
             let window =
                 if self.options.overflow.is_possible() { 0 } else { settings.spec.window() };
             let affordable = limit.saturating_sub(history_memory(window)) / each;
             work.threads = affordable.clamp(1, self.options.thread_count() as u64) as usize;
-            work.pipeline = self.pipeline(settings, work.threads);
+            work.pipeline = self.pipeline(settings.clone(), work.threads);
         }
         let work = self.work.insert(work);
-        let needed = needed?;
+        let mut needed = settings.memory_within(place, limit / work.threads as u64)?;
+        if place.header.extents.is_some() {
+            needed = needed.max(settings.most_memory().min(limit));
+        }
         work.past.history.leave_memory(if work.threads > 1 {
             each * work.threads as u64
         } else {

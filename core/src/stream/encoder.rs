@@ -5,11 +5,13 @@ use super::cutter::Cutter;
 use super::pipeline::Pipeline;
 use super::segment::{Direction, SegmentCoder};
 use super::settings::Settings;
+use super::verifier::Verifier;
 use super::{Status, deliver};
 use crate::error::{Error, ErrorKind, Result};
-use crate::frame::Frame;
+use crate::frame::{Frame, SECTIONS};
 use crate::memory::append;
 use crate::options::Options;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::mem;
 
@@ -43,10 +45,15 @@ pub struct Encoder {
     /// `None` once the frame has ended or failed, so that models and threads go at once.
     pipeline: Option<Pipeline>,
     cutter: Cutter,
+    /// The place after the blocks that have come out of the pipeline.
+    frame: Frame,
+    verifier: Option<Box<Verifier>>,
     /// The piece of content being filled.
     filling: Vec<u8>,
     /// Whether `filling` is complete, and waits for the cutter.
     closed: bool,
+    /// Whether a flush has made it so.
+    closed_by_flush: bool,
     flushing: bool,
     finishing: bool,
     last_loaded: bool,
@@ -54,7 +61,7 @@ pub struct Encoder {
     headers: Vec<u8>,
     outgoing: Option<Block>,
     /// How much of the headers and of each part of the payload has been pulled.
-    read: [usize; 4],
+    read: [usize; 1 + SECTIONS],
     /// The frame's bytes before `headers`.
     offset: u64,
 }
@@ -65,14 +72,18 @@ impl Encoder {
         let settings = Settings::for_encoding(options);
         let info = settings.info();
         let (headers, checksum) = info.write();
+        let frame = Frame::new(info, checksum);
         let coder = SegmentCoder::new(Direction::Encode, settings, options.progress.clone());
         Self {
             options: options.clone().threads(options.thread_count()),
             failure: None,
             pipeline: Some(Pipeline::new(coder, options.thread_count())),
-            cutter: Cutter::new(Frame::new(info, checksum)),
+            cutter: Cutter::new(frame.clone()),
+            frame,
+            verifier: options.verify.then(|| Box::new(Verifier::new(options))),
             filling: Vec::new(),
             closed: false,
+            closed_by_flush: false,
             flushing: false,
             finishing: false,
             last_loaded: false,
@@ -107,6 +118,7 @@ impl Encoder {
             let full = encoder.cutter.piece_len();
             let taken = input.len().min(full - encoder.filling.len());
             append(&mut encoder.filling, &input[..taken], full)?;
+            encoder.verifier.iter_mut().for_each(|verifier| verifier.expect(&input[..taken]));
             // A full piece is held until more input shows that it is not the last.
             encoder.closed = taken < input.len();
             Ok(taken)
@@ -120,10 +132,13 @@ impl Encoder {
     }
 
     /// Makes all input so far decodable, once pulls have reached [`Status::NeedInput`]. The model
-    /// is kept, so a flush costs about eight bytes.
+    /// is kept, so a flush costs about sixteen bytes.
     pub fn flush(&mut self) -> Result<()> {
         self.guarded(|encoder| {
-            encoder.closed |= !encoder.filling.is_empty();
+            match encoder.filling.is_empty() {
+                true => encoder.cutter.flush(),
+                false => (encoder.closed, encoder.closed_by_flush) = (true, true),
+            }
             encoder.flushing = true;
             Ok(())
         })
@@ -154,23 +169,39 @@ impl Encoder {
             self.submit()?;
             let Some(pipeline) = &mut self.pipeline else { return Ok(Status::End) };
             let wait = self.flushing || self.finishing || !pipeline.has_room();
-            let Some(block) = pipeline.take(wait, &self.options.interrupt)? else {
-                self.flushing = false;
+            let Some(mut block) = pipeline.take(wait, &self.options.interrupt)? else {
+                if mem::take(&mut self.flushing) {
+                    self.verifier.iter_mut().try_for_each(|verifier| verifier.catch_up())?;
+                }
                 return Ok(Status::NeedInput);
             };
             let offset = self.offset + self.headers.len() as u64;
-            self.cutter.frame.write_headers(&block.place, offset, &mut self.headers);
+            let mut header = block.place.header;
+            self.frame.write(
+                &mut header,
+                block.payload(),
+                block.is_independent,
+                offset,
+                &mut self.headers,
+            );
+            block.mask();
+            if let Some(verifier) = &mut self.verifier {
+                verifier.check(&self.headers, block.payload(), header.last)?;
+            }
             self.outgoing = Some(block);
         }
     }
 
     /// Hands out the headers and the outgoing block, and drops them if that was all of them.
     fn deliver(&mut self, output: &mut &mut [u8]) -> bool {
-        let [copies, recipe, code] = self.outgoing.as_ref().map(Block::payload).unwrap_or_default();
-        let parts = [&self.headers, copies, recipe, code];
+        let mut parts = [&self.headers[..]; 1 + SECTIONS];
+        parts[1..].copy_from_slice(&self.outgoing.as_ref().map(Block::payload).unwrap_or_default());
         parts.iter().zip(&mut self.read).for_each(|(part, read)| deliver(part, read, output));
         if self.read != parts.map(<[u8]>::len) {
             return false;
+        }
+        if let (Some(verifier), None) = (&mut self.verifier, &self.outgoing) {
+            verifier.hold(&self.headers);
         }
         self.offset += mem::take(&mut self.read).iter().sum::<usize>() as u64;
         self.headers.clear();
@@ -183,14 +214,21 @@ impl Encoder {
     /// Hands the pipeline all the blocks that are complete, as far as it has room.
     fn submit(&mut self) -> Result<()> {
         while let Some(pipeline) = self.pipeline.as_mut().filter(|pipeline| pipeline.has_room()) {
-            let (settings, options) = (pipeline.settings(), &self.options);
-            if let Some(block) = self.cutter.next(settings, &options.interrupt)? {
+            let options = &self.options;
+            let block = self.cutter.next(pipeline.settings(), &options.interrupt)?;
+            if let Some(block) = block {
                 pipeline.submit(block)?;
+            } else if self.cutter.take_segment_end() {
+                pipeline.end_segment();
             } else if self.closed || (self.finishing && !self.last_loaded) {
                 self.last_loaded = !mem::take(&mut self.closed);
+                let settings = pipeline.settings();
                 let (piece, memory) =
                     (mem::take(&mut self.filling), coding_memory(settings, options));
                 self.cutter.load(piece, self.last_loaded, memory, settings, options)?;
+                if mem::take(&mut self.closed_by_flush) {
+                    self.cutter.flush();
+                }
             } else {
                 break;
             }
@@ -202,8 +240,9 @@ impl Encoder {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        call(self)
-            .inspect_err(|failure| (self.failure, self.pipeline) = (Some(failure.clone()), None))
+        call(self).inspect_err(|failure| {
+            (self.failure, self.pipeline, self.verifier) = (Some(failure.clone()), None, None)
+        })
     }
 }
 

@@ -5,6 +5,7 @@ mod block;
 mod cutter;
 mod decoder;
 mod encoder;
+mod layouts;
 mod oneshot;
 mod parser;
 mod pipeline;
@@ -20,6 +21,8 @@ mod settings;
 mod symbols;
 #[cfg(all(test, feature = "std"))]
 mod tests;
+mod text;
+mod verifier;
 #[cfg(feature = "std")]
 mod worker;
 #[cfg(feature = "std")]
@@ -27,11 +30,12 @@ mod writer;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub use layouts::LayoutUse;
 pub use oneshot::{compress, compress_bound, decompress};
 #[cfg(feature = "std")]
 pub use reader::Reader;
 #[cfg(feature = "std")]
-pub use recovery::{RecoveringReader, Repair, is_whole, repair};
+pub use recovery::{RecoveringReader, Repair, Scrub, is_whole, repair, scrub};
 pub use recovery::{Recovery, recover};
 pub use symbols::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
 #[cfg(feature = "std")]

@@ -1,10 +1,12 @@
 //! Whole buffers in one call.
 
+use super::cutter::LEAST_LEAD;
 use super::{Decoder, Encoder, Status};
 use crate::error::Result;
 use crate::frame::{BlockHeader, FrameInfo, ReferenceId, SegmentHeader};
 use crate::model::Spec;
 use crate::options::Options;
+use crate::policy::longest_block;
 use crate::unpack::{least_block, most_credit};
 use alloc::vec::Vec;
 
@@ -39,10 +41,18 @@ pub fn compress_bound(len: u64, spec: &Spec) -> u64 {
     let (block, half_segment) = (spec.block_size() as u64, spec.segment_size() / 2);
     let (mut blocks, mut later_segments) = (len / block + 1, len / half_segment);
     let (mut block_header, mut credit) = (BlockHeader::PLAIN_LEN as u64, 0);
+    if spec.format_to_write(true) >= 3 {
+        block_header += BlockHeader::FORMAT_3_LEN as u64;
+    }
+    if longest_block(spec).is_some() {
+        // A block may end early where a picture starts, and a segment with it.
+        blocks += len / LEAST_LEAD as u64;
+        later_segments += 2 * (len / LEAST_LEAD as u64);
+    }
     if spec.unpacks() {
         // A few bytes may unpack to a whole block of text, and then turn out not to pay.
         blocks += len / least_block(spec.block_size()) as u64;
-        later_segments = blocks / (half_segment / block).max(1);
+        later_segments += blocks / (half_segment / block).max(1);
         block_header += BlockHeader::UNPACKING_LEN as u64;
         credit = most_credit(len, blocks + later_segments);
     }

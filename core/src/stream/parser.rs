@@ -96,7 +96,8 @@ impl Parser {
                             return Ok(None);
                         }
                     }
-                    let block = mem::take(block);
+                    let mut block = mem::take(block);
+                    block.mask();
                     self.state = State::AtHeader;
                     return Ok(Some(Event::Block(block)));
                 }

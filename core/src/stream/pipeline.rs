@@ -9,6 +9,8 @@ use super::worker::Workers;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::model::Spec;
+use crate::threads::Threads;
+use alloc::sync::Arc;
 
 pub(super) struct Pipeline {
     coder: SegmentCoder,
@@ -19,9 +21,9 @@ pub(super) struct Pipeline {
 }
 
 impl Pipeline {
-    pub fn new(coder: SegmentCoder, threads: usize) -> Self {
-        #[cfg(not(feature = "std"))]
-        let _ = threads;
+    /// The threads work on segments side by side, and inside them when there are too few.
+    pub fn new(mut coder: SegmentCoder, threads: usize) -> Self {
+        coder.threads = Arc::new(Threads::new(threads));
         Self {
             #[cfg(feature = "std")]
             workers: Workers::new(threads, &coder.settings.spec),
@@ -57,6 +59,15 @@ impl Pipeline {
             return false;
         }
         self.waiting.is_none()
+    }
+
+    /// Says that the next block starts a segment, so that the models of this one can go.
+    pub fn end_segment(&mut self) {
+        #[cfg(feature = "std")]
+        self.workers.end_segment();
+        if self.waiting.is_none() {
+            self.coder.end_segment();
+        }
     }
 
     pub fn submit(&mut self, block: Block) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use crate::dictionary::Dictionary;
 use crate::error::{Error, Result, error};
-use crate::frame::{FrameInfo, Place, ReferenceId};
+use crate::frame::{BlockHeader, FrameInfo, Place, ReferenceId};
 use crate::model::Spec;
 use crate::options::Options;
 use crate::reference::Reference;
@@ -45,32 +45,57 @@ impl Settings {
         Bounds { reference_len, position: place.position, window: self.spec.window() }
     }
 
-    /// An upper bound on the memory of one thread, without history, up to and including this block.
+    /// An upper bound on the memory of one thread up to and including this block, without history and
+    /// without the coders of extents.
     pub fn memory(&self, place: &Place) -> u64 {
-        let Place { header, horizon, .. } = *place;
-        let is_alone = horizon.is_some() && header.last;
-        let block = if is_alone {
-            header.content_len.max(header.modelled_len())
-        } else {
-            self.spec.block_size()
+        let header = &place.header;
+        let is_alone = place.starts_segment && (header.last || header.is_long(&self.spec));
+        let buffers = match is_alone {
+            true => self.buffer_memory(header),
+            false => self.spec.memory_without_window() - self.spec.model_memory(),
         };
-        let has_recipes = !is_alone || header.recipe_len() > 0;
-        let buffers = Spec::buffer_memory(block)
-            + if has_recipes { self.spec.unpacking_memory(block) } else { 0 };
         if is_alone && header.code_len.is_none() {
             return buffers;
         }
-        let (learned, buffer) = self.dictionary.as_ref().map_or((0, 0), |dictionary| {
-            (dictionary.content().len() as u64, dictionary.stream_memory(&self.spec))
-        });
-        let horizon = horizon.unwrap_or(self.spec.segment_size());
-        let seen = place.modelled + header.modelled_len() as u64;
-        self.spec.model_memory_for(learned + horizon, learned + seen) + buffer + buffers
+        let seen = if place.version < 3 { header.share() } else { header.modelled_len() };
+        let horizon = place.horizon(self.spec.segment_size());
+        self.model_memory(horizon, place.modelled + seen as u64) + self.priming_memory() + buffers
     }
 
-    /// The same for any block.
+    /// The buffers of a block that is alone in its segment.
+    fn buffer_memory(&self, header: &BlockHeader) -> u64 {
+        let len = header.content_len.max(header.share());
+        // A long block is in memory as its code, its text and its literals, and no more often.
+        let unpacking = self.spec.unpacking_memory(len.min(self.spec.block_size()));
+        Spec::buffer_memory(len) + if header.recipe_len() > 0 { unpacking } else { 0 }
+    }
+
+    fn priming_memory(&self) -> u64 {
+        self.dictionary.as_ref().map_or(0, |dictionary| dictionary.stream_memory(&self.spec))
+    }
+
+    /// What the frame's own model takes once it has `seen` so many bytes beside the dictionary.
+    pub fn model_memory(&self, horizon: u64, seen: u64) -> u64 {
+        let learned = self.dictionary.as_ref().map_or(0, |it| it.content().len() as u64);
+        if seen == 0 { 0 } else { self.spec.model_memory_for(learned + horizon, learned + seen) }
+    }
+
+    /// What the model and the coders of extents may take together beside this block.
+    pub fn coding_memory(&self, header: &BlockHeader) -> u64 {
+        match header.is_long(&self.spec) {
+            true => self.spec.memory_without_window().saturating_sub(self.buffer_memory(header)),
+            false => self.spec.model_memory(),
+        }
+    }
+
+    /// The most that one thread takes for any block that an encoder writes, without history.
     pub fn most_memory(&self) -> u64 {
-        self.memory(&Place { modelled: self.spec.segment_size(), ..Place::default() })
+        let (spec, segment) = (&self.spec, self.spec.segment_size());
+        let unused = match spec.level() {
+            None => spec.model_memory() - self.model_memory(segment, segment),
+            Some(_) => 0,
+        };
+        spec.memory_without_window() - unused + self.priming_memory()
     }
 
     /// The memory for this block, if it is within the limit.

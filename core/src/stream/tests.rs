@@ -1,7 +1,7 @@
 //! Streams that no encoder writes, whose few bytes ask for much work through copies of copies.
 
 use super::{Reader, decompress, recover};
-use crate::frame::{BlockHeader, CopiesHeader, Frame, FrameInfo};
+use crate::frame::{BlockHeader, CopiesHeader, Frame, FrameInfo, mask};
 use crate::inputs::Random;
 use crate::interrupt::Interrupt;
 use crate::options::Options;
@@ -27,7 +27,7 @@ impl Forger {
 
     /// Adds the literals, and then `count` copies of `len` bytes each.
     fn block(&mut self, literals: &[u8], [count, len, distance]: [usize; 3], last: bool) {
-        let (position, previous) = (self.content.len(), self.frame.checksum);
+        let position = self.content.len();
         let starts = (0..count).map(|nth| (literals.len() + nth * len) as u32);
         let copy = |start| Copy { start, end: start + len as u32, distance: distance as u64 };
         let copies = Copies { copies: starts.map(copy).collect(), edits: Vec::new() };
@@ -40,21 +40,27 @@ impl Forger {
         let code =
             write_copies(&[], &copies, bounds, content.len(), 9999, &never).unwrap().unwrap();
         let code = if count > 0 { &code[..] } else { &[] };
-        let place = self.frame.pass(BlockHeader {
+        let checks = self.frame.checks();
+        let mut header = BlockHeader {
             content_len: content.len(),
             text_len: literals.len(),
             copies: (count > 0).then_some(CopiesHeader {
                 len: code.len(),
                 primer_len: 0,
-                checksum: BlockHeader::part(previous, code),
-                literals_checksum: BlockHeader::part(previous, literals),
+                checksum: checks.section(code, content.len()),
+                literals_hash: checks.literals(literals),
             }),
             last,
-            checksum: BlockHeader::chain(previous, content, last),
+            hash: checks.content(content, last),
             ..BlockHeader::default()
-        });
-        self.frame.write_headers(&place, self.stream.len() as u64, &mut self.stream);
-        self.stream.extend([code, literals].concat());
+        };
+        header.ends_segment = self.frame.segment.is_filled_by(&header);
+        let (payload, offset) = ([&[], code, &[], &[], literals], self.stream.len() as u64);
+        self.frame.write(&mut header, payload, true, offset, &mut self.stream);
+        for mut section in payload.map(<[u8]>::to_vec) {
+            mask(&mut section, header.hash);
+            self.stream.extend(section);
+        }
     }
 }
 

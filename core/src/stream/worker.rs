@@ -94,8 +94,11 @@ impl Workers {
             return Ok(Some(block));
         }
         self.check_process()?;
-        let Place { header, horizon, ends_segment, .. } = block.place;
-        if horizon.is_some() && self.threads > 1 && !(header.last && self.are_idle()) {
+        let Place { header, starts_segment, ends_segment, .. } = block.place;
+        if starts_segment {
+            self.end_segment();
+        }
+        if starts_segment && self.threads > 1 && !(header.last && self.are_idle()) {
             self.process = std::process::id();
             let turns = self.turns();
             self.running.extend(Worker::spawn(template.sibling(), turns));
@@ -103,18 +106,31 @@ impl Workers {
         let Some(worker) = self.running.back_mut().filter(|worker| worker.open) else {
             return Ok(Some(block));
         };
-        self.in_flight += 1;
-        self.held += block.held_bytes();
+        let held = block.held_bytes();
+        worker.held.try_reserve(1)?;
+        worker.held.push_back(held);
+        (self.in_flight, self.held) = (self.in_flight + 1, self.held + held);
         let Shared { jobs, results, .. } = &*worker.shared;
         jobs.reserve(self.in_flight)?;
         results.reserve(self.in_flight)?;
-        worker.open = !ends_segment;
         // A worker that has stopped has sent its error, which `take` reaches before this block.
         jobs.push(block);
-        if !worker.open {
-            jobs.close();
+        if ends_segment {
+            self.end_segment();
         }
         Ok(None)
+    }
+
+    /// Tells the newest worker that it has all its blocks.
+    pub fn end_segment(&mut self) {
+        if self.are_inherited() {
+            return;
+        }
+        if let Some(worker) = self.running.back_mut().filter(|worker| worker.open) {
+            worker.open = false;
+            worker.shared.jobs.close();
+            self.running.retain(|worker| !worker.held.is_empty());
+        }
     }
 
     fn turns(&mut self) -> Arc<Queue<()>> {
@@ -131,8 +147,8 @@ impl Workers {
         let Some(worker) = self.running.front_mut() else { return Ok(None) };
         let Some(block) = worker.receive(wait, interrupt)? else { return Ok(None) };
         self.in_flight -= 1;
-        self.held -= block.held_bytes();
-        if block.place.ends_segment {
+        self.held -= worker.held.pop_front().unwrap_or(0);
+        if !worker.open && worker.held.is_empty() {
             self.running.pop_front();
         }
         Ok(Some(block))
@@ -154,6 +170,8 @@ struct Worker {
     shared: Arc<Shared>,
     /// False once the segment's last block has been sent.
     open: bool,
+    /// The bytes that each of its blocks in flight holds.
+    held: VecDeque<u64>,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -189,15 +207,15 @@ impl Drop for Turn {
 }
 
 impl Worker {
-    fn spawn(mut coder: SegmentCoder, turns: Arc<Queue<()>>) -> Option<Self> {
+    fn spawn(coder: SegmentCoder, turns: Arc<Queue<()>>) -> Option<Self> {
         let (jobs, results) = (Queue::new(), Queue::new());
         let shared = Arc::new(Shared { jobs, results, cancelled: AtomicBool::new(false) });
         let (farewell, watched) = (Farewell(shared.clone()), shared.clone());
         let interrupt = Interrupt::new(move || watched.cancelled.load(Ordering::Relaxed));
         let work = move || {
             let Shared { jobs, results, .. } = &*farewell.0;
-            // The coder frees its model with the last block, and so before the turn ends.
-            let _turn = Turn::wait(turns);
+            // The coder frees its model before the turn ends.
+            let (_turn, mut coder) = (Turn::wait(turns), coder);
             while !interrupt.requested() {
                 let mut block = match jobs.pop(IDLE_INTERVAL) {
                     Popped::Item(block) => block,
@@ -211,7 +229,7 @@ impl Worker {
             }
         };
         let thread = thread::Builder::new().name("ctxcomp".into()).spawn(work).ok()?;
-        Some(Self { shared, open: true, thread: Some(thread) })
+        Some(Self { shared, open: true, held: VecDeque::new(), thread: Some(thread) })
     }
 
     fn cancel(&self) {

@@ -18,6 +18,7 @@ fn value(key: &Key, way: u32) -> String {
             let context = |_| format!("{}.{}", 1 + random.below(4), 1 + random.below(64));
             (0..=way as usize * (most - 1) / 64).map(context).collect::<Vec<_>>().join("+")
         }
+        Values::Layout => ["auto", "bytes", "i16x2", "bf16x9", "u8x20x3"][way as usize / 16].into(),
         other => panic!("{other:?} is not drawn from"),
     }
 }
@@ -66,8 +67,9 @@ proptest! {
 fn every_model_shrinks_text_and_stores_noise() {
     for name in names().filter(|name| !name.starts_with("symbols")) {
         assert!(size(name, &text(20_000)) < 12_000, "{name}");
-        assert_eq!(size(name, &noise(3000, 256)), 3000 + 17, "{name}");
-        assert_eq!(size(name, b""), 16, "{name}");
+        let framing = if ["turbo", "fast", "balanced", "max"].contains(&name) { 24 } else { 16 };
+        assert_eq!(size(name, &noise(3000, 256)), 3000 + framing + 1, "{name}");
+        assert_eq!(size(name, b""), framing, "{name}");
     }
 }
 

@@ -39,17 +39,36 @@ pub struct Frame<'a> {
     chain: u32,
 }
 
+impl Frame<'_> {
+    fn content_len(&self) -> usize {
+        self.blocks.iter().map(|block| block.content_len).sum()
+    }
+}
+
+fn xxh3(seed: u64, bytes: &[u8]) -> u64 {
+    twox_hash::XxHash3_64::oneshot_with_seed(seed, bytes)
+}
+
+fn unmasked(section: &[u8], hash: u64) -> Vec<u8> {
+    section.iter().zip(hash.to_le_bytes().iter().cycle()).map(|(byte, key)| byte ^ key).collect()
+}
+
 pub struct Block<'a> {
     pub content_len: usize,
     pub text_len: usize,
     pub recipe_len: usize,
+    /// As format 2 numbers them.
     pub flags: u8,
+    pub table_len: usize,
+    pub starts_segment: bool,
     pub stored: bool,
     pub header: &'a [u8],
     /// What follows the copies and the recipe.
     pub payload: &'a [u8],
     last: bool,
     checksum: u32,
+    hash: u64,
+    ends_segment: bool,
     share: usize,
 }
 
@@ -119,7 +138,68 @@ impl<'a> Input<'a> {
             payload,
             last,
             checksum,
+            hash: 0,
+            table_len: 0,
+            starts_segment: false,
+            ends_segment: false,
             share: primer_len + text_len.max(literals_len).max(tried_len),
+        }
+    }
+
+    /// A block of format 3, after the others of its frame.
+    fn block_3(&mut self, frame: &Frame) -> Block<'a> {
+        let (start, position) = (self.0, frame.content_len());
+        let link = frame.blocks.last().map_or(frame.chain, |block| block.checksum);
+        let first = self.take(1)[0];
+        let has = |bit: u8| first >> bit & 1 == 1;
+        if has(5) {
+            let anchor = (self.little_endian(4), self.little_endian(4), self.varint());
+            assert_eq!(anchor, (frame.blocks[0].checksum, link, position));
+        }
+        let more = if has(6) { self.varint() } else { 0 };
+        assert!(!has(7) && more < 32 && (!has(6) || [crc8(self.since(start))] == self.take(1)));
+        let content_len = self.varint();
+        let mut section = |is_there: bool| is_there.then(|| (self.varint(), self.little_endian(4)));
+        let (index, copies) = (section(more & 16 != 0), section(has(2)));
+        let literals_len = if has(2) { self.varint() } else { content_len };
+        self.take(if has(2) && literals_len > 0 { 8 } else { 0 });
+        let mut length = |is_there: bool| is_there.then(|| self.varint());
+        let primer_len = length(more & 8 != 0).unwrap_or(0);
+        let recipe_len = length(has(3)).unwrap_or(0);
+        let text_len = length(has(3)).unwrap_or(literals_len);
+        let (table_len, _modelled) = (length(has(4)).unwrap_or(0), length(has(4)));
+        let code_len = length(has(1));
+        let hash = u64::from_le_bytes(self.take(8).try_into().unwrap());
+        let (mut check, checksum) = (xxh3(link.into(), self.since(start)), self.little_endian(4));
+        assert_eq!([crc8(self.since(start))], self.take(1));
+        let header = self.since(start);
+        let own = [index, copies].map(|it| (it.map_or(0, |it| it.0), it.map(|it| it.1)));
+        let others = [recipe_len, table_len, code_len.unwrap_or(text_len)].map(|len| (len, None));
+        let mut payload = &[][..];
+        for (len, own_check) in own.into_iter().chain(others) {
+            payload = self.take(len);
+            let section = unmasked(payload, hash);
+            check = if len > 0 { xxh3(check, &section) } else { check };
+            let seed = (position + content_len) as u64;
+            assert!(own_check.is_none_or(|own| own == xxh3(seed, &section) as u32));
+        }
+        assert_eq!(check as u32, checksum);
+        let flags = [has(2), more & 8 != 0, has(3), false, more & 4 != 0];
+        Block {
+            content_len,
+            text_len,
+            recipe_len,
+            flags: flags.iter().rev().fold(0, |flags, &flag| flags << 1 | u8::from(flag)),
+            table_len,
+            starts_segment: more & 1 != 0,
+            stored: code_len.is_none(),
+            header,
+            payload,
+            last: has(0),
+            checksum,
+            hash,
+            ends_segment: more & 2 != 0,
+            share: primer_len + text_len.max(literals_len),
         }
     }
 
@@ -127,9 +207,12 @@ impl<'a> Input<'a> {
     fn segment_header(&mut self, frame_start: &'a [u8], fields: &[u8], frame: &Frame) {
         let (start, offset) = (self.0, self.since(frame_start).len());
         assert_eq!(self.take(4 + fields.len()), [b"\x89CXG", fields].concat());
-        let position = frame.blocks.iter().map(|block| block.content_len).sum();
-        assert_eq!((self.varint(), self.varint()), (position, offset));
-        assert_eq!(self.little_endian(4), frame.blocks.last().unwrap().checksum);
+        if frame.version == 2 {
+            assert_eq!((self.varint(), self.varint()), (frame.content_len(), offset));
+            assert_eq!(self.little_endian(4), frame.blocks.last().unwrap().checksum);
+        } else {
+            assert_eq!(self.varint(), offset);
+        }
         assert_eq!(u32::from(crc16(self.since(start))), self.little_endian(2));
     }
 }
@@ -178,8 +261,9 @@ pub fn parse(stream: &[u8]) -> Vec<Frame<'_>> {
             continue;
         }
         let (version, model, descriptor) = (input.take(1)[0], input.take(1)[0], input.varint());
-        assert!(start[3] == b'F' && (1..=2).contains(&version) && descriptor >> version & 1 == 0);
-        let options = input.take(descriptor >> (version + 1));
+        let reserved = version.min(2);
+        assert!(start[3] == b'F' && (1..=3).contains(&version) && descriptor >> reserved & 1 == 0);
+        let options = input.take(descriptor >> (reserved + 1));
         let dictionary = (descriptor & 1 == 1).then(|| input.little_endian(4));
         let reference = (descriptor & 2 != 0)
             .then(|| (input.varint(), u64::from_le_bytes(input.take(8).try_into().unwrap())));
@@ -199,25 +283,34 @@ pub fn parse(stream: &[u8]) -> Vec<Frame<'_>> {
         };
         let keys = Keys::of(model, options);
         let has_copies = keys.window > 0 || reference.is_some();
-        assert_eq!(version == 2, has_copies || keys.unpack == 1 || (5..=8).contains(&model));
+        assert!(version > 1 || !(has_copies || keys.unpack == 1 || (5..=12).contains(&model)));
         let (mut shares, mut content, mut segment_has_ended) = (0, 0, false);
         while frame.blocks.last().is_none_or(|block| !block.last) {
-            if segment_has_ended {
+            let is_marked = version == 3 && input.0.starts_with(b"\x89CXG");
+            assert!(version < 3 || is_marked || !segment_has_ended);
+            if segment_has_ended || is_marked {
                 (shares, content) = (0, 0);
-                if version == 2 {
+                if version > 1 {
                     input.segment_header(start, &header[4..], &frame);
                     frame.segment_headers += 1;
                 }
             }
+            let previous = frame.blocks.last().map_or(chain, |block| block.checksum);
             let block =
-                input.block(version, frame.blocks.last().map_or(chain, |block| block.checksum));
+                if version < 3 { input.block(version, previous) } else { input.block_3(&frame) };
+            assert_eq!(block.starts_segment, is_marked);
+            let is_alone = version == 3 && content == 0 && (block.last || block.ends_segment);
             (shares, content) = (shares + block.share, content + block.content_len);
-            assert!(block.share.max(block.content_len) <= keys.block && shares <= keys.segment);
+            assert!(
+                is_alone
+                    || block.share.max(block.content_len) <= keys.block && shares <= keys.segment
+            );
             assert!(
                 (block.flags & 3 == 0 || has_copies) && (block.flags & 12 == 0 || keys.unpack == 1)
             );
             let free = if block.flags & 12 != 0 { keys.block / 4 } else { 0 };
-            segment_has_ended = shares + free >= keys.segment || content == 16 * keys.segment;
+            let is_full = shares + free >= keys.segment || content == 16 * keys.segment;
+            segment_has_ended = if version < 3 { is_full } else { block.ends_segment };
             frame.blocks.push(block);
         }
         frames.push(frame);
@@ -229,6 +322,16 @@ pub fn parse(stream: &[u8]) -> Vec<Frame<'_>> {
 pub fn verify(frames: &[Frame], content: &[u8]) {
     let mut content = Input(content);
     for frame in frames {
+        if frame.version == 3 {
+            frame.blocks.iter().fold(0, |position, block| {
+                let bytes = content.take(block.content_len);
+                let is_verbatim = block.stored && block.flags & 5 == 0;
+                assert!(!is_verbatim || unmasked(block.payload, block.hash) == bytes);
+                assert_eq!(xxh3(position, bytes), block.hash);
+                position + bytes.len() as u64
+            });
+            continue;
+        }
         frame.blocks.iter().fold(frame.chain, |chain, block| {
             let bytes = content.take(block.content_len);
             assert!(!block.stored || block.flags & 5 != 0 || block.payload == bytes);

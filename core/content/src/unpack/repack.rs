@@ -74,6 +74,11 @@ impl Repacker {
         Ok(Coded { text, recipe: Vec::new(), literals: Vec::new() })
     }
 
+    /// Whether the next recipe depends on none before it.
+    pub fn is_fresh(&self) -> bool {
+        self.0.is_none()
+    }
+
     /// Takes note of a block that has no recipe.
     pub fn pass(&mut self, text: &[u8]) {
         if !text.is_empty() {

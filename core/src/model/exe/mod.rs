@@ -53,6 +53,8 @@ pub(crate) const MODELS: &[ModelInfo] = &[ModelInfo {
         Key::number("step", 1, 2000, 1000, "the step of normalized LMS, in thousandths"),
         Key::WINDOW,
         Key::unpack(false),
+        Key::INDEX,
+        Key::PARITY,
     ],
     check: |_| Ok(()),
     memory: |spec, horizon| Predictor::memory(spec, horizon) + size_of::<Exe>() as u64,

@@ -49,7 +49,7 @@ const fn shared(name: &'static str, default: u64) -> Key {
 }
 
 /// The keys of a model with an order-1 stage under a hashed one.
-const fn three_stages(high: [Key; 3], s1: u64) -> [Key; 11] {
+const fn three_stages(high: [Key; 3], s1: u64) -> [Key; 13] {
     let [size, slots, distributions] = high;
     let s1 = Key::number("s1", 1, 255, s1, "successors on a list of order 1");
     let f1 = Key::number("f1", 1, 256, 256, "distributions that the lists of order 1 share");
@@ -65,6 +65,8 @@ const fn three_stages(high: [Key; 3], s1: u64) -> [Key; 11] {
         f1,
         Key::WINDOW,
         Key::unpack(false),
+        Key::INDEX,
+        Key::PARITY,
     ]
 }
 
@@ -102,6 +104,8 @@ pub(super) const MODELS: &[ModelInfo] = &[
             LIMIT,
             Key::WINDOW,
             Key::unpack(false),
+            Key::INDEX,
+            Key::PARITY,
         ],
     ),
     row::<3>(

@@ -94,13 +94,15 @@ macro_rules! keys {
 }
 
 impl Method {
-    pub const fn byte_keys(self) -> [Key; 12] {
+    pub const fn byte_keys(self) -> [Key; 14] {
         keys!(
             self,
             scale(MAX_BYTE_SCALE, if self.improved { MOFFAT_BYTE_SCALE } else { MAX_BYTE_SCALE }),
             Key::number("alphabet", 1, 256, 256, "byte values expected: 128 for 7-bit text"),
             Key::WINDOW,
-            Key::unpack(false)
+            Key::unpack(false),
+            Key::INDEX,
+            Key::PARITY
         )
     }
 

@@ -7,6 +7,7 @@ use super::{BLOCK, OVERHEAD, SEGMENT, UNPACK, WINDOW};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::memory::Table;
+use crate::model::Key;
 use crate::model::lists::{Adaptation, Distributions};
 use crate::model::{Model, ModelInfo, boxed, code_bytes};
 
@@ -18,7 +19,7 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
     format: 1,
     growth: None,
     summary: "ranks of order-1 successors, with one shared distribution",
-    keys: &[BLOCK, SEGMENT, WINDOW, UNPACK],
+    keys: &[BLOCK, SEGMENT, WINDOW, UNPACK, Key::INDEX, Key::PARITY],
     check: |_| Ok(()),
     memory: |_, _| 256 * 256 * (1 + 2) + Distributions::bytes(1, 256) + OVERHEAD,
     build: |_, _| boxed(Adsm::new()?),

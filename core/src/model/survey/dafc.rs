@@ -29,6 +29,8 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
         Key::flag("runs", true, "run mode after two equal bytes"),
         WINDOW,
         UNPACK,
+        Key::INDEX,
+        Key::PARITY,
     ],
     check: |_| Ok(()),
     memory: |spec, _| (spec.number("z") + 1) * size_of::<Decomposition>() as u64 + OVERHEAD,

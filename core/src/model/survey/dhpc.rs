@@ -24,6 +24,8 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
         Key::number("threshold", 1, 4096, 8, "occurrences of a context before it gets children"),
         WINDOW,
         UNPACK,
+        Key::INDEX,
+        Key::PARITY,
     ],
     check: |_| Ok(()),
     memory: Tree::memory,

@@ -36,6 +36,8 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
         Key::number("others", 1, 255, 2, "uses of that target by other transitions"),
         WINDOW,
         UNPACK,
+        Key::INDEX,
+        Key::PARITY,
     ],
     check: |_| Ok(()),
     memory: Dmc::memory,

@@ -27,6 +27,8 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
         Key::number("doubt", 1, 64, 2, "weight of a distinct successor against confidence"),
         WINDOW,
         UNPACK,
+        Key::INDEX,
+        Key::PARITY,
     ],
     check: |_| Ok(()),
     memory: Tree::memory,

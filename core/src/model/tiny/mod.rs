@@ -21,7 +21,14 @@ pub(super) const MODELS: &[ModelInfo] = &[ModelInfo {
     format: 1,
     growth: None,
     summary: "context mixing in 100 KB, for small devices",
-    keys: &[Key::block(64 << 10), Key::segment(4 << 20), Key::WINDOW, Key::unpack(false)],
+    keys: &[
+        Key::block(64 << 10),
+        Key::segment(4 << 20),
+        Key::WINDOW,
+        Key::unpack(false),
+        Key::INDEX,
+        Key::PARITY,
+    ],
     check: |_| Ok(()),
     memory: |_, _| size_of::<Predictor>() as u64,
     build: |_, _| {

@@ -17,7 +17,7 @@ use forest::Forest;
 /// The deepest model tree. It has 128 context trees, and each level more would double them.
 pub(crate) const MAX_TREE_DEPTH: u32 = 8;
 
-const fn keys(depth: Key) -> [Key; 9] {
+const fn keys(depth: Key) -> [Key; 11] {
     [
         Key::block(1 << 20),
         Key::segment(16 << 20),
@@ -34,6 +34,8 @@ const fn keys(depth: Key) -> [Key; 9] {
         ),
         Key::WINDOW,
         Key::unpack(false),
+        Key::INDEX,
+        Key::PARITY,
     ]
 }
 

@@ -4,10 +4,10 @@
 //! fresh model can decode. It lies at a multiple of the segment size, and the length of the damage
 //! says which.
 
-use super::salvage::is_sound;
-use super::search::Resumption;
+use super::blocks::is_sound;
+use super::earlier::Resumption;
 use crate::error::Result;
-use crate::frame::{BlockHeader, Frame, MAGIC, Place, Room, Walk};
+use crate::frame::{BlockHeader, Checks, Frame, MAGIC, Place, Room, Walk};
 use crate::memory::push;
 use crate::options::Options;
 use crate::stream::access::{Access, Located};
@@ -46,7 +46,7 @@ pub(super) fn resume(
     let mended = gap.mended_headers(stopped.offset, offset)?;
     let (segment_start, checksum) = gap.find_segment(&chain, &mended, coder)?;
 
-    let room = frame.layout.room().content;
+    let room = frame.segment.room().content;
     let likeliest = mended.iter().max_by_key(|header| header.content_len == room);
     let estimate = likeliest.map_or_else(
         || estimate(&chain, offset, stopped.offset),
@@ -114,8 +114,8 @@ impl Gap<'_, '_> {
         let (mut chain, mut position, mut previous_checksum) = (Vec::new(), 0, 0);
         while chain.len() < most && (chain.len() < CONVINCING || position <= 2 * self.segment) {
             let bytes = self.access.peek(offset, BlockHeader::PLAIN_LEN)?;
-            let Ok((header, len)) = BlockHeader::parse(bytes, 1, self.room) else { break };
-            let place = Place { header, previous_checksum, ..Place::default() };
+            let Ok((header, len)) = BlockHeader::parse_earlier(bytes, 1, self.room) else { break };
+            let place = Place { header, version: 1, previous_checksum, ..Place::default() };
             let payload_offset = offset + len as u64;
             offset = payload_offset + header.payload_len() as u64;
             let Some(after) = self.access.peek(offset - 1, 1 + MAGIC.len())?.get(1..) else {
@@ -142,7 +142,8 @@ impl Gap<'_, '_> {
         {
             let mut bytes = damaged;
             bytes[at] = value;
-            if let Ok((header, len)) = BlockHeader::parse(&bytes, 1, self.frame.layout.room())
+            if let Ok((header, len)) =
+                BlockHeader::parse_earlier(&bytes, 1, self.frame.segment.room())
                 && offset + (len + header.payload_len()) as u64 == end
             {
                 push(&mut mended, header)?;
@@ -174,8 +175,8 @@ impl Gap<'_, '_> {
         };
         for first in chain.iter().filter(could_start).take(MAX_TRIALS) {
             let (mut block, header) = (self.access.block(first)?, first.place.header);
-            block.place.horizon =
-                Some(if header.last { header.content_len as u64 } else { segment });
+            block.place.starts_segment = true;
+            block.place.horizon = if header.last { header.content_len as u64 } else { segment };
             coder.settings.memory_within(&block.place, self.options.memory_limit)?;
             let is_coded = header.code_len.is_some();
             let is_expected = |lost: &BlockHeader| {
@@ -185,12 +186,12 @@ impl Gap<'_, '_> {
             let tells = mended.iter().any(is_expected)
                 || block.code.len() >= TELLING_CODE
                     && block.code.iter().any(|&byte| byte != block.code[0]);
-            if is_coded && !is_sound(coder.decode(&mut block, &self.options.interrupt))? {
+            if is_coded && !is_sound(coder.run(&mut block, &self.options.interrupt))? {
                 continue;
             }
             if first.position == 0 {
                 let fits = |&previous: &u32| {
-                    BlockHeader::chain(previous, &block.text, header.last) == header.checksum
+                    Checks::Crc { previous }.content(&block.text, header.last) == header.hash
                 };
                 let known = mended.iter().map(|header| header.checksum).find(fits);
                 checksum = known.unwrap_or(0);

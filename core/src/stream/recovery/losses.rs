@@ -1,4 +1,4 @@
-//! The ranges of the content that are lost.
+//! The ranges of the content that are lost, or those of a stream that are damaged.
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory::push;
@@ -21,6 +21,18 @@ impl Losses {
 
     pub fn into_ranges(self) -> Vec<Range<u64>> {
         self.0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Adds a range, even an empty one, that may overlap the last ones.
+    pub fn cover(&mut self, mut range: Range<u64>) -> Result<()> {
+        while let Some(last) = self.0.pop_if(|last| last.end >= range.start) {
+            range = last.start.min(range.start)..last.end.max(range.end);
+        }
+        push(&mut self.0, range)
     }
 
     /// Adds a range that starts no earlier than the last one ends.

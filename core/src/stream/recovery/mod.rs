@@ -1,18 +1,25 @@
 //! Saving what is sound from a damaged or truncated stream.
 
+mod blocks;
+mod earlier;
 mod format_1;
 mod losses;
+mod mend;
 #[cfg(feature = "std")]
 mod reader;
 #[cfg(feature = "std")]
 mod repair;
 mod salvage;
+#[cfg(feature = "std")]
+mod scrub;
 mod search;
 
 #[cfg(feature = "std")]
 pub use reader::RecoveringReader;
 #[cfg(feature = "std")]
 pub use repair::{Repair, is_whole, repair};
+#[cfg(feature = "std")]
+pub use scrub::{Scrub, scrub};
 
 use super::access::Access;
 use crate::error::Result;
@@ -51,7 +58,7 @@ pub struct Recovery {
 /// # Ok::<(), ctxcomp::Error>(())
 /// ```
 pub fn recover(mut stream: &[u8], options: &Options) -> Result<Recovery> {
-    let (mut salvage, mut content) = (Salvage::new(options, stream.len() as u64), Vec::new());
+    let (mut salvage, mut content) = (Salvage::new(options, stream.len() as u64, true), Vec::new());
     let mut access = Access::new(&mut stream);
     while let Some(piece) = salvage.next(&mut access)? {
         append(&mut content, &piece, usize::MAX)?;

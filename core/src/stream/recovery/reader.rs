@@ -21,7 +21,8 @@ impl<R: Read + Seek> RecoveringReader<R> {
     /// Recovers the stream from `inner`'s present position to its end.
     pub fn new(mut inner: R, options: &Options) -> io::Result<Self> {
         let start = inner.stream_position()?;
-        let salvage = Salvage::new(options, inner.seek(SeekFrom::End(0))?.saturating_sub(start));
+        let salvage =
+            Salvage::new(options, inner.seek(SeekFrom::End(0))?.saturating_sub(start), true);
         Ok(Self { inner, start, salvage, piece: Cursor::default(), failure: None })
     }
 

@@ -1,17 +1,16 @@
 //! Goes through a stream block by block, and carries on after each fault.
 
+use super::blocks::{FrameWork, Saved};
+use super::earlier::{EarlierSearch, Resumption};
 use super::format_1;
 use super::losses::Losses;
-use super::search::{Resumption, Search};
+use super::mend::{Mended, mend};
+use super::search::{Found, Search, Sought, header_at};
 use crate::error::{Error, ErrorKind, Result};
-use crate::frame::{Step, Walk};
+use crate::frame::{Place, Step, Walk};
 use crate::memory::resize;
 use crate::options::Options;
-use crate::repeats::{Past, Piece};
 use crate::stream::access::{Access, Located, Next};
-use crate::stream::block::Block;
-use crate::stream::segment::{Direction, SegmentCoder};
-use crate::stream::settings::Settings;
 use alloc::vec::Vec;
 
 /// Lost content is handed out in pieces of this many zeros.
@@ -19,176 +18,256 @@ const ZEROS: u64 = 1 << 20;
 
 pub(super) struct Salvage {
     options: Options,
+    /// Without it, blocks of format 3 are only checked as they lie.
+    wants_content: bool,
+    stream_len: u64,
     walk: Walk,
+    /// The place after the latest header or block with anything verified. After a fault the search
+    /// starts here, since a payload that was cut short hides what follows it.
+    sound: Walk,
+    /// No search starts before this offset, so each gets further than the one before.
+    searched: u64,
+    /// A block of format 3 that failed its check, and after which a search is due.
+    broken: Option<Located>,
     search: Search,
+    earlier_search: EarlierSearch,
     frame: Option<FrameWork>,
     /// The content handed out so far. What the walk is further on by is lost.
     position: u64,
-    /// Where the last block with anything verified ends. After a fault the search starts here,
-    /// since a payload that was cut short hides what follows it.
-    sound_until: u64,
-    pub losses: Losses,
     ended: bool,
-}
-
-struct FrameWork {
-    coder: SegmentCoder,
-    /// Whether the model has decoded every block of its segment so far.
-    in_step: bool,
-    past: Past,
-}
-
-/// Damage is what recovery is for. Any other error ends it.
-pub(super) fn is_sound(result: Result<()>) -> Result<bool> {
-    match result {
-        Ok(()) => Ok(true),
-        Err(cause) if cause.kind() == ErrorKind::Corrupt => Ok(false),
-        Err(cause) => Err(cause),
-    }
+    /// Ranges of the content, and of the stream.
+    pub losses: Losses,
+    pub damage: Losses,
 }
 
 impl Salvage {
-    pub fn new(options: &Options, stream_len: u64) -> Self {
+    pub fn new(options: &Options, stream_len: u64, wants_content: bool) -> Self {
+        let walk = Walk::new(options.zero_padding);
         Self {
             options: options.clone(),
-            walk: Walk::new(options.zero_padding),
-            search: Search::new(stream_len),
+            wants_content,
+            stream_len,
+            sound: walk.clone(),
+            walk,
+            searched: 0,
+            broken: None,
+            search: Search::new(stream_len, options.zero_padding),
+            earlier_search: EarlierSearch::new(stream_len),
             frame: None,
             position: 0,
-            sound_until: 0,
-            losses: Losses::default(),
             ended: false,
+            losses: Losses::default(),
+            damage: Losses::default(),
         }
     }
 
     /// The next piece of content, which may be empty.
     pub fn next(&mut self, access: &mut Access<'_>) -> Result<Option<Vec<u8>>> {
-        let content = loop {
+        loop {
             self.options.interrupt.check()?;
             self.options.check_output(self.walk.position)?;
             if self.position < self.walk.position {
-                break self.lose((self.walk.position - self.position).min(ZEROS) as usize)?;
+                return self.lose(self.walk.position - self.position).map(Some);
             } else if self.ended {
                 return Ok(None);
+            } else if let Some(broken) = self.broken.take() {
+                self.resume(access, Some(broken), None)?;
+                continue;
             }
-            match access.step(&mut self.walk)? {
-                Next::End => self.ended = true,
-                Next::Step(Step::Skippable(_)) => self.sound_until = self.walk.offset,
-                Next::Step(Step::Frame) => self.start_frame()?,
-                Next::Step(Step::Block(place)) => {
-                    self.options.check_output(self.walk.position)?;
-                    break self.block(access, &Located::before(&self.walk, place))?;
-                }
-                Next::Fault(cause) => self.resume(access, cause)?,
+            let before = self.walk.clone();
+            let step = match access.step(&mut self.walk)? {
+                Next::End => return Ok(None),
+                Next::Step(step) => step,
+                Next::Fault(cause) => match self.mend(access)? {
+                    Some(step) => step,
+                    None => {
+                        self.resume(access, None, Some(cause))?;
+                        continue;
+                    }
+                },
+            };
+            match step {
+                Step::Skippable(_) => {}
+                Step::Frame => self.start_frame()?,
+                Step::Block(place) => return self.block(access, before, place).map(Some),
             }
-        };
-        self.position += content.len() as u64;
-        if let Some(frame) = self.frame.as_mut().filter(|_| self.walk.in_frame) {
-            frame.past.history.append(&content)?;
         }
-        Ok(Some(content))
     }
 
-    fn lose(&mut self, len: usize) -> Result<Vec<u8>> {
+    /// Passes over some of `len` bytes that are lost.
+    fn lose(&mut self, len: u64) -> Result<Vec<u8>> {
+        let needs_zeros = self.wants_content || self.frame.as_ref().is_some_and(FrameWork::decodes);
+        let (len, mut zeros) = (if needs_zeros { len.min(ZEROS) } else { len }, Vec::new());
         self.losses.truncate(self.position);
-        self.losses.add(self.position..self.position + len as u64)?;
-        let mut zeros = Vec::new();
-        resize(&mut zeros, len).map(|()| zeros)
+        self.losses.add(self.position..self.position + len)?;
+        resize(&mut zeros, if needs_zeros { len as usize } else { 0 })?;
+        self.hand_out(zeros, len)
+    }
+
+    fn hand_out(&mut self, content: Vec<u8>, len: u64) -> Result<Vec<u8>> {
+        self.position += len;
+        if let Some(frame) = self.frame.as_mut().filter(|_| self.walk.in_frame) {
+            frame.remember(&content)?;
+        }
+        Ok(content)
     }
 
     fn start_frame(&mut self) -> Result<()> {
-        (self.frame, self.sound_until) = (None, self.walk.offset);
-        let Some(frame) = &self.walk.frame else { return Ok(()) };
-        let settings = Settings::for_decoding(&frame.info, &self.options)?;
-        let past = settings.past(&self.options, self.walk.frame_position());
-        let coder = SegmentCoder::new(Direction::Decode, settings, self.options.progress.clone());
-        self.frame = Some(FrameWork { coder, in_step: false, past });
+        let was_sought = self.walk.frame_offset < self.searched;
+        (self.frame, self.sound) = (None, self.walk.clone());
+        match FrameWork::new(&self.walk, self.wants_content, &self.options) {
+            // In an earlier format, such a frame may be a file in the content that is lost.
+            Err(cause)
+                if was_sought
+                    && self.position > 0
+                    && matches!(cause.kind(), ErrorKind::Dictionary | ErrorKind::Reference) => {}
+            frame => self.frame = frame?,
+        }
         Ok(())
     }
 
-    fn resume(&mut self, access: &mut Access<'_>, cause: Error) -> Result<()> {
-        let mut found = self.search.after(access, &self.walk, self.sound_until, &self.options)?;
-        if let Some(frame) = self.frame.as_mut().filter(|_| self.walk.in_frame) {
-            frame.in_step = false;
-            let before = found.as_ref().map_or(u64::MAX, |found| found.walk.offset);
-            let inside =
-                format_1::resume(access, &self.walk, before, &mut frame.coder, &self.options)?;
-            found = inside.or(found);
+    fn block(&mut self, access: &mut Access<'_>, before: Walk, place: Place) -> Result<Vec<u8>> {
+        self.options.check_output(self.walk.position)?;
+        let located = Located::before(&self.walk, place);
+        let Some(frame) = &mut self.frame else { return Ok(Vec::new()) };
+        let Saved { content, is_intact, is_whole } =
+            frame.save(access.block(&located)?, &mut self.losses, &self.options)?;
+        if !is_intact {
+            self.damage.cover(before.offset..self.walk.offset)?;
         }
-        let Some(Resumption { walk, same_frame, is_certain }) = found else {
-            self.ended = true;
-            // With no frame before it or after it, the fault says best what the input is.
-            return if self.walk.offset == 0 {
-                Err(cause)
-            } else {
-                self.losses.add_gap(self.position)
-            };
+        if is_whole || (is_intact && place.version >= 3) {
+            self.sound = self.walk.clone();
+        } else if place.version >= 3 {
+            // Its lengths may be wrong, or it may have been cut short and followed by another frame.
+            self.broken = Some(located);
+            if content.is_none() {
+                self.walk = before;
+            }
+        }
+        content.map_or(Ok(Vec::new()), |content| {
+            self.hand_out(content, place.header.content_len as u64)
+        })
+    }
+
+    /// Tries the header at fault, and then one before it that a wrong bit has made skippable.
+    fn mend(&mut self, access: &mut Access<'_>) -> Result<Option<Step>> {
+        let has_skipped = self.sound.offset < self.walk.offset
+            && self.sound.position == self.walk.position
+            && self.sound.offset >= self.searched;
+        for walk in [self.walk.clone()].into_iter().chain(has_skipped.then(|| self.sound.clone())) {
+            if let Some(Mended { walk, step, offset }) =
+                mend(access, &walk, &mut self.search, |_| false)?
+            {
+                self.damage.cover(offset..offset + 1)?;
+                (self.walk, self.searched) = (walk, offset + 1);
+                return Ok(Some(step));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Carries on after a block that is `broken`, or after a header whose fault has this `cause`.
+    fn resume(
+        &mut self,
+        access: &mut Access<'_>,
+        broken: Option<Located>,
+        cause: Option<Error>,
+    ) -> Result<()> {
+        self.frame.iter_mut().for_each(FrameWork::lose_step);
+        let from = self.sound.offset.max(self.searched);
+        let found = self.find(access, from, broken.is_some())?;
+        let (offset, frame_offset) = match &found {
+            None => (self.stream_len, self.stream_len),
+            Some(Resumption { walk, .. }) if walk.in_frame => (walk.offset, walk.frame_offset),
+            Some(Resumption { walk, .. }) => (walk.offset, walk.offset),
         };
-        if !is_certain {
+        if let (None, Some(cause), 0) = (&found, cause, self.sound.offset) {
+            // With no frame before it or after it, the fault says best what the input is.
+            return Err(cause);
+        }
+        let same_frame = found.as_ref().is_some_and(|found| found.same_frame);
+        // A last block that reaches exactly to what follows has told its length truly.
+        let last = broken.filter(|last| {
+            !same_frame && last.place.header.last && last.end_offset() == frame_offset
+        });
+        if broken.is_none_or(|broken| !same_frame && last.is_none() || broken.end_offset() > offset)
+        {
+            self.damage.cover(self.walk.offset.clamp(from.min(offset), offset)..offset)?;
+        }
+        let end =
+            last.map_or(self.position, |last| last.position + last.place.header.content_len as u64);
+        let Some(Resumption { mut walk, is_certain, .. }) = found else {
+            (self.ended, self.walk.position) = (true, end);
+            return if last.is_some() { Ok(()) } else { self.losses.add_gap(self.position) };
+        };
+        if !is_certain && last.is_none() {
             self.losses.add_gap(self.position)?;
         }
-        (self.sound_until, self.walk) = (walk.offset + 1, walk);
+        walk.position += end - self.position;
+        (self.searched, self.sound, self.walk) = (offset + 1, walk.clone(), walk);
         if !same_frame && self.walk.in_frame {
             self.start_frame()?;
-            self.sound_until += 1;
+            self.frame.iter_mut().for_each(|frame| frame.skip(end - self.position));
         }
         Ok(())
     }
 
-    fn block(&mut self, access: &mut Access<'_>, located: &Located) -> Result<Vec<u8>> {
-        let (header, interrupt) = (located.place.header, &self.options.interrupt);
-        let Some(frame) = &mut self.frame else { return self.lose(header.content_len) };
-        let memory =
-            frame.coder.settings.memory_within(&located.place, self.options.memory_limit)?;
-        frame.past.history.leave_memory(memory);
-        let mut block = access.block(located)?;
-        let has_copies = is_sound(block.verify_copies())?;
-        frame.in_step |= located.place.horizon.is_some();
-        frame.in_step = frame.in_step && is_sound(frame.coder.decode(&mut block, interrupt))?;
-        let has_literals = (frame.in_step || header.is_stored()) && block.verify_literals().is_ok();
-        if has_literals && has_copies {
-            self.sound_until = self.walk.offset;
+    fn find(
+        &mut self,
+        access: &mut Access<'_>,
+        mut from: u64,
+        is_broken: bool,
+    ) -> Result<Option<Resumption>> {
+        let outside = Walk { in_frame: false, ..self.walk.clone() };
+        let mut sought = Sought::of(&self.walk).filter(|_| self.walk.in_frame);
+        let mut found = None;
+        if sought.is_none() && !is_broken {
+            let earlier = self.find_in_earlier_format(access, from)?;
+            let Some(header) = earlier.as_ref().filter(|found| !found.walk.in_frame) else {
+                return Ok(earlier);
+            };
+            found = header_at(access, None, header.walk.offset, from)?;
         }
-        let content = match header.copies {
-            None => has_literals.then_some(block.text),
-            Some(_) if has_copies => {
-                restore(block, has_literals, &frame.past, &mut self.losses, &self.options)?
+        let (mut same_frame, mut is_certain, mut passed) = (true, true, from);
+        loop {
+            if found.is_none() {
+                found = self.search.next(access, sought.as_ref(), from, &self.options.interrupt)?;
             }
-            Some(_) => None,
-        };
-        content.map_or_else(|| self.lose(header.content_len), Ok)
+            match found.take() {
+                None => return Ok(None),
+                Some(Found::Block(walk)) => {
+                    return Ok(Some(Resumption { walk, same_frame, is_certain }));
+                }
+                Some(Found::Header(offset)) => {
+                    match self.earlier_search.at(access, offset, &outside)? {
+                        None => (from, passed) = (offset + 1, offset + 1),
+                        resumption => return Ok(resumption),
+                    }
+                }
+                Some(Found::Stranger(offset, stranger)) => {
+                    // Its earlier blocks are sought from where the search for the frame before gave up.
+                    let stranger = Sought { start: self.walk.position, ..stranger };
+                    is_certain = !self.walk.in_frame
+                        && (stranger.offset == self.walk.offset || self.walk.offset == 0);
+                    (same_frame, from, passed) = (false, passed, offset + 1);
+                    if (from..offset).contains(&stranger.offset) {
+                        found = self.search.first_block(access, &stranger)?.map(Found::Block);
+                    }
+                    sought = Some(stranger);
+                }
+            }
+        }
     }
-}
 
-/// The content of a block whose copies are sound, with zeros where they or the literals are lost.
-fn restore(
-    mut block: Block,
-    has_literals: bool,
-    past: &Past,
-    losses: &mut Losses,
-    options: &Options,
-) -> Result<Option<Vec<u8>>> {
-    let (header, bounds, position) = (block.place.header, past.bounds(), block.position);
-    resize(&mut block.text, header.literals_len())?;
-    let watch = |piece: &Piece| match piece {
-        Piece::Literals(range) if !has_literals => {
-            losses.add_part(position + range.start as u64..position + range.end as u64)
-        }
-        Piece::Copy(copy) if bounds.source(copy) >= bounds.reference_len => {
-            losses.add_copy(position, copy)
-        }
-        _ => Ok(()),
-    };
-    let mut content = match past.restore(
-        &block.copies,
-        &block.text,
-        header.content_len,
-        &options.interrupt,
-        watch,
-    ) {
-        Ok(content) => content,
-        Err(cause) => return is_sound(Err(cause)).map(|_| None),
-    };
-    let is_partial = losses.blank(position, &mut content);
-    Ok((is_partial || block.verify_content(&content).is_ok()).then_some(content))
+    fn find_in_earlier_format(
+        &mut self,
+        access: &mut Access<'_>,
+        from: u64,
+    ) -> Result<Option<Resumption>> {
+        let found = self.earlier_search.after(access, &self.walk, from, &self.options)?;
+        let coder = self.frame.as_mut().and_then(FrameWork::coder);
+        let Some(coder) = coder.filter(|_| self.walk.in_frame) else { return Ok(found) };
+        let before = found.as_ref().map_or(u64::MAX, |found| found.walk.offset);
+        Ok(format_1::resume(access, &self.walk, before, coder, &self.options)?.or(found))
+    }
 }

@@ -1,145 +1,195 @@
-//! Finds the next header of a frame or a segment after damage.
+//! Finds where to carry on after damage in a frame of format 3.
 //!
-//! A stored block may hold a whole other stream, whose headers look just like ours. So a segment
-//! whose frame began before the damage wins over all that lies in between, and inside a frame any
-//! other header must lead on to more of its kind.
+//! Payloads are masked, so every header that turns up is a real one. A block with an anchor says
+//! where it belongs and can be checked alone, so the first that is sound is the place.
 
 use crate::error::Result;
-use crate::frame::{Frame, FrameInfo, MAGIC, SegmentHeader, Start, Step, Walk};
-use crate::options::Options;
-use crate::stream::access::{Access, MAX_HEADER, Next};
-use alloc::collections::VecDeque;
+use crate::frame::{
+    Anchor, BlockHeader, Frame, FrameInfo, MAGIC, SegmentHeader, Start, Step, Walk,
+};
+use crate::interrupt::Interrupt;
+use crate::stream::access::{Access, Located, MAX_HEADER, Next};
+use alloc::sync::Arc;
 
-/// How far past the first header the search goes on for a better one, if no frame says.
-const DEFAULT_SEGMENT: u64 = 64 << 20;
-const MAX_CANDIDATES: usize = 1 << 12;
-/// How many blocks a header must lead on to, unless its segment ends first.
-const TRIAL_STEPS: usize = 64;
+/// So many bytes are searched between two reads.
+const STRIDE: usize = 64 << 10;
 /// No block with content is shorter, header included.
 const MIN_BLOCK: u64 = 8;
 
-/// Where to carry on.
-pub(super) struct Resumption {
-    pub walk: Walk,
-    pub same_frame: bool,
-    /// Whether it is known how much content was lost before it.
-    pub is_certain: bool,
+/// The frame whose blocks are sought.
+#[derive(Clone)]
+pub(super) struct Sought {
+    pub info: Arc<FrameInfo>,
+    /// It is not known while the first block has not been seen.
+    pub id: Option<u32>,
+    /// Where it starts in the stream, where its content starts in the stream's, and how much of that
+    /// has been passed.
+    pub offset: u64,
+    pub start: u64,
+    pub passed: u64,
 }
 
-struct Candidate {
-    offset: u64,
-    /// `None` for the header of a frame.
-    segment: Option<(FrameInfo, SegmentHeader)>,
+impl Sought {
+    /// The frame that a walk is in, if that is of format 3.
+    pub fn of(walk: &Walk) -> Option<Self> {
+        let frame = walk.frame.as_ref().filter(|frame| frame.info.version >= 3)?;
+        Some(Self {
+            info: frame.info.clone(),
+            id: (frame.position > 0).then_some(frame.id),
+            offset: walk.frame_offset,
+            start: walk.frame_position(),
+            passed: frame.position,
+        })
+    }
+
+    fn walk_at(&self, offset: u64, frame: Frame, zero_padding: bool) -> Walk {
+        let (position, frame_offset) = (self.start + frame.position, self.offset);
+        Walk { offset, position, frame: Some(frame), frame_offset, in_frame: true, zero_padding }
+    }
 }
 
-/// It remembers what it has seen, so that no byte is scanned twice however many faults there are.
+pub(super) enum Found {
+    /// The place before a sound block of the frame that was sought.
+    Block(Walk),
+    /// The offset of the header of a frame, or of a segment of format 2.
+    Header(u64),
+    /// The offset of a segment of another frame of format 3.
+    Stranger(u64, Sought),
+}
+
 pub(super) struct Search {
     stream_len: u64,
-    scanned: u64,
-    candidates: VecDeque<Candidate>,
+    zero_padding: bool,
+    /// How many more bytes may be read for blocks that turn out not to be sound. It keeps the time in
+    /// step with the stream's length, whatever the stream holds.
+    patience: u64,
 }
 
 impl Search {
-    pub fn new(stream_len: u64) -> Self {
-        Self { stream_len, scanned: 0, candidates: VecDeque::new() }
+    pub fn new(stream_len: u64, zero_padding: bool) -> Self {
+        Self { stream_len, zero_padding, patience: stream_len.saturating_mul(8) }
     }
 
-    /// The best place at or after `from`, for a walk that has stopped at a fault.
-    pub fn after(
+    /// The first thing from the offset `from` on that can be read.
+    pub fn next(
         &mut self,
         access: &mut Access<'_>,
-        stopped: &Walk,
+        sought: Option<&Sought>,
         from: u64,
-        options: &Options,
-    ) -> Result<Option<Resumption>> {
-        let open = stopped.frame.as_ref().filter(|_| stopped.in_frame);
-        let reach = 2 * open.map_or(DEFAULT_SEGMENT, |frame| frame.info.spec.segment_size());
-        self.candidates.retain(|candidate| candidate.offset >= from);
-        self.scanned = self.scanned.max(from);
-        loop {
-            self.scan(access, reach, options)?;
-            let spans_the_fault = |candidate: &&Candidate| {
-                let began = |header: &SegmentHeader| candidate.offset.saturating_sub(header.offset);
-                candidate
-                    .segment
-                    .as_ref()
-                    .is_some_and(|(_, header)| began(header) <= stopped.offset)
-            };
-            let mut spanning = self.candidates.iter().filter(spans_the_fault);
-            if let Some(found) =
-                spanning.find_map(|candidate| self.resume_at(candidate, stopped, true))
-            {
-                return Ok(Some(found));
-            }
-            let Some(first) = self.candidates.pop_front() else { return Ok(None) };
-            if let Some(found) = self.resume_at(&first, stopped, false)
-                && (open.is_none() || leads_on(access, found.walk.clone())?)
-            {
-                return Ok(Some(found));
-            }
-        }
-    }
-
-    /// Collects headers until it is `reach` bytes past the first.
-    fn scan(&mut self, access: &mut Access<'_>, reach: u64, options: &Options) -> Result<()> {
-        while self.candidates.len() < MAX_CANDIDATES
-            && self.candidates.front().is_none_or(|first| self.scanned <= first.offset + reach)
-        {
-            options.interrupt.check()?;
-            let bytes = access.peek(self.scanned, MAX_HEADER)?;
-            if bytes.len() < MAGIC.len() {
-                break;
-            }
-            let found = bytes.windows(MAGIC.len()).position(|window| window == MAGIC);
-            let offset = self.scanned + found.unwrap_or(bytes.len() - MAGIC.len()) as u64;
-            self.scanned = offset + 1;
-            let bytes = access.peek(offset, MAX_HEADER)?;
-            let segment = SegmentHeader::parse(bytes).ok();
-            if segment.is_some() || matches!(Start::parse(bytes), Ok((Start::Frame(..), _))) {
-                self.candidates.try_reserve(1)?;
-                self.candidates.push_back(Candidate { offset, segment });
-            }
-        }
-        Ok(())
-    }
-
-    /// `None` if the candidate cannot follow what has been read.
-    fn resume_at(&self, candidate: &Candidate, stopped: &Walk, spans: bool) -> Option<Resumption> {
-        let mut walk = Walk { offset: candidate.offset, in_frame: false, ..stopped.clone() };
-        let Some((info, header)) = &candidate.segment else {
-            return Some(Resumption { walk, same_frame: false, is_certain: false });
+        interrupt: &Interrupt,
+    ) -> Result<Option<Found>> {
+        let might_start = |bytes: &[u8]| {
+            bytes.starts_with(&MAGIC) || sought.is_some_and(|it| Anchor::might_start(bytes, it.id))
         };
-        // A header cannot claim more than a whole stream of this length could hold.
-        let most = (self.stream_len / MIN_BLOCK).saturating_mul(info.spec.block_size() as u64);
-        let open = stopped.frame.as_ref().filter(|_| spans && stopped.in_frame);
-        let lost = header.position.checked_sub(open.map_or(0, |frame| frame.position))?;
-        walk.position = walk
-            .position
-            .checked_add(lost)
-            .filter(|&position| position <= most.max(stopped.position))?;
-        if header.position == 0 || open.is_some_and(|frame| *frame.info != *info) {
-            return None;
+        let mut offset = from;
+        while offset < self.stream_len {
+            interrupt.check()?;
+            let bytes = access.peek_ahead(offset, MAX_HEADER, STRIDE)?;
+            let len = bytes.len().saturating_sub(MAX_HEADER / 2).max(bytes.len().min(1));
+            let Some(skipped) = (0..len).position(|at| might_start(&bytes[at..])) else {
+                offset += len.max(1) as u64;
+                continue;
+            };
+            offset += skipped as u64;
+            let found = match sought.filter(|_| bytes[skipped] != MAGIC[0]) {
+                Some(sought) => self.block_at(access, sought, offset)?.map(Found::Block),
+                None => header_at(access, sought, offset, from)?,
+            };
+            if found.is_some() {
+                return Ok(found);
+            }
+            offset += 1;
         }
-        walk.frame =
-            Some(Frame { position: header.position, ..Frame::new(info.clone(), header.checksum) });
-        (walk.frame_offset, walk.in_frame) = (candidate.offset.wrapping_sub(header.offset), true);
-        Some(Resumption { walk, same_frame: open.is_some(), is_certain: spans })
+        Ok(None)
+    }
+
+    /// The place before a frame's first block, if that is sound. The frame's header is not needed.
+    pub fn first_block(
+        &mut self,
+        access: &mut Access<'_>,
+        sought: &Sought,
+    ) -> Result<Option<Walk>> {
+        let (header, checksum) = sought.info.write();
+        let frame = Frame::new(FrameInfo::clone(&sought.info), checksum);
+        let offset = sought.offset.wrapping_add(header.len() as u64).min(self.stream_len);
+        self.if_sound(access, sought.walk_at(offset, frame, self.zero_padding))
+    }
+
+    fn block_at(
+        &mut self,
+        access: &mut Access<'_>,
+        sought: &Sought,
+        offset: u64,
+    ) -> Result<Option<Walk>> {
+        // An anchor cannot claim more than a whole stream of this length could hold.
+        let most =
+            (self.stream_len / MIN_BLOCK).saturating_mul(sought.info.spec.block_size() as u64);
+        match anchor_in(access.peek(offset, MAX_HEADER)?) {
+            Some(anchor)
+                if (sought.passed.max(1)..=most.max(sought.passed)).contains(&anchor.position) =>
+            {
+                let frame = Frame::at_anchor(sought.info.clone(), anchor);
+                self.if_sound(access, sought.walk_at(offset, frame, self.zero_padding))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The walk, if a block comes next that passes the check of its stored bytes.
+    fn if_sound(&mut self, access: &mut Access<'_>, walk: Walk) -> Result<Option<Walk>> {
+        let mut ahead = walk.clone();
+        let Next::Step(Step::Block(place)) = access.step(&mut ahead)? else { return Ok(None) };
+        Ok(self.is_sound(access, &Located::before(&ahead, place))?.then_some(walk))
+    }
+
+    /// Whether a block that was found by trial passes the check of its stored bytes.
+    pub fn is_sound(&mut self, access: &mut Access<'_>, block: &Located) -> Result<bool> {
+        let len = block.place.header.payload_len() as u64;
+        if len > self.patience || block.end_offset() > self.stream_len {
+            return Ok(false);
+        }
+        let is_sound = access.block(block)?.verify_stored().is_ok();
+        self.patience -= if is_sound { 0 } else { len };
+        Ok(is_sound)
     }
 }
 
-/// Whether sound headers follow, up to one past the segment's end or to the end of the stream.
-fn leads_on(access: &mut Access<'_>, mut walk: Walk) -> Result<bool> {
-    let mut segment_has_ended = false;
-    for _ in 0..TRIAL_STEPS {
-        match access.step(&mut walk)? {
-            Next::Fault(cause) => return Ok(cause.kind() == crate::ErrorKind::Truncated),
-            Next::Step(Step::Block(place)) if !segment_has_ended => {
-                segment_has_ended = place.ends_segment
+fn anchor_in(bytes: &[u8]) -> Option<Anchor> {
+    BlockHeader::parse(bytes).ok()?.0.anchor
+}
+
+/// What a magic at `offset` starts, in a search that began at `from`.
+pub(super) fn header_at(
+    access: &mut Access<'_>,
+    sought: Option<&Sought>,
+    offset: u64,
+    from: u64,
+) -> Result<Option<Found>> {
+    let bytes = access.peek(offset, MAX_HEADER)?;
+    let (info, header, len) = match (Start::parse(bytes), SegmentHeader::parse(bytes)) {
+        (Ok((Start::Frame(..), _)), _) => return Ok(Some(Found::Header(offset))),
+        (_, Ok((info, ..))) if info.version < 3 => return Ok(Some(Found::Header(offset))),
+        (_, Ok(segment)) => segment,
+        _ => return Ok(None),
+    };
+    let Some(anchor) = anchor_in(&bytes[len..]) else { return Ok(None) };
+    // Two frames with the same first block have the same id. A segment that has been passed already
+    // is of such a twin if its frame starts in the damage, and otherwise it has been written twice.
+    let is_ours = |sought: &Sought| {
+        let began_before = offset < from.saturating_add(header.offset);
+        *sought.info == info
+            && match sought.id {
+                Some(id) => {
+                    id == anchor.frame_id && (anchor.position >= sought.passed || began_before)
+                }
+                None => began_before,
             }
-            Next::Step(Step::Skippable(_)) => {}
-            Next::Step(_) if !segment_has_ended => {}
-            _ => break,
-        }
+    };
+    if sought.is_some_and(is_ours) {
+        return Ok(None);
     }
-    Ok(true)
+    let (info, id) = (Arc::new(info), Some(anchor.frame_id));
+    let stranger =
+        Sought { info, id, offset: offset.wrapping_sub(header.offset), start: 0, passed: 0 };
+    Ok(Some(Found::Stranger(offset, stranger)))
 }

@@ -7,7 +7,7 @@ use crate::memory::push;
 use crate::options::Options;
 use crate::repeats::{Copies, Piece, read_copies};
 use crate::stream::access::Access;
-use crate::stream::segment::{Direction, SegmentCoder};
+use crate::stream::segment::SegmentCoder;
 use crate::stream::settings::Settings;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -116,10 +116,7 @@ impl Blocks {
         let usable = wanted.segment_position..=wanted.block.position;
         let (mut coder, mut next) = match self.coder.take() {
             Some((coder, next)) if usable.contains(&next) => (coder, next),
-            _ => {
-                let progress = self.options.progress.clone();
-                (SegmentCoder::new(Direction::Decode, settings, progress), wanted.segment_position)
-            }
+            _ => (SegmentCoder::for_decoding(settings, &self.options), wanted.segment_position),
         };
         while next <= wanted.block.position {
             let entry = self.entry(access, next)?;

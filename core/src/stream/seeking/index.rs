@@ -77,7 +77,7 @@ impl Index {
             options.check_output(mark.walk.position)?;
             let (Step::Block(place), Some(frame)) = (step, &mark.walk.frame) else { continue };
             let block = Located::before(&mark.walk, place);
-            if place.horizon.is_some() {
+            if place.starts_segment {
                 mark.segment_position = block.position;
             }
             steps += 1;

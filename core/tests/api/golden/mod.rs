@@ -33,12 +33,14 @@ fn golden(name: &str, made: &[u8]) -> Vec<u8> {
 }
 
 /// A spec as the names of golden files have it. A file keeps the name that it got when it was made,
-/// so the first generation of a model has no suffix, and the second has one.
+/// so the first generation of a model has no suffix, and each later one has.
 fn label(spec: &str) -> String {
     let (name, keys) = spec.split_at(spec.find(':').unwrap_or(spec.len()));
     match name {
-        "fast" | "balanced" | "max" => format!("{name}-2{keys}"),
-        "fast-1" | "balanced-1" | "max-1" => format!("{}{keys}", name.trim_end_matches("-1")),
+        "turbo" | "fast" | "balanced" | "max" => format!("{name}-3{keys}"),
+        "turbo-2" | "fast-1" | "balanced-1" | "max-1" => {
+            format!("{}{keys}", &name[..name.len() - 2])
+        }
         _ => spec.into(),
     }
 }

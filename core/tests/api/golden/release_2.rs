@@ -1,9 +1,7 @@
 //! The files of release 2: format 2, the second generation, `turbo`, copies and unpacking.
 
-use super::{check, check_primed, committed, label, path, pin, pin_frames};
-use crate::inputs::{earlier_version, kinds, mixture, noise, text};
-use crate::packed::archive;
-use crate::packers::{erratic_deflate, gzip, gzip_of};
+use super::{check, check_primed, label, path, pin, pin_frames};
+use crate::inputs::{earlier_version, kinds, mixture, text};
 use crate::repeats::{revised, versions};
 use crate::streams::encode;
 use crate::structured::{specialists_kinds, structured_kinds, trips};
@@ -12,7 +10,7 @@ use ctxcomp::{Dictionary, Options, Reference, compress, decompress};
 use std::fs;
 
 /// The second generation, without `unpack`, which has golden files of its own.
-const SECOND: [&str; 3] = ["fast:unpack=off", "balanced:unpack=off", "max:unpack=off"];
+const SECOND: [&str; 3] = ["fast-2:unpack=off", "balanced-2:unpack=off", "max-2:unpack=off"];
 
 fn short_label(spec: &str) -> String {
     label(spec.trim_end_matches(":unpack=off"))
@@ -55,19 +53,24 @@ fn long_outputs_and_messages_of_the_second_generation() {
             );
         }
     }
-    pin_frames(&["fast:unpack=off,memory=4M"], &mixture(2_200_000));
+    pin_frames(&["fast-2:unpack=off,memory=4M"], &mixture(2_200_000));
 }
 
 #[test]
 fn dictionaries_and_messages() {
-    check_primed(["fast", "balanced", "max", "turbo"]);
+    check_primed(["fast-2", "balanced-2", "max-2", "turbo-2"]);
 }
 
 #[test]
 fn sorted_blocks() {
     let wanted = ["text", "json", "x86-64", "grey"];
     for (kind, content) in kinds(66_000).into_iter().filter(|kind| wanted.contains(&kind.0)) {
-        check(&format!("kinds/turbo-{kind}"), &frame("turbo", &content), &content, &Options::new());
+        check(
+            &format!("kinds/turbo-{kind}"),
+            &frame("turbo-2", &content),
+            &content,
+            &Options::new(),
+        );
     }
 }
 
@@ -78,21 +81,25 @@ fn copies() {
         [&revised(&old, 3)[..2000], &text(3000)[2500..], &revised(&old, 4)[2100..4800]].concat();
     let reference = Reference::new(old);
     for (name, spec, content, flags) in [
-        ("far", "fast:block=4K,segment=8K,window=1M", &content, 1),
+        ("far", "fast-2:block=4K,segment=8K,window=1M", &content, 1),
         ("narrow", "ppmc:block=1K,segment=1K,window=12100", &content, 1),
-        ("patch", "balanced", &new, 1 | 2),
+        ("patch", "balanced-2", &new, 1 | 2),
         ("patch-in-segments", "tiny:block=700,segment=1K,window=8K", &new.repeat(2), 1),
     ] {
         let mut options = options(spec);
         if name.starts_with("patch") {
             options = options.reference(reference.clone());
         }
-        let made = compress(content, &options).unwrap();
+        // Only the models of release 2 still write its format, so the others' files are only read.
+        let made = match spec.contains("-2") {
+            true => compress(content, &options).unwrap(),
+            false => fs::read(path(&format!("copies/{name}.ctx"))).unwrap(),
+        };
         assert!(format::parse(&made)[0].blocks.iter().any(|block| block.flags == flags), "{name}");
         check(&format!("copies/{name}"), &made, content, &options);
     }
     let parts: Vec<_> = content.chunks(7000).collect();
-    let flushed = encode(&options("balanced:segment=8K,window=1G"), &parts, 999, 999);
+    let flushed = encode(&options("balanced-2:segment=8K,window=1G"), &parts, 999, 999);
     check("copies/flushed", &flushed, &content, &Options::new());
 }
 
@@ -109,28 +116,17 @@ fn packed_inputs() -> Vec<(String, Vec<u8>)> {
 #[test]
 fn files_from_real_packers() {
     for (name, file) in packed_inputs() {
-        let made = frame("balanced", &file);
+        let made = frame("balanced-2", &file);
         assert!(format::parse(&made)[0].blocks.iter().all(|block| block.flags == 4), "{name}");
         check(&format!("unpacked/{name}"), &made, &file, &Options::new());
     }
 }
 
-/// A library packed the content of these, and may do so in another way one day. So they are only read,
-/// and their checksums vouch for their content.
+/// Their models now write format 3. So they are only read, and their checksums vouch for their content.
 #[test]
 fn recipes() {
-    let (stream, content) = erratic_deflate(3, 12);
-    let twice = [archive(12_000), noise(50, 256), archive(12_000)].concat();
-    for (name, keys, file) in [
-        ("nested", "", archive(9000)),
-        ("erratic", "", [gzip_of(&stream, &content), text(20_000)].concat()),
-        ("segments", ",block=5000,segment=40K", archive(100_000)),
-        ("copies", ",window=1M", twice),
-        ("abandoned", ",block=20K", gzip(&noise(3000, 256).repeat(30))),
-    ] {
-        let model = if name == "abandoned" { "adsm" } else { "tiny" };
-        let made = frame(&format!("{model}:unpack=on{keys}"), &file);
-        let committed = committed(&format!("packed/{name}.ctx"), &made);
+    for name in ["nested", "erratic", "segments", "copies", "abandoned"] {
+        let committed = fs::read(path(&format!("packed/{name}.ctx"))).unwrap();
         let frames = format::parse(&committed);
         assert!(frames[0].blocks.iter().any(|block| block.flags & (4 | 8) != 0), "{name}");
         format::verify(&frames, &decompress(&committed, &Options::new()).unwrap());
@@ -140,7 +136,8 @@ fn recipes() {
 fn pin_input(name: &str, content: &[u8], specs: &[&str]) {
     for spec in specs {
         let made = frame(spec, content);
-        pin(&format!("{name}@{spec}"), &made);
+        // These were named when the second generation had no suffix.
+        pin(&format!("{name}@{}", spec.replace("-2", "")), &made);
         assert!(decompress(&made, &Options::new()).unwrap() == content, "{name}, {spec}");
         format::verify(&format::parse(&made), content);
     }
@@ -152,29 +149,28 @@ fn pin_generated(name: &str, specs: &[&str]) {
 
 #[test]
 fn long_arrays_and_sequences() {
-    let levels = ["fast:block=48K", "balanced:block=48K", "max:block=48K"];
+    let levels = ["fast-2:block=48K", "balanced-2:block=48K", "max-2:block=48K"];
     pin_generated("arrays", &levels);
-    pin_generated("arrays", &["turbo:block=96K"]);
+    pin_generated("arrays", &["turbo-2:block=96K"]);
     pin_generated("sequences", &levels);
-    pin_generated("sequences", &["balanced:block=10001,memory=16M", "turbo"]);
+    pin_generated("sequences", &["balanced-2:block=10001,memory=16M", "turbo-2"]);
 }
 
 #[test]
 fn long_sorted_blocks() {
-    pin_generated("kinds", &["turbo", "turbo:block=300K,segment=700K"]);
-    pin_generated("lines", &["turbo"]);
+    pin_generated("kinds", &["turbo-2", "turbo-2:block=300K,segment=700K"]);
+    pin_generated("lines", &["turbo-2"]);
 }
 
 #[test]
 fn long_copies() {
-    let specs = ["fast:block=50K,segment=100K,window=1M", "turbo:window=1G", "adsm:window=130K"];
+    let specs = ["fast-2:block=50K,segment=100K,window=1M", "turbo-2:window=1G"];
     pin_generated("snapshots", &specs);
 }
 
 #[test]
 fn every_packing_across_blocks_and_segments() {
     let all: Vec<u8> = packed_inputs().into_iter().flat_map(|input| input.1).collect();
-    let specs = ["tiny:unpack=on,block=3000,segment=40K", "turbo:unpack=on"];
-    pin_input("packed", &all, &specs);
-    pin_input("packed-twice", &all.repeat(2), &["fast:unpack=on,block=64K,window=1M"]);
+    pin_input("packed", &all, &["turbo-2:unpack=on"]);
+    pin_input("packed-twice", &all.repeat(2), &["fast-2:unpack=on,block=64K,window=1M"]);
 }

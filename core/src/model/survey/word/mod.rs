@@ -12,6 +12,7 @@ mod tallies;
 use super::{BLOCK, OVERHEAD, SEGMENT, UNPACK, WINDOW, choose, memory_key};
 use crate::coder::Coder;
 use crate::error::Result;
+use crate::model::Key;
 use crate::model::{Model, ModelInfo, Spec, boxed, code_bytes};
 use lexicon::{Lexicon, MAX_LENGTH, NON_WORD, Token, WORD, kind_of};
 use tallies::Tallies;
@@ -28,6 +29,8 @@ pub(super) const MODEL: ModelInfo = ModelInfo {
         memory_key(32 << 10, 32 << 20, "size at which the model starts again"),
         WINDOW,
         UNPACK,
+        Key::INDEX,
+        Key::PARITY,
     ],
     check: |_| Ok(()),
     memory: Word::memory,

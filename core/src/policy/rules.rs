@@ -1,0 +1,110 @@
+//! The table from layout to coder, with a column for each level.
+
+use super::catalogue::named;
+use crate::extent_coder::CoderInfo;
+use crate::layout::{Element, Layout, Picture};
+use crate::model::{Level, Spec};
+
+/// A way to code some layouts. Where several apply, they are tried on a sample.
+pub(super) struct Rule {
+    /// The layout that the coder is told, for one that was found.
+    pub reading: fn(Layout) -> Option<Layout>,
+    /// A shorter item stays with the rest of its text.
+    pub least_len: usize,
+    /// The names of the coders of `turbo`, `fast`, `balanced` and `max`. An empty one is none.
+    pub coders: [&'static str; 4],
+}
+
+pub(super) const RULES: &[Rule] = &[
+    Rule { reading: as_jpeg, least_len: 256, coders: ["", "", "", ""] },
+    Rule { reading: as_weights, least_len: 512, coders: ["", "", "", ""] },
+    Rule { reading: as_pixels, least_len: 64, coders: ["", "", "", ""] },
+    Rule { reading: as_sound, least_len: 512, coders: ["", "", "", ""] },
+    Rule { reading: as_numbers, least_len: 512, coders: ["", "", "", ""] },
+];
+
+impl Rule {
+    pub fn coder(&self, level: Level) -> Option<&'static CoderInfo> {
+        named(self.coders[level as usize])
+    }
+}
+
+fn as_jpeg(layout: Layout) -> Option<Layout> {
+    (layout == Layout::Jpeg).then_some(layout)
+}
+
+fn as_numbers(layout: Layout) -> Option<Layout> {
+    matches!(layout, Layout::Numbers { .. }).then_some(layout)
+}
+
+fn as_weights(layout: Layout) -> Option<Layout> {
+    match layout {
+        Layout::Weights { .. } => Some(layout),
+        Layout::Numbers { number, width, channels } if number.element.is_float() => {
+            Some(Layout::Weights { number, width: width.checked_mul(channels)? })
+        }
+        _ => None,
+    }
+}
+
+fn as_pixels(layout: Layout) -> Option<Layout> {
+    match layout {
+        Layout::Pixels(_) => Some(layout),
+        Layout::Numbers { number, width: width @ 1.., channels: channels @ ..=4 }
+            if matches!(number.element, Element::U8 | Element::U16 | Element::I16) =>
+        {
+            Some(Layout::Pixels(Picture {
+                width,
+                channels: channels as u8,
+                depth: 8 * number.element.bytes() as u8,
+                big_endian: number.big_endian,
+                palette: false,
+                padding: 0,
+            }))
+        }
+        _ => None,
+    }
+}
+
+fn as_sound(layout: Layout) -> Option<Layout> {
+    match layout {
+        Layout::Sound { .. } => Some(layout),
+        Layout::Numbers { number, width: 0, channels } => Some(Layout::Sound { number, channels }),
+        _ => None,
+    }
+}
+
+/// The bytes of a block's text that are in no extent.
+pub(crate) struct RestOfText<'a> {
+    pub bytes: &'a [u8],
+    /// Whether the frame's own model has learned a dictionary, or will learn a primer.
+    pub is_primed: bool,
+    /// Whether a flush has cut the block short.
+    pub is_flushed: bool,
+}
+
+/// The coder that takes them in place of the frame's own model.
+pub(crate) fn coder_for_rest(level: Level, rest: &RestOfText<'_>) -> Option<&'static CoderInfo> {
+    const LEAST_LEN: usize = 64 << 10;
+    const CODERS: [&str; 4] = ["", "", "", ""];
+    let is_on_its_own = rest.bytes.len() >= LEAST_LEN && !rest.is_primed && !rest.is_flushed;
+    named(CODERS[level as usize]).filter(|_| is_on_its_own)
+}
+
+/// How long a block may grow to hold a whole picture, if it may. The picture is in memory up to three
+/// times, and a fourth share is left to its coder.
+pub(crate) fn longest_block(spec: &Spec) -> Option<usize> {
+    /// Whoever asks for shorter blocks gets them.
+    const LEAST_BLOCK: usize = 256 << 10;
+    let longest = (spec.memory_without_window() / 4).min(crate::frame::MAX_LONG_BLOCK as u64);
+    let grows = spec.level()? != Level::Turbo && spec.block_size() >= LEAST_BLOCK;
+    grows.then_some(longest as usize)
+}
+
+#[cfg(test)]
+#[test]
+fn every_rule_names_coders_of_the_catalogue() {
+    for name in RULES.iter().flat_map(|rule| rule.coders) {
+        assert!(name.is_empty() || named(name).is_some(), "{name}");
+    }
+}

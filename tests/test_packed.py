@@ -45,6 +45,18 @@ def test_every_choice_of_zlib_is_predicted(settings, plain):
     assert size(deflated(*settings)) <= plain + EXACT
 
 
+@pytest.mark.skipif(hasattr(zlib, "ZLIBNG_VERSION"), reason="zlib-ng chooses differently")
+@pytest.mark.parametrize(
+    ("window_bits", "flush"),
+    [(9, zlib.Z_NO_FLUSH), (13, zlib.Z_SYNC_FLUSH), (15, zlib.Z_FULL_FLUSH)],
+)
+def test_small_windows_and_flushes_are_predicted(window_bits, flush, plain):
+    packer = zlib.compressobj(wbits=window_bits)
+    parts = (TEXT[at : at + 16_384] for at in range(0, len(TEXT), 16_384))
+    stream = b"".join(packer.compress(part) + packer.flush(flush) for part in parts)
+    assert size(stream + packer.flush()) <= plain + 2 * EXACT
+
+
 def test_members_and_attachments(plain):
     parts = [TEXT[at : at + 60_000] for at in range(0, len(TEXT), 60_000)]
     archive = io.BytesIO()

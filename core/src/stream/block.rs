@@ -5,7 +5,7 @@ use crate::frame::{Place, SECTIONS, mask, verifies};
 use crate::interrupt::Interrupt;
 use crate::repeats::Past;
 use crate::survey::Finding;
-use crate::unpack::Plan;
+use crate::unpack::UnpackPlan;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
@@ -20,7 +20,7 @@ pub(super) struct Block {
     /// What turns the text into the literals, if they are not the same.
     pub recipe: Vec<u8>,
     /// While encoding, the text and the makings of its recipe, until the segment's coder takes them.
-    pub plan: Option<Box<Plan>>,
+    pub plan: Option<Box<UnpackPlan>>,
     /// While encoding, the bytes that unpacking may lose at first if this block starts a segment.
     pub credit: usize,
     /// While encoding: the layouts in the text, whether a flush has cut the block short, and whether

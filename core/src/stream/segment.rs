@@ -9,7 +9,7 @@ use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::progress::Progress;
 use crate::threads::Threads;
-use crate::unpack::{Coded, MAX_CREDIT, Plan, Repacker, earned_credit};
+use crate::unpack::{Coded, MAX_CREDIT, Repacker, UnpackPlan, earned_credit};
 use alloc::sync::Arc;
 
 #[derive(Clone, Copy)]
@@ -29,7 +29,6 @@ pub(super) struct SegmentCoder {
     state: SegmentState,
 }
 
-#[derive(Default)]
 struct SegmentState {
     text: TextCoder,
     repacker: Repacker,
@@ -37,9 +36,15 @@ struct SegmentState {
     credit: usize,
 }
 
+impl SegmentState {
+    fn new(settings: &Settings) -> Self {
+        Self { text: TextCoder::default(), repacker: Repacker::new(settings.repertoire), credit: 0 }
+    }
+}
+
 impl SegmentCoder {
     pub fn new(direction: Direction, settings: Settings, progress: Progress) -> Self {
-        let (threads, state) = (Arc::new(Threads::new(0)), SegmentState::default());
+        let (threads, state) = (Arc::new(Threads::new(0)), SegmentState::new(&settings));
         Self { direction, settings, progress, threads, state }
     }
 
@@ -57,7 +62,7 @@ impl SegmentCoder {
 
     /// Frees the models.
     pub fn end_segment(&mut self) {
-        self.state = SegmentState::default();
+        self.state = SegmentState::new(&self.settings);
     }
 
     /// After decoding, the block's stored bytes, copies and literals have been verified.
@@ -120,7 +125,12 @@ impl SegmentState {
     }
 
     /// Codes a block unpacked, or as it was if that takes more than its literals and the credit.
-    fn encode_plan(&mut self, block: &mut Block, plan: Plan, context: Context<'_>) -> Result<()> {
+    fn encode_plan(
+        &mut self,
+        block: &mut Block,
+        plan: UnpackPlan,
+        context: Context<'_>,
+    ) -> Result<()> {
         let (literals_len, tried_len) = (plan.literals().len(), plan.text().len());
         // Credit is spent for the sake of the blocks to come.
         let credit = if block.place.ends_segment { 0 } else { self.credit };
@@ -137,7 +147,8 @@ impl SegmentState {
                 block.is_independent &= is_first;
                 return Ok(());
             }
-            (block.text, block.recipe, self.repacker) = (literals, [].into(), Repacker::default());
+            (block.text, block.recipe, self.repacker) =
+                (literals, [].into(), Repacker::new(context.settings.repertoire));
             self.text.take_back(block);
         }
         block.findings.clear();

@@ -7,25 +7,33 @@ use crate::model::Spec;
 use crate::options::Options;
 use crate::reference::Reference;
 use crate::repeats::{Bounds, FrameHistory, Past};
+use crate::unpack::Repertoire;
 
 #[derive(Clone)]
 pub(super) struct Settings {
     pub spec: Spec,
     pub dictionary: Option<Dictionary>,
     pub reference: Option<Reference>,
+    pub repertoire: &'static Repertoire,
 }
 
 impl Settings {
     pub fn for_encoding(options: &Options) -> Self {
         let (dictionary, reference) = (options.dictionary.clone(), options.reference.clone());
-        Self { spec: options.spec(), dictionary, reference }
+        let repertoire = Repertoire::of(options.spec().format_to_write(reference.is_some()));
+        Self { spec: options.spec(), dictionary, reference, repertoire }
     }
 
     /// Fails unless the options have the dictionary and the reference that the frame names.
     pub fn for_decoding(info: &FrameInfo, options: &Options) -> Result<Self> {
         let dictionary = info.dictionary_id.map(|id| dictionary(id, options)).transpose()?;
         let reference = info.reference.map(|id| reference(id, options)).transpose()?;
-        Ok(Self { spec: info.spec.clone(), dictionary, reference })
+        Ok(Self {
+            spec: info.spec.clone(),
+            dictionary,
+            reference,
+            repertoire: Repertoire::of(info.version),
+        })
     }
 
     pub fn info(&self) -> FrameInfo {

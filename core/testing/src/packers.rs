@@ -53,17 +53,32 @@ pub fn png(pixels: &[u8], chunk: usize) -> Vec<u8> {
         rows.push(byte.wrapping_sub([0, left, above, (left + above) / 2, paeth][y % 5] as u8));
     }
     let mut file = b"\x89PNG\r\n\x1A\n".to_vec();
-    let mut put = |name: &[u8], data: &[u8]| {
-        let (len, named) = (data.len() as u32, [name, data].concat());
-        file.extend(
-            [&len.to_be_bytes(), &named[..], &crc32fast::hash(&named).to_be_bytes()].concat(),
-        );
-    };
+    let mut put = |name, data: &[u8]| file.extend(png_chunk(name, data));
     let size = [100, (pixels.len() / ROW) as u32].map(u32::to_be_bytes).concat();
     put(b"IHDR", &[&size[..], &[8, 2, 0, 0, 0]].concat());
     zlib(&rows).chunks(chunk).for_each(|data| put(b"IDAT", data));
     put(b"IEND", &[]);
     file
+}
+
+pub fn png_chunk(name: &[u8; 4], data: &[u8]) -> Vec<u8> {
+    let named = [name, data].concat();
+    [&(data.len() as u32).to_be_bytes(), &named[..], &crc32fast::hash(&named).to_be_bytes()]
+        .concat()
+}
+
+/// The last group is filled up with zeros.
+pub fn ascii85(content: &[u8]) -> Vec<u8> {
+    let group = |bytes: &[u8]| match bytes
+        .iter()
+        .zip([24, 16, 8, 0])
+        .map(|(&byte, shift)| u32::from(byte) << shift)
+        .sum()
+    {
+        0u32 => vec![b'z'],
+        word => (0..5).rev().map(|place| b'!' + (word / 85u32.pow(place) % 85) as u8).collect(),
+    };
+    content.chunks(4).flat_map(group).collect()
 }
 
 /// `last` are the digits for 62 and 63.

@@ -16,7 +16,7 @@ pub enum Miss {
 }
 
 pub type Parsed<T = ()> = Result<T, Miss>;
-pub type Parser = fn(&mut File<'_>) -> Parsed;
+pub type HeaderParser = fn(&mut File<'_>) -> Parsed;
 
 pub fn expect(condition: bool) -> Parsed {
     if condition { Ok(()) } else { Err(Miss::Invalid) }

@@ -22,8 +22,8 @@ pub fn picture(file: &mut File<'_>) -> Parsed {
     let (mut end, mut has_frame) = (0, false);
     loop {
         match next_scan(file, end, &mut has_frame) {
-            Ok(Next::Scan(start)) => end = start + scan_len(file, start),
-            Ok(Next::End(after)) if end > 0 => break end = after,
+            Ok(AfterSegments::Scan(start)) => end = start + scan_len(file, start),
+            Ok(AfterSegments::End(after)) if end > 0 => break end = after,
             Err(Miss::Short(_)) => {
                 file.wants_more = true;
                 expect(end > 0)?;
@@ -36,7 +36,7 @@ pub fn picture(file: &mut File<'_>) -> Parsed {
     file.add(Region::new(0, end, Layout::Jpeg))
 }
 
-enum Next {
+enum AfterSegments {
     /// The place of a scan's entropy-coded data.
     Scan(u64),
     /// The place after the end marker.
@@ -44,11 +44,11 @@ enum Next {
 }
 
 /// Passes the segments from `at` on.
-fn next_scan(file: &File<'_>, mut at: u64, has_frame: &mut bool) -> Parsed<Next> {
+fn next_scan(file: &File<'_>, mut at: u64, has_frame: &mut bool) -> Parsed<AfterSegments> {
     for _ in 0..MAX_SEGMENTS {
         let &[FILL, marker] = file.bytes(at, 2)? else { break };
         match marker {
-            END_OF_IMAGE => return Ok(Next::End(at + 2)),
+            END_OF_IMAGE => return Ok(AfterSegments::End(at + 2)),
             FILL => {
                 at += 1;
                 continue;
@@ -71,7 +71,7 @@ fn next_scan(file: &File<'_>, mut at: u64, has_frame: &mut bool) -> Parsed<Next>
         })?;
         at += 2 + len;
         if marker == START_OF_SCAN {
-            return Ok(Next::Scan(at));
+            return Ok(AfterSegments::Scan(at));
         }
     }
     Err(Miss::Invalid)

@@ -16,4 +16,6 @@ mod tensors;
 mod tiff;
 mod words;
 
-pub(crate) use file::{Bookmark, File, Miss, Parser, Region};
+pub(crate) use file::{Bookmark, File, HeaderParser, Miss, Region};
+pub(crate) use pdf::{RowPredictor, predicted_image};
+pub(crate) use tiff::tiff;

@@ -56,3 +56,27 @@ fn image(dictionary: &[u8], start: u64) -> Option<Region> {
         packings => Region { range: start..start + STREAM_HEADER, packings, ..region },
     })
 }
+
+/// What the rows of an image went through before they were deflated.
+pub enum RowPredictor {
+    Png,
+    Tiff,
+}
+
+/// The predictor and the rows of the image whose stream follows `before` at once.
+pub fn predicted_image(before: &[u8]) -> Option<(RowPredictor, Picture)> {
+    let dictionary = before.trim_ascii_end().strip_suffix(b"stream")?;
+    let dictionary = &dictionary[dictionary.len().saturating_sub(MAX_DICTIONARY as usize)..];
+    let dictionary = &dictionary[dictionary.windows(3).rposition(|word| word == b"obj")?..];
+    // Tables of cross-references have predictors too, and are better left as differences.
+    find(dictionary, b"/Width")?;
+    let predictor = match number_after(dictionary, b"/Predictor")? {
+        2 => RowPredictor::Tiff,
+        10..=15 => RowPredictor::Png,
+        _ => return None,
+    };
+    let number = |key: &[u8], default| number_after(dictionary, key).unwrap_or(default);
+    let picture =
+        picture(number(b"/Columns", 1), number(b"/Colors", 1), number(b"/BitsPerComponent", 8));
+    Some((predictor, Picture { palette: find(dictionary, b"/Indexed").is_some(), ..picture }))
+}

@@ -1,6 +1,6 @@
 //! The bytes by which each kind of file is known, and the quick search for all of them at once.
 
-use super::file::Parser;
+use super::file::HeaderParser;
 use super::{archive, arrays, bitmap, code, jpeg, pdf, sound, tensors, tiff};
 use core::ops::Range;
 use ctxcomp_base::vector::{Kernel, Path, Simd};
@@ -10,10 +10,10 @@ pub struct Signature {
     magic: &'static [u8],
     /// From the start of the file to the end of the magic bytes.
     pub reach: usize,
-    pub parser: Parser,
+    pub parser: HeaderParser,
 }
 
-const fn at(offset: usize, magic: &'static [u8], parser: Parser) -> Signature {
+const fn at(offset: usize, magic: &'static [u8], parser: HeaderParser) -> Signature {
     Signature { magic, reach: offset + magic.len(), parser }
 }
 
@@ -82,8 +82,8 @@ impl Kernel for KeySearch<'_> {
                 &padded
             });
             let mut hits = [0u8; STRIDE];
-            for [first, second] in KEYS {
-                for (index, hit) in hits.iter_mut().enumerate() {
+            for (index, hit) in hits.iter_mut().enumerate() {
+                for [first, second] in KEYS {
                     let is_key = (stride[index] == first) & (stride[index + 1] == second);
                     *hit |= u8::from(is_key).wrapping_neg();
                 }

@@ -34,13 +34,13 @@ struct Directory {
 
 /// Where the values of a tag are, their number, and the bytes of each.
 #[derive(Clone, Copy)]
-struct Values {
+struct TagValues {
     at: u64,
     count: u64,
     bytes: u64,
 }
 
-impl Values {
+impl TagValues {
     fn get(self, file: &File<'_>, index: u64) -> Parsed<u64> {
         file.size(self.at + index * self.bytes, self.bytes)
     }
@@ -58,7 +58,7 @@ impl Directory {
         self.entries + index * (4 + 2 * self.word)
     }
 
-    fn values(self, file: &File<'_>, tag: u64) -> Parsed<Option<Values>> {
+    fn values(self, file: &File<'_>, tag: u64) -> Parsed<Option<TagValues>> {
         for entry in (0..self.count).map(|index| self.entry(index)) {
             if file.u16(entry)? == tag {
                 let bytes = match file.u16(entry + 2)? {
@@ -71,7 +71,7 @@ impl Directory {
                 let (count, field) = (file.size(entry + 4, self.word)?, entry + 4 + self.word);
                 let is_inline = count * bytes <= self.word;
                 let at = if is_inline { field } else { file.size(field, self.word)? };
-                return Ok(Some(Values { at, count, bytes }));
+                return Ok(Some(TagValues { at, count, bytes }));
             }
         }
         Ok(None)
@@ -114,6 +114,8 @@ fn pages(file: &mut File<'_>, word: u64) -> Parsed {
 
 fn page(file: &mut File<'_>, directory: Directory) -> Parsed {
     const BARE: u64 = 1;
+    const NO_PREDICTOR: u64 = 1;
+    const DIFFERENCES: u64 = 2;
     const DEFLATED: [u64; 2] = [8, 32946];
     let is_tiled = directory.values(file, TILE_OFFSETS)?.is_some();
     let [width, height, offsets, lengths] = match is_tiled {
@@ -121,7 +123,9 @@ fn page(file: &mut File<'_>, directory: Directory) -> Parsed {
         false => [WIDTH, ROWS_PER_STRIP, STRIP_OFFSETS, STRIP_LENGTHS],
     };
     let compression = directory.first(file, COMPRESSION, BARE)?;
-    let is_deflated = DEFLATED.contains(&compression) && directory.first(file, PREDICTOR, 1)? == 1;
+    let predictor = directory.first(file, PREDICTOR, NO_PREDICTOR)?;
+    let is_deflated =
+        DEFLATED.contains(&compression) && matches!(predictor, NO_PREDICTOR | DIFFERENCES);
     let (Some(offsets), Some(lengths), Some(layout), true) = (
         directory.values(file, offsets)?,
         directory.values(file, lengths)?,
@@ -135,7 +139,8 @@ fn page(file: &mut File<'_>, directory: Directory) -> Parsed {
         let region = Region::new(offsets.get(file, index)?, lengths.get(file, index)?, layout);
         let region = Region { offset: product(&[index, strip]) % Region::MAX_END, ..region };
         match is_deflated {
-            true => file.add(Region { packings: 1, ..region })?,
+            true => file
+                .add(Region { packings: if predictor == DIFFERENCES { 2 } else { 1 }, ..region })?,
             false => file.add_or_join(region, 0)?,
         }
     }

@@ -5,8 +5,8 @@
 //! lie, and parsers turn their headers into regions. The parts of those regions that stand in the
 //! text are the findings. What is left of the text goes to the detectors.
 
+mod passages;
 mod scanner;
-mod stretches;
 #[cfg(test)]
 mod tests;
 
@@ -14,13 +14,13 @@ use crate::detect::{self, Detectors};
 use crate::error::Result;
 use crate::memory::{push, try_collect};
 use crate::parse::Region;
-use crate::unpack::{MAX_DEPTH, Origin, Plan};
+use crate::unpack::{MAX_DEPTH, SpanOrigin, UnpackPlan};
 use alloc::vec::Vec;
 use core::mem;
 use core::ops::Range;
 use ctxcomp_base::layout::{Extent, Layout};
-use scanner::{Scanner, Window};
-use stretches::{Kind, Stretch, stretches};
+use passages::{Passage, Whereabouts, passages};
+use scanner::{Scanner, StreamWindow};
 
 /// A block as the surveyor sees it.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ pub struct View<'a> {
     pub copies: &'a [Range<usize>],
     /// What is coded: the content without its copies, and unpacked if there is a plan.
     pub text: &'a [u8],
-    pub plan: Option<&'a Plan>,
+    pub plan: Option<&'a UnpackPlan>,
 }
 
 /// An extent, and how it is known.
@@ -97,22 +97,22 @@ impl Surveyor {
                 self.scanners[0].1.add(Region::new(0, u64::MAX, layout))?;
             }
         }
-        let content = Window { start: self.position, bytes: view.content };
+        let content = StreamWindow { start: self.position, bytes: view.content };
         self.scanners[0].1.advance(content)?;
         // The depth of the block's last bytes, and where the outermost stream around them starts.
         let (mut last_depth, mut stream_start) = (0, None);
-        for Stretch { depth, positions, kind } in stretches(view)? {
+        for Passage { depth, positions, kind } in passages(view)? {
             let base = if depth == 0 { self.position } else { 0 };
             let positions = base + positions.start..base + positions.end;
             let scanner = &mut self.scanners[depth].1;
             match kind {
-                Kind::Stream(origin) => {
+                Whereabouts::Stream(origin) => {
                     if depth == 0 {
                         stream_start = (origin.position == 0).then_some(positions.start);
                     }
                     self.enter(depth, positions.start, origin)?;
                 }
-                Kind::Copy(index) => {
+                Whereabouts::Copy(index) => {
                     scanner.search(content, positions.clone())?;
                     let is_cut = |range: &Range<u64>| {
                         range.start < positions.start || range.end > positions.end
@@ -123,9 +123,9 @@ impl Surveyor {
                         push(&mut survey.spoiling, index)?;
                     }
                 }
-                Kind::Text(at) => {
+                Whereabouts::Text(at) => {
                     let bytes = &view.text[at..][..(positions.end - positions.start) as usize];
-                    let own = Window { start: positions.start, bytes };
+                    let own = StreamWindow { start: positions.start, bytes };
                     if depth > 0 {
                         scanner.advance(own)?;
                     }
@@ -149,7 +149,7 @@ impl Surveyor {
     }
 
     /// Takes up a stream that is packed at `position` of the one at `depth`.
-    fn enter(&mut self, depth: usize, position: u64, origin: Origin) -> Result<()> {
+    fn enter(&mut self, depth: usize, position: u64, origin: SpanOrigin) -> Result<()> {
         let around = self.scanners[depth].1.regions_in(position..position + 1).next();
         let announced = around.filter(|region| region.packings > 0).map(|region| Region {
             range: 0..Region::MAX_END,
@@ -161,8 +161,10 @@ impl Surveyor {
             return Ok(());
         }
         scanner.restart();
-        let pixels = origin.layout.map(|layout| Region::new(0, u64::MAX, layout));
-        announced.or(pixels).map_or(Ok(()), |region| scanner.add(region))
+        let pixels = origin
+            .item
+            .map(|(layout, offset)| Region { offset, ..Region::new(0, u64::MAX, layout) });
+        pixels.or(announced).map_or(Ok(()), |region| scanner.add(region))
     }
 
     /// The stated findings, and between them those of the detectors.
@@ -183,7 +185,7 @@ impl Surveyor {
 }
 
 /// The part of a region that lies in a window, which stands at `at` in the text.
-fn extent_of(region: &mut Region, window: Window<'_>, at: usize) -> Option<Extent> {
+fn extent_of(region: &mut Region, window: StreamWindow<'_>, at: usize) -> Option<Extent> {
     let passed = window.start.saturating_sub(region.range.start);
     // A JPEG picture cannot be read without its start.
     if region.packings > 0 || region.layout == Layout::Jpeg && passed > 0 {

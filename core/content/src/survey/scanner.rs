@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::memory::{append, push, try_collect};
 use crate::parse::signatures::{MAX_REACH, ending, next_key};
-use crate::parse::{Bookmark, File, Miss, Parser, Region};
+use crate::parse::{Bookmark, File, HeaderParser, Miss, Region};
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use core::mem;
@@ -23,12 +23,12 @@ const WORK_PER_KEY: i64 = 32;
 
 /// Bytes of a stream, with the position of the first.
 #[derive(Clone, Copy)]
-pub(super) struct Window<'a> {
+pub(super) struct StreamWindow<'a> {
     pub start: u64,
     pub bytes: &'a [u8],
 }
 
-impl<'a> Window<'a> {
+impl<'a> StreamWindow<'a> {
     fn end(self) -> u64 {
         self.start + self.bytes.len() as u64
     }
@@ -40,9 +40,9 @@ impl<'a> Window<'a> {
 
 /// A file whose parser is to be called.
 #[derive(Clone, Copy)]
-struct Header {
+struct Sighting {
     start: u64,
-    parser: Parser,
+    parser: HeaderParser,
     bookmark: Bookmark,
     /// The position up to which the parser needs the stream.
     needed: u64,
@@ -55,7 +55,7 @@ pub(super) struct Scanner {
     tail: Vec<u8>,
     end: u64,
     /// A header that is not whole yet, and its bytes from its bookmark on.
-    waiting: Option<Header>,
+    waiting: Option<Sighting>,
     held: Vec<u8>,
     /// The regions that are not passed yet, in order and without overlap.
     regions: VecDeque<Region>,
@@ -90,7 +90,7 @@ impl Scanner {
     }
 
     /// Takes the stream's next bytes, and reads the headers that began before them.
-    pub fn advance(&mut self, window: Window<'_>) -> Result<()> {
+    pub fn advance(&mut self, window: StreamWindow<'_>) -> Result<()> {
         if mem::replace(&mut self.end, window.end()) != window.start {
             self.tail.clear();
             self.waiting = None;
@@ -108,7 +108,7 @@ impl Scanner {
             if let Some(early @ [_, ..]) = seam.get(place - signature.reach..held) {
                 let start = window.start - early.len() as u64;
                 if self.region_at(window.start + (key - held) as u64).is_none() {
-                    let header = Header {
+                    let header = Sighting {
                         start,
                         parser: signature.parser,
                         bookmark: Bookmark::default(),
@@ -122,12 +122,17 @@ impl Scanner {
         append(&mut self.tail, &last[last.len().saturating_sub(MAX_REACH)..], MAX_REACH)
     }
 
-    fn resume(&mut self, window: Window<'_>) -> Result<()> {
+    fn resume(&mut self, window: StreamWindow<'_>) -> Result<()> {
         let (header, held) = (self.waiting.take(), mem::take(&mut self.held));
         header.map_or(Ok(()), |header| self.complete(header, held, window))
     }
 
-    fn resume_from(&mut self, header: Header, early: &[u8], window: Window<'_>) -> Result<()> {
+    fn resume_from(
+        &mut self,
+        header: Sighting,
+        early: &[u8],
+        window: StreamWindow<'_>,
+    ) -> Result<()> {
         let mut held = Vec::new();
         append(&mut held, early, 0)?;
         self.complete(header, held, window)
@@ -136,9 +141,9 @@ impl Scanner {
     /// Adds bytes of the window to those `held` of a header, until it is read or they are used up.
     fn complete(
         &mut self,
-        mut header: Header,
+        mut header: Sighting,
         mut held: Vec<u8>,
-        window: Window<'_>,
+        window: StreamWindow<'_>,
     ) -> Result<()> {
         let most = MAX_HELD >> self.depth;
         loop {
@@ -162,14 +167,14 @@ impl Scanner {
     }
 
     /// Only one header waits. One that needs much gives way, since a false one may ask for anything.
-    fn wait(&mut self, header: Header, held: Vec<u8>) {
+    fn wait(&mut self, header: Sighting, held: Vec<u8>) {
         if self.waiting.is_none_or(|other| other.needed > header.needed + LEAST_GROWTH as u64) {
             (self.waiting, self.held) = (Some(header), held);
         }
     }
 
     /// Reads the headers whose signatures end at `positions` and that start in the window.
-    pub fn search(&mut self, window: Window<'_>, positions: Range<u64>) -> Result<()> {
+    pub fn search(&mut self, window: StreamWindow<'_>, positions: Range<u64>) -> Result<()> {
         let mut at = positions.start;
         while at < positions.end && self.debt < MAX_CREDIT {
             let next = self.regions.partition_point(|region| region.range.end <= at);
@@ -190,7 +195,7 @@ impl Scanner {
             (at, self.debt) = (window.start + key as u64 + 1, self.debt + WORK_PER_KEY);
             let Some(signature) = ending(&window.bytes[..=key]) else { continue };
             let start = at - signature.reach as u64;
-            let header = Header {
+            let header = Sighting {
                 start,
                 parser: signature.parser,
                 bookmark: Bookmark::default(),
@@ -207,11 +212,11 @@ impl Scanner {
     }
 
     /// Calls a parser on the bytes from its bookmark on. Returns the header again if more would help.
-    fn parse(&mut self, header: Header, bytes: &[u8]) -> Result<Option<Header>> {
+    fn parse(&mut self, header: Sighting, bytes: &[u8]) -> Result<Option<Sighting>> {
         if self.debt >= MAX_CREDIT {
             return Ok(None);
         }
-        let Header { start, bookmark, .. } = header;
+        let Sighting { start, bookmark, .. } = header;
         while self.members.pop_if(|member| member.end <= start).is_some() {}
         let limit = self.members.iter().rfind(|member| member.start <= start);
         let limit = limit.map_or(u64::MAX, |member| member.end);
@@ -226,7 +231,7 @@ impl Scanner {
             Ok(()) => self.keep(file, start..limit).map(|()| None),
             Err(Miss::Short(needed)) => {
                 let can_hold = needed - file.bookmark.at <= (MAX_HELD >> self.depth) as u64;
-                let header = Header { bookmark: file.bookmark, needed: start + needed, ..header };
+                let header = Sighting { bookmark: file.bookmark, needed: start + needed, ..header };
                 Ok((can_hold && header.needed <= limit).then_some(header))
             }
             Err(Miss::Invalid) => Ok(None),

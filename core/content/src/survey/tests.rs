@@ -3,7 +3,7 @@ use crate::headers::*;
 use crate::inputs::{self, Random};
 use crate::interrupt::Interrupt;
 use crate::packers::{gzip, mail, png, zip, zlib};
-use crate::unpack::Unpacker;
+use crate::unpack::{Repertoire, Unpacker};
 use alloc::string::{String, ToString};
 use alloc::{format, vec};
 
@@ -22,7 +22,7 @@ fn item(layout: &str, offset: usize, bytes: &[u8]) -> Item {
 }
 
 fn items(input: &[u8], block: usize, is_stated: bool) -> Vec<Item> {
-    let (mut unpacker, mut surveyor) = (Unpacker::default(), Surveyor::new(None));
+    let (mut unpacker, mut surveyor) = (Unpacker::new(Repertoire::FORMAT_3), Surveyor::new(None));
     let (mut items, mut rest) = (Vec::<Item>::new(), input);
     while !rest.is_empty() {
         let piece = &rest[..rest.len().min(block)];

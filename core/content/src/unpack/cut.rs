@@ -3,7 +3,8 @@
 use super::find::Find;
 use super::nest::{Draft, Halt, Level, Nest, probe, try_clone};
 use super::packing::span_limit;
-use super::plan::Plan;
+use super::plan::UnpackPlan;
+use super::repertoire::Repertoire;
 use crate::error::Result;
 use crate::expansion::expansion_limit;
 use crate::interrupt::Interrupt;
@@ -36,7 +37,6 @@ pub fn least_block(block: usize) -> usize {
 }
 
 /// The encoder's side that sees all the input, in order.
-#[derive(Default)]
 pub struct Unpacker {
     nest: Nest,
     /// The counts that go with `SHALLOW_CONTENT`, `MAX_RUN_CONTENT` and `MAX_FOLLOWED`.
@@ -62,6 +62,10 @@ struct Cut<'a> {
 }
 
 impl Unpacker {
+    pub fn new(repertoire: &'static Repertoire) -> Self {
+        Self { nest: Nest::new(repertoire), shallow_left: 0, run_content: 0, followed: 0 }
+    }
+
     /// Takes bytes from the front of `input`, and returns how many and their plan. They are at least
     /// `least` if `input` and `room` allow. The plan has at most `room` literal bytes and at most
     /// `room` of text.
@@ -75,9 +79,9 @@ impl Unpacker {
         least: usize,
         room: usize,
         interrupt: &Interrupt,
-    ) -> Result<(usize, Plan)> {
+    ) -> Result<(usize, UnpackPlan)> {
         self.nest.start_plan();
-        let draft = Draft { plan: Plan::default(), room };
+        let draft = Draft { plan: UnpackPlan::default(), room };
         let (at, literals, next, stream_end) = (0, 0, 0, None);
         let mut cut =
             Cut { unpacker: self, interrupt, input, at, literals, copies, next, stream_end, draft };
@@ -144,7 +148,7 @@ impl Unpacker {
         self.nest.start_plan();
         while at < input.len() && self.is_open() {
             interrupt.check()?;
-            let mut draft = Draft { plan: Plan::default(), room: span_limit(0) };
+            let mut draft = Draft { plan: UnpackPlan::default(), room: span_limit(0) };
             match self.span(&input[at..], &mut draft)? {
                 Some((taken, _)) => {
                     at += taken;
@@ -254,7 +258,7 @@ impl Cut<'_> {
         }
         (self.at, self.literals, self.next) = (len, len, self.copies.len());
         self.copies.fill(0..0);
-        self.draft.plan = Plan::default();
+        self.draft.plan = UnpackPlan::default();
         self.draft.plan.push_text(&self.input[..len], self.draft.room)
     }
 
@@ -274,7 +278,13 @@ impl Cut<'_> {
                 }
             }
         }
-        self.unpacker.nest.close(0);
+        let nest = &mut self.unpacker.nest;
+        let images = nest.levels[0].images;
+        nest.close(0);
+        // A copy may come between a picture's header and its pixels, as a colour profile does.
+        if nest.finder.repertoire.all_predictors {
+            nest.levels[0].images = images;
+        }
         (self.unpacker.followed, self.stream_end) = (0, None);
         let copy_start = core::mem::replace(&mut self.at, end);
         if end < self.input.len()
@@ -296,9 +306,10 @@ impl Cut<'_> {
             let (mut at, mut any) = (from, false);
             while at < end
                 && let Find::Stream { header, start, packing } =
-                    nest.finder.find(&self.input[at..], end - at, &mut nest.levels[0].image)?
+                    nest.finder.find(&self.input[at..], end - at, &mut nest.levels[0].images)?
             {
                 let (header, start) = (at + header, at + start);
+                let filters = nest.levels[0].images.next.take();
                 // Digits may have begun sooner, and a PNG's header may lie just outside.
                 if header < from + distance / 4 && !is_last {
                     any = false;
@@ -310,6 +321,7 @@ impl Cut<'_> {
                 } else if end < start + LONG_COPY {
                     return Ok(Some(header));
                 } else {
+                    nest.levels[0].images.next = filters;
                     nest.open(0, packing);
                     self.unpacker.follow(&self.input[start..end], self.interrupt)?;
                     return Ok(None);

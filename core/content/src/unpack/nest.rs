@@ -5,9 +5,10 @@
 //! sends on as it is and holds, to look at again in front of the next bytes.
 
 use super::find::{Find, Finder, MAX_UNDECIDED, ZIP_FIELDS};
+use super::images::Images;
 use super::packing::{MAX_DEPTH, Packing, span_limit};
-use super::plan::{Origin, Piece, Plan, PlannedSpan, SPAN_COST, ZipFields};
-use super::png::Rows;
+use super::plan::{Piece, PlannedSpan, SPAN_COST, SpanOrigin, UnpackPlan, ZipFields};
+use super::repertoire::Repertoire;
 use super::span::{Stop, Unpacked};
 use crate::error::{Error, Result};
 use alloc::collections::TryReserveError;
@@ -51,10 +52,8 @@ pub(super) struct Level {
     position: u64,
     /// Bytes that have been sent, and are still to be read.
     pub held: Vec<u8>,
-    /// The rows of the latest PNG header at this level.
-    pub image: Option<Rows>,
-    /// The rows that the next stream at this level holds.
-    rows: Option<Rows>,
+    /// What the headers at this level, or around it, have said of the streams to come.
+    pub images: Images,
     /// How far before the stream the fields of its zip header stand, if they are in this plan.
     zip_fields: Option<usize>,
 }
@@ -114,7 +113,6 @@ pub(super) fn probe(level: &Level, input: &[u8], limit: usize) -> Result<Option<
     Ok(None)
 }
 
-#[derive(Default)]
 pub(super) struct Nest {
     pub levels: Levels,
     pub finder: Finder,
@@ -125,7 +123,7 @@ pub(super) struct Nest {
 
 /// A plan being made.
 pub(super) struct Draft {
-    pub plan: Plan,
+    pub plan: UnpackPlan,
     /// The most text that it may have.
     pub room: usize,
 }
@@ -140,8 +138,17 @@ impl Draft {
 }
 
 impl Nest {
+    pub fn new(repertoire: &'static Repertoire) -> Self {
+        Self {
+            levels: Levels::default(),
+            finder: Finder::new(repertoire),
+            shallow: false,
+            spans: 0,
+        }
+    }
+
     pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self { levels: try_clone(&self.levels)?, finder: Finder::default(), ..*self })
+        Ok(Self { levels: try_clone(&self.levels)?, finder: self.finder.twin(), ..*self })
     }
 
     /// Forgets all from `depth` down.
@@ -155,12 +162,15 @@ impl Nest {
         let level = &mut level[0];
         (level.stream, level.latest, level.zip_fields) = (Some(packing), 0, None);
         level.history.clear();
+        let filters = match packing {
+            Packing::Chunks(_) => level.images.in_chunks.take(),
+            Packing::Radix(_) if !self.finder.repertoire.all_predictors => None,
+            _ => level.images.next.take(),
+        };
         match (packing, below.first_mut()) {
-            (Packing::Chunks(_), Some(below)) => below.rows = level.image.take(),
-            (Packing::Deflate(_), Some(below)) => {
-                below.stream = level.rows.take().map(Packing::Rows)
-            }
-            _ => {}
+            (Packing::Deflate(_), Some(below)) => below.stream = filters.map(Packing::from),
+            (_, Some(below)) => below.images.next = filters,
+            (_, None) => {}
         }
     }
 
@@ -206,7 +216,7 @@ impl Nest {
         let is_all = view.len() == sent + input.len();
         let until = sent + if is_all { until } else { until.min(SEAM) };
         // Where reading goes on, and how far the bytes are plain.
-        let (resume, end) = match self.finder.find(view, until, &mut level.image)? {
+        let (resume, end) = match self.finder.find(view, until, &mut level.images)? {
             Find::Stream { header, start, packing } => {
                 self.open(depth, packing);
                 if matches!(packing, Packing::Deflate(deflate) if deflate.is_zip())
@@ -245,7 +255,7 @@ impl Nest {
         let (mut packing, mut content, start) = (before, Vec::new(), level.history.len());
         content.try_reserve_exact(start + limit)?;
         content.extend_from_slice(&level.history);
-        let is_rows = matches!(packing, Packing::Rows(_));
+        let is_rows = matches!(packing, Packing::Rows(_) | Packing::Differences(_));
         let first_note = plan.notes.len();
         let history = plan.note(if is_rows { &level.history } else { &[] })?;
         let output =
@@ -269,11 +279,11 @@ impl Nest {
             if follows == 0 {
                 (level.first, level.position) = (number, 0);
             }
-            let origin = Origin {
+            let origin = SpanOrigin {
                 stream: level.first,
                 position: level.position,
                 packed_len: used - skip,
-                layout: before.layout(),
+                item: before.item(),
             };
             level.position += (content.len() - start) as u64;
             plan.spans.try_reserve(1)?;
@@ -311,7 +321,12 @@ impl Nest {
         }
         self.levels[depth].held = held;
         if stop == Stop::End {
-            self.levels[depth].stream = None;
+            let level = &mut self.levels[depth];
+            level.stream = packing.next_pass();
+            if level.stream.is_some() {
+                level.latest = 0;
+                level.history.clear();
+            }
             self.close(depth + 1);
         }
         Ok(end - sent)

@@ -1,11 +1,14 @@
 //! The kinds of packing. A new one is a module, and an arm in each method here and in the finder.
 
+use super::chunks::Chunks;
 use super::deflate::{self, Deflate, Wrapper};
-use super::png::{Chunks, Rows};
+use super::differences::Differences;
+use super::images::Filters;
 use super::radix::Radix;
-use super::recipe::{Field, Recipe};
+use super::recipe::{Field, RecipeCoder};
+use super::rows::Rows;
 use super::span::{Stop, Unpacked};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::memory::append;
 use alloc::vec::Vec;
 use ctxcomp_base::layout::Layout;
@@ -26,6 +29,16 @@ pub(super) enum Packing {
     Radix(Radix),
     Chunks(Chunks),
     Rows(Rows),
+    Differences(Differences),
+}
+
+impl From<Filters> for Packing {
+    fn from(filters: Filters) -> Self {
+        match filters {
+            Filters::Rows(rows) => Self::Rows(rows),
+            Filters::Differences(differences) => Self::Differences(differences),
+        }
+    }
 }
 
 impl Packing {
@@ -36,12 +49,22 @@ impl Packing {
             Self::Radix(radix) => Ok(radix.read(input, output)),
             Self::Chunks(chunks) => chunks.read(input, output),
             Self::Rows(rows) => rows.read(input, output),
+            Self::Differences(differences) => Ok(differences.read(input, output)),
         }
     }
 
-    /// What the encoder knows the content to be.
-    pub fn layout(&self) -> Option<Layout> {
-        if let Self::Rows(rows) = self { rows.layout } else { None }
+    /// The layout of the content and its offset in its item, if the encoder knows them.
+    pub fn item(&self) -> Option<(Layout, u64)> {
+        match self {
+            Self::Rows(rows) => rows.layout.map(|layout| (layout, 0)),
+            Self::Differences(differences) => Some((differences.layout, differences.offset)),
+            _ => None,
+        }
+    }
+
+    /// The stream that follows the end of this one at once.
+    pub fn next_pass(&self) -> Option<Self> {
+        if let Self::Rows(rows) = self { rows.next_pass().map(Self::Rows) } else { None }
     }
 
     /// Whether a stream is known to have no more spans.
@@ -54,6 +77,7 @@ impl Packing {
         let reach = match self {
             Self::Deflate(_) => deflate::WINDOW,
             Self::Rows(rows) => rows.reach(),
+            Self::Differences(differences) => differences.reach(),
             Self::Radix(_) | Self::Chunks(_) => 0,
         };
         history.clear();
@@ -65,21 +89,25 @@ impl Packing {
     pub fn describe(
         known: Option<Self>,
         depth: usize,
-        recipe: &mut Recipe<'_>,
+        recipe: &mut RecipeCoder<'_>,
         history: &mut Vec<u8>,
     ) -> Result<Self> {
         let id = match known {
             None | Some(Self::Deflate(_)) => 0,
             Some(Self::Radix(_)) => 1,
-            Some(Self::Chunks(_)) => 2,
+            Some(Self::Chunks(chunks)) if !chunks.is_animated() => 2,
             Some(Self::Rows(_)) => 3,
+            Some(Self::Chunks(_)) => 4,
+            Some(Self::Differences(_)) => 5,
         };
         let blank = match recipe.number(Field::Packing, depth as u32, id) {
+            id if id >= recipe.repertoire.packings => return Err(recipe.repertoire.unknown_id()),
             0 => Self::Deflate(Deflate::new(Wrapper::Zlib)),
             1 => Self::Radix(Radix::default()),
             2 => Self::Chunks(Chunks::default()),
             3 => Self::Rows(Rows::default()),
-            _ => return Err(Error::new(ErrorKind::Corrupt, "its recipe names an unknown packing")),
+            4 => Self::Chunks(Chunks::animated(0)),
+            _ => Self::Differences(Differences::default()),
         };
         let mut packing = known.unwrap_or(blank);
         match &mut packing {
@@ -87,6 +115,7 @@ impl Packing {
             Self::Radix(radix) => radix.describe(recipe)?,
             Self::Chunks(chunks) => chunks.describe(recipe),
             Self::Rows(rows) => rows.describe(recipe, history)?,
+            Self::Differences(differences) => differences.describe(recipe, history)?,
         }
         Ok(packing)
     }

@@ -32,20 +32,20 @@ pub(super) struct PlannedSpan {
     pub history: Range<usize>,
     pub notes: Range<usize>,
     pub zip_fields: Option<ZipFields>,
-    pub origin: Origin,
+    pub origin: SpanOrigin,
 }
 
 /// Where a span's content comes from.
 #[derive(Clone, Copy)]
-pub(crate) struct Origin {
+pub(crate) struct SpanOrigin {
     /// The number of the stream's first span.
     pub stream: u64,
     /// The stream's content before this span.
     pub position: u64,
     /// The bytes that the span takes of the stream around it.
     pub packed_len: usize,
-    /// That of the stream's content, if the packing knows it.
-    pub layout: Option<Layout>,
+    /// The layout of the stream's content and its offset in its item, if the packing knows them.
+    pub item: Option<(Layout, u64)>,
 }
 
 /// What a plan does next, for those who follow its text through the streams.
@@ -55,7 +55,7 @@ pub(crate) enum PlanStep {
     Text(usize),
     /// So many do not.
     Skip(usize),
-    Enter(Origin),
+    Enter(SpanOrigin),
     Leave,
 }
 
@@ -81,7 +81,7 @@ impl ZipFields {
 
 /// A block's bytes without its copies, and how they unpack.
 #[derive(Default)]
-pub struct Plan {
+pub struct UnpackPlan {
     pub(super) text: Vec<u8>,
     /// The bytes themselves. It is empty if they are the text.
     pub(super) literals: Vec<u8>,
@@ -102,7 +102,7 @@ pub(super) struct Mark {
     expansion: [usize; MAX_DEPTH],
 }
 
-impl Plan {
+impl UnpackPlan {
     /// What the model codes.
     pub fn text(&self) -> &[u8] {
         &self.text

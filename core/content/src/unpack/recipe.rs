@@ -3,6 +3,7 @@
 //! Like a model's step, every call passes the value at hand, which is meaningless while decoding,
 //! and returns the value to carry on with.
 
+use super::repertoire::Repertoire;
 use crate::coder::Coder;
 use crate::coder::logistic::{squash, stretch};
 use crate::error::{Error, ErrorKind, Result};
@@ -48,6 +49,9 @@ pub(super) enum Field {
     Spelling,
     ChunkLength,
     Filter,
+    Window,
+    Flush,
+    Differences,
 }
 
 const MIXED_FIELDS: usize = Field::CodeLength as usize + 1;
@@ -89,9 +93,10 @@ pub(super) struct Statistics {
     weights: [[i32; INPUTS]; MIXED_FIELDS],
 }
 
-pub(super) struct Recipe<'a> {
+pub(super) struct RecipeCoder<'a> {
     pub coder: &'a mut dyn Coder,
     pub statistics: &'a mut Statistics,
+    pub repertoire: &'static Repertoire,
 }
 
 fn slot(field: Field, context: u32, part: u32, bits: u32) -> usize {
@@ -100,7 +105,7 @@ fn slot(field: Field, context: u32, part: u32, bits: u32) -> usize {
     ((hash ^ hash >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) >> (64 - bits)) as usize
 }
 
-impl Recipe<'_> {
+impl RecipeCoder<'_> {
     pub fn decodes(&self) -> bool {
         self.coder.decodes()
     }
@@ -137,6 +142,12 @@ impl Recipe<'_> {
         let low = width.saturating_sub(MODELLED_BITS);
         let high = self.tree(field, context, 2 + width, width - low, successor >> low);
         (1 << width | high << low | self.bits(low, successor)) - 1
+    }
+
+    /// A number that is likely to be one of a few, so that all its bits are worth modelling.
+    pub fn long_number(&mut self, field: Field, context: u32, value: u32) -> u32 {
+        let high = self.number(field, context, value >> 8);
+        high << 8 | self.tree(field, context, 34 + high.min(1), 8, value)
     }
 
     /// A number that is often the `expected` one.

@@ -6,8 +6,9 @@
 use super::deflate::Deflater;
 use super::find::MAX_UNDECIDED;
 use super::packing::{MAX_DEPTH, Packing, span_limit};
-use super::plan::{Piece, Plan, PlannedSpan, SPAN_COST, ZipFields};
-use super::recipe::{BAD_RECIPE, Field, Recipe, Statistics, require};
+use super::plan::{Piece, PlannedSpan, SPAN_COST, UnpackPlan, ZipFields};
+use super::recipe::{BAD_RECIPE, Field, RecipeCoder, Statistics, require};
+use super::repertoire::Repertoire;
 use super::span::{Packed, Span};
 use crate::coder::{Coder, RangeDecoder, RangeEncoder};
 use crate::error::{ErrorKind, Result};
@@ -38,8 +39,10 @@ struct Streams {
 
 /// What carries from recipe to recipe. It starts afresh with each segment, and after any block
 /// that has text and no recipe.
-#[derive(Default)]
-pub struct Repacker(Option<(Box<Statistics>, Box<Streams>)>);
+pub struct Repacker {
+    repertoire: &'static Repertoire,
+    state: Option<(Box<Statistics>, Box<Streams>)>,
+}
 
 /// A block as the model gets it.
 pub struct Coded {
@@ -50,9 +53,18 @@ pub struct Coded {
 }
 
 impl Repacker {
+    pub fn new(repertoire: &'static Repertoire) -> Self {
+        Self { repertoire, state: None }
+    }
+
     /// Codes a plan's recipe. The block stays as it was if that does not give the very same bytes
     /// back, or is more than `slack` longer than half of them.
-    pub fn encode(&mut self, plan: Plan, slack: usize, interrupt: &Interrupt) -> Result<Coded> {
+    pub fn encode(
+        &mut self,
+        plan: UnpackPlan,
+        slack: usize,
+        interrupt: &Interrupt,
+    ) -> Result<Coded> {
         let mut recipe = Vec::new();
         if !plan.is_plain() {
             resize(&mut recipe, plan.literals.len() / 2 + slack)?;
@@ -76,13 +88,13 @@ impl Repacker {
 
     /// Whether the next recipe depends on none before it.
     pub fn is_fresh(&self) -> bool {
-        self.0.is_none()
+        self.state.is_none()
     }
 
     /// Takes note of a block that has no recipe.
     pub fn pass(&mut self, text: &[u8]) {
         if !text.is_empty() {
-            self.0 = None;
+            self.state = None;
         }
     }
 
@@ -95,7 +107,7 @@ impl Repacker {
         interrupt: &Interrupt,
     ) -> Result<Vec<u8>> {
         let mut coder = RangeDecoder::new(recipe, interrupt);
-        let literals = self.run(&mut coder, &Plan::default(), text, len, interrupt)?;
+        let literals = self.run(&mut coder, &UnpackPlan::default(), text, len, interrupt)?;
         coder.finish()?;
         Ok(literals)
     }
@@ -103,17 +115,17 @@ impl Repacker {
     fn run(
         &mut self,
         coder: &mut dyn Coder,
-        plan: &Plan,
+        plan: &UnpackPlan,
         text: &[u8],
         len: usize,
         interrupt: &Interrupt,
     ) -> Result<Vec<u8>> {
-        let (statistics, streams) = match &mut self.0 {
+        let (statistics, streams) = match &mut self.state {
             Some(state) => state,
             none => none.insert((zeroed_box()?, try_box(Streams::default())?)),
         };
-        let mut run = Run {
-            recipe: Recipe { coder, statistics },
+        let mut run = Repacking {
+            recipe: RecipeCoder { coder, statistics, repertoire: self.repertoire },
             streams,
             interrupt,
             text,
@@ -133,8 +145,8 @@ impl Repacker {
 }
 
 /// The work on one block.
-struct Run<'a> {
-    recipe: Recipe<'a>,
+struct Repacking<'a> {
+    recipe: RecipeCoder<'a>,
     streams: &'a mut Streams,
     interrupt: &'a Interrupt,
     /// What is left of the text, and of the encoder's plan.
@@ -153,7 +165,7 @@ const END: u32 = 0;
 const SPAN: u32 = 1;
 const RAW: u32 = 2;
 
-impl Run<'_> {
+impl Repacking<'_> {
     /// Makes the block's bytes at depth 0, and below that the content of a span.
     fn pieces(&mut self, depth: usize, output: &mut Packed<'_>) -> Result<()> {
         let (start, mut before) = (output.bytes.len(), END);
@@ -265,6 +277,7 @@ impl Run<'_> {
             Packing::Radix(radix) => radix.write(span, output)?,
             Packing::Chunks(chunks) => chunks.write(recipe, span, output)?,
             Packing::Rows(rows) => rows.write(recipe, span, output)?,
+            Packing::Differences(differences) => differences.write(span, output)?,
         }
         require(output.skip == 0)?;
         stream.packing.remember(&content, &mut stream.history)?;

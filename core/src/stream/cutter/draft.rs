@@ -88,7 +88,7 @@ impl Stages {
     fn unpacked(&mut self, content: &[u8], copies: &mut Copies, slot: Slot<'_>) -> Result<Block> {
         let unpacker = match &mut self.unpacker {
             Some(unpacker) => unpacker,
-            none => none.insert(try_box(Unpacker::default())?),
+            none => none.insert(try_box(Unpacker::new(slot.settings.repertoire))?),
         };
         let least = least_block(slot.settings.spec.block_size());
         let mut ranges = try_collect(copies.copies.iter().map(|copy| Ok(copy.range())))?;

@@ -23,8 +23,11 @@ impl Guess {
         profile: &Profile,
         deferred: Token,
     ) -> Self {
-        let search = |index, beat, depth: u16| {
-            let found = matcher.search(content, index, beat, profile, depth.into());
+        let search = |at, beat, depth: u16| {
+            let found = match profile.hashing {
+                None => matcher.search(content, at, beat, profile, depth.into()),
+                Some(hashing) => matcher.look_up(content, at, beat, (profile, hashing), at > index),
+            };
             let too_far = found.length == profile.min_length && found.distance > profile.too_far;
             if too_far { Token::LITERAL } else { found }
         };
@@ -37,7 +40,9 @@ impl Guess {
         }
         let depth = profile.lazy_depth >> if here.length >= profile.good { 2 } else { 0 };
         let next = search(index + 1, here.len() - usize::from(profile.weighs_distance), depth);
-        let defers = next.is_match() && (!profile.weighs_distance || worth(next) - worth(here) > 2);
+        let defers = next.is_match()
+            && next.length >= profile.least_preferred
+            && (!profile.weighs_distance || worth(next) - worth(here) > 2);
         Self { token: if defers { Token::LITERAL } else { here }, here, next }
     }
 

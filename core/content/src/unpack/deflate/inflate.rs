@@ -73,7 +73,7 @@ pub(super) enum Symbol {
     EndOfBlock,
 }
 
-pub(super) struct Parser<'a> {
+pub(super) struct BlockParser<'a> {
     pub bits: BitReader<'a>,
     /// That of the latest dynamic block.
     pub header: Header,
@@ -81,7 +81,7 @@ pub(super) struct Parser<'a> {
     decoders: Option<Decoders>,
 }
 
-impl<'a> Parser<'a> {
+impl<'a> BlockParser<'a> {
     pub fn new(state: &Deflate, input: &'a [u8]) -> Self {
         Self {
             bits: BitReader { input, position: state.pending_count.into() },
@@ -115,6 +115,16 @@ impl<'a> Parser<'a> {
         self.decoders.as_ref().unwrap_or(&FIXED_DECODERS).symbol(&mut self.bits)
     }
 
+    /// Whether an empty block comes next, with which an encoder marks a flush.
+    pub fn is_at_empty_block(&self) -> bool {
+        let mut bits = BitReader { input: self.bits.input, position: self.bits.position + 1 };
+        match bits.take(2) {
+            STORED => bits.take_padding() == 0 && bits.take(16) == 0,
+            FIXED => matches!(FIXED_DECODERS.symbol(&mut bits), Some(Symbol::EndOfBlock)),
+            _ => false,
+        }
+    }
+
     /// Why a unit could not be read.
     fn failure(&self) -> Stop {
         let near_end = self.bits.position + LOOKAHEAD_BITS > 8 * self.bits.input.len();
@@ -127,7 +137,7 @@ impl Deflate {
     /// bytes, the one after them, and the number of its bits that were read.
     pub fn read(&mut self, input: &[u8], output: &mut Unpacked<'_>) -> Result<(usize, Stop)> {
         let start = output.content.len();
-        let mut parser = Parser::new(self, input);
+        let mut parser = BlockParser::new(self, input);
         let stop = self.read_blocks(&mut parser, output);
         let (mut used, count) = (parser.bits.position / 8, parser.bits.position % 8);
         self.sum(&output.content[start..]);
@@ -155,7 +165,11 @@ impl Deflate {
     }
 
     /// `None` on reaching the trailer. The parser is left after the last whole unit.
-    fn read_blocks(&mut self, parser: &mut Parser<'_>, output: &mut Unpacked<'_>) -> Option<Stop> {
+    fn read_blocks(
+        &mut self,
+        parser: &mut BlockParser<'_>,
+        output: &mut Unpacked<'_>,
+    ) -> Option<Stop> {
         // A block that is cut has its code lengths predicted badly, so spans like to end with one.
         let enough = output.limit - output.room() / 2;
         let start = output.content.len();
@@ -267,7 +281,7 @@ impl Deflate {
 }
 
 /// Reads tokens, and returns `None` after the end of their block.
-fn inflate(parser: &mut Parser<'_>, content: &mut Vec<u8>, limit: usize) -> Option<Stop> {
+fn inflate(parser: &mut BlockParser<'_>, content: &mut Vec<u8>, limit: usize) -> Option<Stop> {
     loop {
         let before = parser.bits.position;
         let stop = match parser.symbol() {

@@ -7,8 +7,10 @@
 //!
 //! A result depends only on the content within reach, and never on how far insertion has got.
 
+use super::bounds::MatchBounds;
 use super::codes::{MAX_MATCH, MIN_MATCH, Token, WINDOW};
-use super::profile::Profile;
+use super::hash_table::{HashTable, Hashing, WORD};
+use super::profile::{PROFILES, Profile};
 use bytemuck::Zeroable;
 use core::hint::select_unpredictable;
 
@@ -71,12 +73,17 @@ pub(super) struct Matcher {
     /// The length of the content, and how much of it has been inserted.
     len: usize,
     inserted: usize,
+    /// The stream's content before the first byte, modulo 2^32.
+    pub offset: u32,
+    pub bounds: MatchBounds,
+    table: HashTable,
 }
 
 impl Matcher {
     /// Starts on `len` bytes of content. Its first `known` bytes came before the span, and
     /// `continues` says that they are the end of the content that the matcher had last.
     pub fn start(&mut self, len: usize, known: usize, continues: bool) {
+        self.bounds.start(continues.then(|| self.len - known));
         if continues && self.origin < 1 << 31 {
             self.origin += (self.len - known) as u32;
             self.inserted = self.inserted.saturating_sub(self.len - known);
@@ -89,6 +96,7 @@ impl Matcher {
                 self.origin = 1;
             }
             self.inserted = 0;
+            self.table.discard();
             self.uncover(0, known);
         }
         self.len = len;
@@ -146,6 +154,15 @@ impl Matcher {
         }
     }
 
+    /// Makes searches at `index` and the next byte possible for a profile. Returns the work it took.
+    #[inline(always)]
+    pub fn prepare_for(&mut self, profile: usize, content: &[u8], index: usize) -> usize {
+        let Some(hashing) = PROFILES[profile].hashing else { return 0 };
+        let (covers, origin) = (&self.covers, self.origin);
+        let is_inside = |index: usize| covers[(origin as usize).wrapping_add(index) % PLACES] != 0;
+        self.table.fill((profile, hashing), (content, origin), index, is_inside)
+    }
+
     fn insert(&mut self, content: &[u8], index: usize) {
         let start = self.inserted.max(index.saturating_sub(WINDOW));
         let end = content.len().min(index + 2 * MAX_MATCH + BATCH);
@@ -201,6 +218,51 @@ impl Matcher {
         chain(link_at, self.place(index + offset), first, reach)
     }
 
+    /// The greatest length and the greatest distance of a match at `index`.
+    #[inline(always)]
+    fn limits(&self, content: &[u8], index: usize, profile: &Profile) -> (usize, usize) {
+        let most = MAX_MATCH.min((content.len() - self.bounds.beyond).saturating_sub(index));
+        let reach = profile.reach(index.saturating_sub(self.bounds.floor));
+        let Some(edge) = self.bounds.max_distance() else { return (most, reach) };
+        // Only the first candidate may lie at the very edge of zlib's window.
+        let is_first =
+            most > MIN_MATCH && usize::from(self.threes.places[self.place(index)].distance) == edge;
+        (most, reach.min(edge - usize::from(!is_first)))
+    }
+
+    /// The match longer than `beat` at the one candidate of a quick encoder, or a literal. If
+    /// `is_next`, the table stands at the byte before.
+    pub fn look_up(
+        &self,
+        content: &[u8],
+        index: usize,
+        beat: usize,
+        (profile, hashing): (&Profile, Hashing),
+        is_next: bool,
+    ) -> Token {
+        let (mut most, mut reach) = self.limits(content, index, profile);
+        if let chunk @ 1.. = usize::from(profile.chunk) {
+            let left = chunk - self.offset.wrapping_add(index as u32) as usize % chunk;
+            (most, reach) = (most.min(left), reach.min(WINDOW - left));
+        }
+        if most < WORD {
+            return Token::LITERAL;
+        }
+        let slot_at = |index: usize| {
+            hashing.slot(content[index..].first_chunk().copied().unwrap_or_default())
+        };
+        let slot = slot_at(index);
+        let distance = match is_next && slot_at(index - 1) == slot {
+            true => 1,
+            false => (self.origin + index as u32 - self.table.latest(slot)) as usize,
+        };
+        if distance > reach {
+            return Token::LITERAL;
+        }
+        let length = common_prefix(&content[index..index + most], &content[index - distance..]);
+        if length > beat { Token::new(length, distance) } else { Token::LITERAL }
+    }
+
     /// The match longer than `beat` that `profile` finds within `depth` candidates, or a literal.
     pub fn search(
         &self,
@@ -210,18 +272,28 @@ impl Matcher {
         profile: &Profile,
         depth: usize,
     ) -> Token {
-        let most = MAX_MATCH.min(content.len() - index);
+        let (most, reach) = self.limits(content, index, profile);
         if beat >= most {
             return Token::LITERAL;
         }
-        let reach = profile.reach(index);
         let enough = most.min(profile.nice.into());
         let here = &content[index..index + most];
         let length_at = |distance: usize| common_prefix(here, &content[index - distance..]);
         let (mut best, mut length) = (Token::LITERAL, beat);
         if profile.max_insert > 0 {
-            let inserted =
-                |&distance: &usize| self.covers[self.place(index - distance)] <= profile.max_insert;
+            let inserted = |&distance: &usize| {
+                let (source, covered) = (index - distance, |index| self.covered(index));
+                // Of a longer match zlib-ng still inserts the last place.
+                match profile.hashes_four {
+                    true => {
+                        length_at(distance) >= WORD
+                            && (covered(source) <= profile.max_insert
+                                || distance == 1
+                                || covered(source + 1) == 0)
+                    }
+                    false => covered(source) <= profile.max_insert,
+                }
+            };
             let candidates = self.chain3(content, index, reach).take(MAX_STEPS).filter(inserted);
             for distance in candidates.take(depth) {
                 if content[index - distance + length] == here[length]

@@ -4,8 +4,10 @@
 //! block ends and Huffman codes, so the recipe predicts those and codes only the differences.
 
 mod bits;
+mod bounds;
 mod codes;
 mod guess;
+mod hash_table;
 mod header;
 mod huffman;
 mod inflate;
@@ -21,6 +23,8 @@ mod write;
 
 pub(super) use state::{Deflate, Wrapper};
 pub(super) use write::Deflater;
+
+pub(super) const PROFILE_COUNT: usize = profile::PROFILES.len();
 
 /// How far back a stream refers to its content.
 pub(super) const WINDOW: usize = codes::WINDOW;

@@ -1,6 +1,7 @@
 //! The ways in which deflate encoders choose their tokens.
 
 use super::codes::WINDOW;
+use super::hash_table::{Hash, Hashing};
 
 #[derive(Clone, Copy)]
 pub(super) struct Profile {
@@ -25,6 +26,12 @@ pub(super) struct Profile {
     pub skips_first: bool,
     /// Whether distances count, beside lengths, in choosing between two matches.
     pub weighs_distance: bool,
+    /// A match at the next byte is only preferred from this length on.
+    pub least_preferred: u16,
+    /// For an encoder that has one candidate for each hash, and no chains.
+    pub hashing: Option<Hashing>,
+    /// If not 0, the encoder takes its input in chunks of this length, and no match leaves its chunk.
+    pub chunk: u16,
 }
 
 impl Profile {
@@ -50,6 +57,9 @@ pub(super) const EXHAUSTIVE: Profile = Profile {
     hashes_four: false,
     skips_first: false,
     weighs_distance: false,
+    least_preferred: 0,
+    hashing: None,
+    chunk: 0,
 };
 
 const fn lazy(good: u16, lazy: u16, nice: u16, depth: u16) -> Profile {
@@ -95,10 +105,17 @@ const fn miniz(depth: u16) -> Profile {
     Profile { too_far: 8191, max_distance: ANY - 258, ..lazy(32, 128, 258, depth) }
 }
 
-pub(super) const PROFILE_BITS: u32 = 5;
+const fn one_candidate(hash: Hash, bits: u32, entered: usize) -> Profile {
+    Profile { lazy: 0, min_length: 4, hashing: Some(Hashing { hash, bits, entered }), ..EXHAUSTIVE }
+}
 
-/// The commonest come first, since the first of equals is chosen.
-pub(super) static PROFILES: [Profile; 1 << PROFILE_BITS] = [
+/// ISA-L's levels 0 to 2 compare eight bytes at two places at once.
+const fn isa_l(bits: u32) -> Profile {
+    Profile { lazy: 8, least_preferred: 8, ..one_candidate(Hash::Crc, bits, 4) }
+}
+
+/// The commonest come first, since the first of equals is chosen. The order is part of the format.
+pub(super) static PROFILES: &[Profile] = &[
     zlib(8, 16, 128, 128),
     zlib(32, 258, 258, 4096),
     filtered(zlib(8, 16, 128, 128)),
@@ -133,4 +150,18 @@ pub(super) static PROFILES: [Profile; 1 << PROFILE_BITS] = [
     Profile { weighs_distance: true, ..EXHAUSTIVE },
     Profile { weighs_distance: true, min_length: 4, ..EXHAUSTIVE },
     Profile { weighs_distance: true, min_length: 6, ..EXHAUSTIVE },
+    // Those from here on came with format 3. First the quickest levels of zlib-ng and miniz.
+    Profile { max_distance: ANY - 262, ..one_candidate(Hash::Product, 16, 1) },
+    Profile { min_length: 3, too_far: 8191, chunk: 4096, ..one_candidate(Hash::Folded, 12, 1) },
+    isa_l(13),
+    isa_l(15),
+    Profile { lazy: 258, ..one_candidate(Hash::ProductSum, 15, 258) },
+    // Levels 2, 3 and 5 of zlib-ng, and levels 2 to 5 of miniz.
+    Profile { max_insert: 4, ..zlib_ng(0, 8, 4) },
+    zlib_ng(0, 16, 6),
+    zlib_ng(0, 32, 32),
+    Profile { lazy: 0, ..miniz(6) },
+    Profile { lazy: 0, ..miniz(33) },
+    miniz(18),
+    miniz(33),
 ];

@@ -1,6 +1,6 @@
 //! A place in a deflate stream: all that is needed to read or write on from there.
 
-use super::super::recipe::{Field, Recipe, require};
+use super::super::recipe::{Field, RecipeCoder, require};
 use super::codes::Lengths;
 use crate::error::Result;
 
@@ -76,7 +76,7 @@ impl Deflate {
         self.content_len = self.content_len.wrapping_add(content.len() as u32);
         self.checksum = match self.wrapper {
             Wrapper::Zlib => adler32(self.checksum, content),
-            _ => super::super::png::crc32(self.checksum, content),
+            _ => super::super::chunks::crc32(self.checksum, content),
         };
     }
 
@@ -100,7 +100,7 @@ impl Deflate {
     }
 
     /// Codes this place, for a decoder that has not seen the stream before.
-    pub fn describe(&mut self, recipe: &mut Recipe<'_>) -> Result<()> {
+    pub fn describe(&mut self, recipe: &mut RecipeCoder<'_>) -> Result<()> {
         const WRAPPERS: [Wrapper; 4] =
             [Wrapper::Zlib, Wrapper::Gzip, Wrapper::Zip, Wrapper::ZipWithDescriptor];
         self.wrapper = WRAPPERS[recipe.symbol(Field::State, 0, 2, self.wrapper as u32) as usize];

@@ -1,6 +1,6 @@
 //! Codes a dynamic block's header, given how often its tokens use each symbol.
 
-use super::super::recipe::{Field, Recipe, require};
+use super::super::recipe::{Field, RecipeCoder, require};
 use super::codes::{DISTANCES, LITERALS, MAX_CODE_LENGTH};
 use super::header::{FEW_ZEROS, Header, Item, MANY_ZEROS, PRECODES, REPEAT};
 use super::huffman::{by_heap, by_sorting};
@@ -12,7 +12,7 @@ const MAX_PRECODE_LENGTH: usize = 7;
 
 /// `whole` says that the counts are those of the whole block.
 pub(super) fn code(
-    recipe: &mut Recipe<'_>,
+    recipe: &mut RecipeCoder<'_>,
     counts: &Counts,
     whole: bool,
     header: &mut Header,
@@ -33,7 +33,7 @@ pub(super) fn code(
 }
 
 fn size(
-    recipe: &mut Recipe<'_>,
+    recipe: &mut RecipeCoder<'_>,
     table: u32,
     least: usize,
     most: usize,
@@ -46,7 +46,7 @@ fn size(
 
 /// Names the builder that gives these lengths, or else codes each beside the builders' results.
 fn code_lengths(
-    recipe: &mut Recipe<'_>,
+    recipe: &mut RecipeCoder<'_>,
     table: u32,
     counts: &[u32],
     limit: usize,
@@ -119,7 +119,7 @@ fn greedy_item(header: &Header, index: usize, joined: bool) -> Item {
     }
 }
 
-fn code_spelling(recipe: &mut Recipe<'_>, header: &mut Header) -> Result<()> {
+fn code_spelling(recipe: &mut RecipeCoder<'_>, header: &mut Header) -> Result<()> {
     let is_greedy = |joined| {
         let mut index = 0;
         header.items().iter().all(|&item| {

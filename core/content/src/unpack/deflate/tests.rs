@@ -7,7 +7,9 @@ use super::matcher::Matcher;
 use super::profile::{EXHAUSTIVE, PROFILES, Profile};
 use crate::inputs::{self, Random};
 use crate::memory::zeroed_box;
+use crate::unpack::Repertoire;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 fn content() -> Vec<u8> {
     let few_letters = inputs::noise(6000, 3);
@@ -102,20 +104,27 @@ fn built_codes_are_complete_and_shortest_within_their_limit() {
 /// Recipes rely on every guess and every code, and the golden frames meet only a few profiles.
 #[test]
 fn the_predictions_are_those_of_the_format() {
+    let mut hasher = guesses(0..Repertoire::FORMAT_2.profiles);
+    built(7).chain(built(15)).for_each(|(_, lengths)| hasher.update(lengths.as_flattened()));
+    assert_eq!(hasher.finalize(), 3_288_277_021);
+    assert_eq!(guesses(Repertoire::FORMAT_2.profiles..PROFILES.len()).finalize(), 2_915_956_509);
+}
+
+fn guesses(profiles: Range<usize>) -> crc32fast::Hasher {
     let (content, mut matcher) = (content(), zeroed_box::<Matcher>().unwrap());
     let mut hasher = crc32fast::Hasher::new();
-    for profile in &PROFILES {
+    for profile in profiles {
         matcher.start(content.len(), 0, false);
         let (mut index, mut deferred) = (0, Token::LITERAL);
         while index < content.len() {
             matcher.prepare(&content, index);
-            let guess = Guess::new(&matcher, &content, index, profile, deferred);
+            matcher.prepare_for(profile, &content, index);
+            let guess = Guess::new(&matcher, &content, index, &PROFILES[profile], deferred);
             matcher.cover(index, guess.token);
             hasher
                 .update(&[guess.token.length, guess.token.distance].map(u16::to_le_bytes).concat());
             (index, deferred) = (index + guess.token.len(), guess.deferred(guess.token));
         }
     }
-    built(7).chain(built(15)).for_each(|(_, lengths)| hasher.update(lengths.as_flattened()));
-    assert_eq!(hasher.finalize(), 3_288_277_021);
+    hasher
 }

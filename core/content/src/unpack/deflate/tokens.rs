@@ -1,10 +1,11 @@
 //! Predicts each token by doing what its encoder would, and codes where the real one differs.
 
-use super::super::recipe::{Field, Recipe, require};
+use super::super::recipe::{Field, RecipeCoder, require};
+use super::super::repertoire::Repertoire;
 use super::codes::{MAX_MATCH, MIN_MATCH, Token, WINDOW};
 use super::guess::Guess;
 use super::matcher::Matcher;
-use super::profile::{EXHAUSTIVE, PROFILE_BITS, PROFILES};
+use super::profile::{EXHAUSTIVE, PROFILES};
 use super::trials::Trials;
 use crate::error::Result;
 use bytemuck::Zeroable;
@@ -32,7 +33,7 @@ fn class(length: usize) -> u32 {
 
 /// What carries on from token to token, and from stream to stream.
 #[derive(Zeroable)]
-pub(super) struct Predictor {
+pub(super) struct TokenPredictor {
     pub matcher: Matcher,
     profile: usize,
     streak: u32,
@@ -59,13 +60,13 @@ struct Sequel {
     overlap: usize,
 }
 
-impl Predictor {
+impl TokenPredictor {
     /// Codes the token at `place`. While encoding, `coming` starts with that token. `deferred`
     /// carries from call to call, and starts as a literal.
     #[inline(always)]
     pub fn code(
         &mut self,
-        recipe: &mut Recipe<'_>,
+        recipe: &mut RecipeCoder<'_>,
         place: Place<'_>,
         coming: &[Token],
         deferred: &mut Token,
@@ -73,21 +74,34 @@ impl Predictor {
         let Place { content, index, .. } = place;
         let actual = coming.first().copied().unwrap_or(Token::LITERAL);
         self.matcher.prepare(content, index);
+        self.matcher.prepare_for(self.profile, content, index);
         let mut guess =
             Guess::new(&self.matcher, content, index, &PROFILES[self.profile], *deferred);
         let mut hit = self.code_hit(recipe, place, &guess, actual == guess.token);
         if !hit {
+            let Repertoire { profiles, profile_bits, .. } = *recipe.repertoire;
             let best = if coming.is_empty() {
                 self.profile
             } else {
-                self.trials.best(self.profile, &mut self.matcher, content, index, coming)
+                self.trials.best(
+                    (self.profile, profiles),
+                    &mut self.matcher,
+                    content,
+                    index,
+                    coming,
+                )
             };
             if recipe.flag(
                 Field::Profile,
                 (self.streak >= TRUSTED_STREAK).into(),
                 best != self.profile,
             ) {
-                self.profile = recipe.symbol(Field::Profile, 2, PROFILE_BITS, best as u32) as usize;
+                let chosen = recipe.symbol(Field::Profile, 2, profile_bits, best as u32) as usize;
+                if chosen >= profiles {
+                    return Err(recipe.repertoire.unknown_id());
+                }
+                self.profile = chosen;
+                self.matcher.prepare_for(chosen, content, index);
                 let profile = &PROFILES[self.profile];
                 guess = Guess::new(&self.matcher, content, index, profile, Token::LITERAL);
                 hit = recipe.flag(Field::Profile, 3, actual == guess.token);
@@ -107,7 +121,7 @@ impl Predictor {
     #[inline(always)]
     fn code_hit(
         &self,
-        recipe: &mut Recipe<'_>,
+        recipe: &mut RecipeCoder<'_>,
         place: Place<'_>,
         guess: &Guess,
         hit: bool,
@@ -172,7 +186,7 @@ impl Predictor {
 
     fn code_miss(
         &self,
-        recipe: &mut Recipe<'_>,
+        recipe: &mut RecipeCoder<'_>,
         place: Place<'_>,
         guess: &Guess,
         actual: Token,
@@ -227,7 +241,7 @@ impl Predictor {
     /// Asks of each length, from the longest possible down, whether it is the one.
     fn code_length(
         &self,
-        recipe: &mut Recipe<'_>,
+        recipe: &mut RecipeCoder<'_>,
         place: Place<'_>,
         guess: &Guess,
         longest: Token,
@@ -271,7 +285,7 @@ impl Predictor {
 }
 
 /// Codes a match that the matcher does not offer, such as one into content of another segment.
-fn code_unseen(recipe: &mut Recipe<'_>, place: Place<'_>, actual: Token) -> Result<Token> {
+fn code_unseen(recipe: &mut RecipeCoder<'_>, place: Place<'_>, actual: Token) -> Result<Token> {
     let length =
         recipe.number(Field::UnseenLength, 0, actual.len().saturating_sub(MIN_MATCH) as u32);
     let distance =

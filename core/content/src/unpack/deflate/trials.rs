@@ -3,7 +3,7 @@
 use super::codes::Token;
 use super::guess::Guess;
 use super::matcher::Matcher;
-use super::profile::{PROFILES, Profile};
+use super::profile::PROFILES;
 use bytemuck::Zeroable;
 
 /// Profiles are compared on at most so many tokens and bytes.
@@ -12,6 +12,8 @@ const BYTES: usize = 24 << 10;
 /// Trials predict at most one token for so many that are coded, after a start of so many.
 const SHARE: u64 = 3;
 const START: u64 = 64 * TOKENS as u64;
+/// Filling a hash table with so many places takes as long as predicting a token.
+const PLACES_PER_TOKEN: usize = 64;
 /// Each trial in vain makes the wait for the next this many times as long.
 const BACKOFF: u32 = 4;
 const MAX_WAIT: u32 = 1 << 14;
@@ -35,10 +37,10 @@ impl Trials {
         self.coded += 1;
     }
 
-    /// After a miss at `index`, the profile that predicts the `coming` tokens clearly best.
+    /// After a miss at `index`, the one of the `known` profiles that predicts the `coming` tokens clearly best.
     pub fn best(
         &mut self,
-        current: usize,
+        (current, known): (usize, usize),
         matcher: &mut Matcher,
         content: &[u8],
         index: usize,
@@ -55,12 +57,13 @@ impl Trials {
             (end, count) = (end + coming[count].len(), count + 1);
         }
         // The misses up to each token. A profile is dropped once it falls well behind `rival`.
-        let mut run = |profile: &Profile, rival: &[u16; TOKENS], goal: u16| {
+        let mut run = |profile: usize, rival: &[u16; TOKENS], goal: u16| {
             let (mut index, mut deferred) = (index, Token::LITERAL);
             let (mut misses, mut record) = (0, [0; TOKENS]);
             for (nth, &token) in coming[..count].iter().enumerate() {
-                let guess = Guess::new(matcher, content, index, profile, deferred);
-                self.tried += 1;
+                self.tried +=
+                    1 + (matcher.prepare_for(profile, content, index) / PLACES_PER_TOKEN) as u64;
+                let guess = Guess::new(matcher, content, index, &PROFILES[profile], deferred);
                 misses += u16::from(guess.token != token);
                 if misses >= goal || misses.saturating_sub(2) > rival[nth] {
                     return None;
@@ -70,12 +73,12 @@ impl Trials {
             }
             Some(record)
         };
-        let mut record = run(&PROFILES[current], &[u16::MAX; _], u16::MAX).unwrap_or([0; _]);
+        let mut record = run(current, &[u16::MAX; _], u16::MAX).unwrap_or([0; _]);
         let (mut best, mut goal) = (current, record[count - 1] - record[count - 1] / 16);
-        for (other, profile) in PROFILES.iter().enumerate() {
+        for other in 0..known {
             if goal > 0
                 && other != current
-                && let Some(better) = run(profile, &record, goal)
+                && let Some(better) = run(other, &record, goal)
             {
                 (best, goal, record) = (other, better[count - 1], better);
             }

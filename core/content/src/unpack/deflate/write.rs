@@ -3,14 +3,14 @@
 //! The span is coded in runs, each a stretch of one block. A run's tokens come before its block's
 //! header in the recipe, since the header follows from them.
 
-use super::super::recipe::{BAD_RECIPE, Field, Recipe, require};
+use super::super::recipe::{BAD_RECIPE, Field, RecipeCoder, require};
 use super::super::span::{Packed, Span};
 use super::bits::BitWriter;
 use super::codes::{DISTANCES, END_OF_BLOCK, LITERALS, Lengths, Token, assign_codes};
-use super::inflate::{BlockStart, DYNAMIC, Parser, STORED, Symbol};
+use super::inflate::{BlockParser, BlockStart, DYNAMIC, STORED, Symbol};
 use super::state::{Deflate, Mode};
 use super::tables::{self, Counts};
-use super::tokens::{Place, Predictor};
+use super::tokens::{Place, TokenPredictor};
 use crate::error::Result;
 use crate::memory::zeroed_box;
 use alloc::boxed::Box;
@@ -18,26 +18,30 @@ use alloc::vec::Vec;
 
 /// The most tokens in a run.
 const MAX_RUN: usize = 1 << 15;
+/// The context of a block's start after a flush was announced. Others are the size of what is left.
+const AT_FLUSH: u32 = 13;
 
 /// What the deflate streams of a segment share.
 pub(in super::super) struct Deflater {
-    predictor: Box<Predictor>,
+    predictor: Box<TokenPredictor>,
     tokens: Vec<Token>,
     /// The tokens so far in the current block, and those of the last block that ended inside a span.
     block_tokens: u32,
     usual_tokens: u32,
     usual_stored: u32,
+    /// Whether the latest run has said that a flush follows it.
+    is_flushing: bool,
 }
 
 /// The writing of one span.
 struct Writer<'a, 'b, 'c> {
     deflater: &'a mut Deflater,
     state: &'a mut Deflate,
-    recipe: &'a mut Recipe<'b>,
+    recipe: &'a mut RecipeCoder<'b>,
     bits: BitWriter<'a, 'c>,
     place: Place<'a>,
     /// While encoding, the span as it was read, and where that ends in bits.
-    parser: Parser<'a>,
+    parser: BlockParser<'a>,
     end: usize,
 }
 
@@ -50,6 +54,7 @@ impl Deflater {
             block_tokens: 0,
             usual_tokens: 0,
             usual_stored: 0,
+            is_flushing: false,
         })
     }
 
@@ -57,7 +62,7 @@ impl Deflater {
     pub fn write(
         &mut self,
         state: &mut Deflate,
-        recipe: &mut Recipe<'_>,
+        recipe: &mut RecipeCoder<'_>,
         span: Span<'_>,
         continues: bool,
         output: &mut Packed<'_>,
@@ -70,6 +75,7 @@ impl Deflater {
         if !continues {
             self.predictor.trials.start_stream();
         }
+        self.predictor.matcher.offset = state.content_len.wrapping_sub(span.start as u32);
         let has_gap = state.content_len as usize > span.start;
         state.sum(&span.content[span.start..]);
         let mut writer = Writer {
@@ -77,7 +83,7 @@ impl Deflater {
             recipe,
             bits: BitWriter::new(output, state.pending, state.pending_count, state.packed_len),
             place: Place { content: span.content, index: span.start, has_gap },
-            parser: Parser::new(state, input),
+            parser: BlockParser::new(state, input),
             end,
             state,
         };
@@ -125,7 +131,10 @@ impl Writer<'_, '_, '_> {
             true => BlockStart::default(),
             false => self.parser.block_start().ok_or(BAD_RECIPE)?,
         };
-        let size = (usize::BITS - self.left().leading_zeros()).min(12);
+        let size = match core::mem::take(&mut self.deflater.is_flushing) {
+            true => AT_FLUSH,
+            false => (usize::BITS - self.left().leading_zeros()).min(12),
+        };
         block.kind = self.recipe.symbol(Field::BlockKind, size, 2, block.kind);
         require(block.kind <= DYNAMIC)?;
         self.deflater.block_tokens = 0;
@@ -140,6 +149,9 @@ impl Writer<'_, '_, '_> {
         };
         block.stored = u16::try_from(stored).map_err(|_| BAD_RECIPE)?;
         self.deflater.usual_stored = if is_rest { usual } else { stored };
+        if stored == 0 {
+            self.deflater.predictor.matcher.bounds.pass_flush();
+        }
         self.put_block_start(&mut block, is_rest)?;
         self.pad(block.padding)?;
         self.bits.put(32, u64::from(!block.stored) << 16 | u64::from(block.stored))
@@ -219,16 +231,22 @@ impl Writer<'_, '_, '_> {
         let (len, closes) = self.parse_tokens()?;
         let is_rest = self.recipe.flag(Field::RunEnd, scale_of(self.left()), len == self.left());
         let closes = self.recipe.flag(Field::RunEnd, 32 + u32::from(is_rest), closes);
-        let Deflater { predictor, tokens, block_tokens, usual_tokens, .. } = &mut *self.deflater;
+        if self.recipe.repertoire.deflate_bounds {
+            self.code_bounds(len, closes && !is_rest)?;
+        }
+        let Deflater { predictor, tokens, block_tokens, usual_tokens, is_flushing, .. } =
+            &mut *self.deflater;
+        let (start, end) =
+            (self.place.index, self.place.content.len() - predictor.matcher.bounds.beyond);
         let mut count = most;
-        if closes && !is_rest {
+        if closes && !is_rest && !*is_flushing {
             let usual = usual_tokens.saturating_sub(*block_tokens);
             count = self.recipe.expected(Field::TokenCount, 0, usual, tokens.len() as u32) as usize;
             require(count <= most)?;
             *usual_tokens = block_tokens.saturating_add(count as u32);
         }
         let (decodes, mut deferred, mut done) = (self.recipe.decodes(), Token::LITERAL, 0);
-        while done < count && self.place.index < self.place.content.len() {
+        while done < count && self.place.index < end {
             let token = predictor.code(self.recipe, self.place, &tokens[done..], &mut deferred)?;
             if decodes {
                 tokens.push(token);
@@ -237,7 +255,18 @@ impl Writer<'_, '_, '_> {
             done += 1;
         }
         *block_tokens = block_tokens.saturating_add(done as u32);
+        predictor.matcher.bounds.pass(self.place.index - start);
         Ok(closes)
+    }
+
+    /// Codes the bounds of a run of `len` bytes. `ends_inside` says that it ends its block, and the span goes on.
+    fn code_bounds(&mut self, len: usize, ends_inside: bool) -> Result<()> {
+        let Deflater { predictor, tokens, is_flushing, .. } = &mut *self.deflater;
+        let (bounds, Place { content, index, .. }) = (&mut predictor.matcher.bounds, self.place);
+        bounds.code_reach(self.recipe, index, tokens)?;
+        *is_flushing =
+            ends_inside && self.recipe.flag(Field::Flush, 4, self.parser.is_at_empty_block());
+        if *is_flushing { bounds.code_flush(self.recipe, &content[index..], len) } else { Ok(()) }
     }
 }
 

@@ -1,65 +1,24 @@
-//! Base64 and hexadecimal, in one piece or in lines of equal length.
+//! Base64, ASCII85 and hexadecimal, in one piece or in lines of equal length.
 
+mod alphabet;
 mod detect;
+mod dialect;
+mod marked;
+mod sample;
 
-pub(super) use detect::{Run, is_digit, run_at};
+pub(super) use detect::DigitRun;
+pub(super) use dialect::{Dialect, is_digit};
+pub(super) use marked::marked_run_at;
 
-use super::recipe::{Field, Recipe, require};
+use super::recipe::{BAD_RECIPE, Field, RecipeCoder, require};
 use super::span::{Packed, Span, Stop, Unpacked};
 use crate::error::Result;
+use alphabet::{Affix, Alphabet, NO_DIGIT, ZERO_GROUP};
 
-const MAX_SEPARATOR: usize = 31;
-const NO_DIGIT: u8 = 0xFF;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Alphabet {
-    #[default]
-    Base64,
-    Url,
-    /// Base64 with a backslash before each slash, as some writers of JSON have it.
-    Escaped,
-    LowerHex,
-    UpperHex,
-}
-
-const BASE64: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-const URL: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
-const LOWER_HEX: &[u8] = b"0123456789abcdef";
-const UPPER_HEX: &[u8] = b"0123456789ABCDEF";
-
-impl Alphabet {
-    const ALL: [Self; 5] = [Self::Base64, Self::Url, Self::Escaped, Self::LowerHex, Self::UpperHex];
-
-    const fn digits(self) -> &'static [u8] {
-        match self {
-            Self::Base64 | Self::Escaped => BASE64,
-            Self::Url => URL,
-            Self::LowerHex => LOWER_HEX,
-            Self::UpperHex => UPPER_HEX,
-        }
-    }
-
-    /// Each byte's value as a digit.
-    fn values(self) -> &'static [u8; 256] {
-        static VALUES: [[u8; 256]; Alphabet::ALL.len()] = {
-            let (mut values, mut index) = ([[NO_DIGIT; 256]; Alphabet::ALL.len()], 0);
-            while index < 64 * Alphabet::ALL.len() {
-                let (digits, value) = (Alphabet::ALL[index / 64].digits(), index % 64);
-                if value < digits.len() {
-                    values[index / 64][digits[value] as usize] = value as u8;
-                }
-                index += 1;
-            }
-            values
-        };
-        &VALUES[self as usize]
-    }
-
-    /// The bits in a digit, and the digits and bytes in a group.
-    fn group(self) -> (usize, usize, usize) {
-        if self.digits().len() == 64 { (6, 4, 3) } else { (4, 2, 1) }
-    }
-}
+const MAX_SEPARATOR: usize = 63;
+const MAX_AFFIX: usize = 7;
+/// The digits of Base64 from this value on are punctuation, which some languages escape.
+const FIRST_ESCAPED: u8 = 62;
 
 /// A place in a run of digits. A last group that is short or padded is no part of the run.
 #[derive(Clone, Copy, Default)]
@@ -68,16 +27,15 @@ pub(super) struct Radix {
     /// The digits in a line, or 0 if there are no lines, and the digits so far in this one.
     width: u16,
     column: u16,
-    /// What stands between two lines.
-    separator: [u8; MAX_SEPARATOR],
-    separator_len: u8,
+    /// What stands between two lines, and between two groups in a line.
+    separator: Affix<MAX_SEPARATOR>,
+    joint: Affix<MAX_AFFIX>,
+    has_begun: bool,
+    /// What stands for each of the last two digits, or nothing if it stands for itself.
+    escapes: [Affix<MAX_AFFIX>; 2],
 }
 
 impl Radix {
-    fn separator(&self) -> &[u8] {
-        &self.separator[..self.separator_len.into()]
-    }
-
     /// Moves on by one digit, and says whether a separator comes before it.
     #[inline(always)]
     fn advance(&mut self) -> bool {
@@ -86,77 +44,152 @@ impl Radix {
         breaks
     }
 
-    /// Takes a digit from the front of `rest`, with all that comes before it.
+    /// Starts a group, and says whether a joint comes before it.
+    #[inline(always)]
+    fn begin_group(&mut self) -> bool {
+        let has_joint =
+            core::mem::replace(&mut self.has_begun, true) && !self.joint.get().is_empty();
+        has_joint && (self.column != self.width || self.width == 0)
+    }
+
+    #[inline(always)]
+    fn escape(&self, value: u8) -> Option<&Affix<MAX_AFFIX>> {
+        let escape = self.escapes.get(usize::from(value.wrapping_sub(FIRST_ESCAPED)));
+        escape.filter(|escape| !escape.get().is_empty())
+    }
+
+    /// Takes a digit from the front of `rest`, with the separator before it.
     #[inline(always)]
     fn digit(&mut self, rest: &mut &[u8]) -> core::result::Result<u8, Stop> {
         if self.advance() {
-            let cut_short = self.separator().starts_with(rest);
-            let stop = if cut_short { Stop::Starved } else { Stop::End };
-            *rest = rest.strip_prefix(self.separator()).ok_or(stop)?;
+            self.separator.take(rest)?;
         }
-        let (value, len) = match (*rest, self.alphabet) {
-            ([], _) | (b"\\", Alphabet::Escaped) => return Err(Stop::Starved),
-            ([b'\\', b'/', ..], Alphabet::Escaped) => (63, 2),
-            ([b'/', ..], Alphabet::Escaped) => return Err(Stop::End),
-            ([byte, ..], alphabet) => (alphabet.values()[usize::from(*byte)], 1),
-        };
-        *rest = &rest[len..];
-        if value == NO_DIGIT { Err(Stop::End) } else { Ok(value) }
+        let (&byte, after) = rest.split_first().ok_or(Stop::Starved)?;
+        let value = self.alphabet.values()[usize::from(byte)];
+        if value != NO_DIGIT && self.escape(value).is_none() {
+            *rest = after;
+            return Ok(value);
+        }
+        let mut stop = Stop::End;
+        for value in [FIRST_ESCAPED, FIRST_ESCAPED + 1] {
+            match self.escape(value).map(|escape| escape.take(rest)) {
+                Some(Ok(())) => return Ok(value),
+                Some(Err(Stop::Starved)) => stop = Stop::Starved,
+                _ => {}
+            }
+        }
+        // What is no digit is passed over too, unless it is a digit that should have been escaped.
+        *rest = if value == NO_DIGIT { after } else { rest };
+        Err(stop)
+    }
+
+    /// Takes a group from the front of `rest`, and returns its value.
+    #[inline(always)]
+    fn group(&mut self, rest: &mut &[u8]) -> core::result::Result<u32, Stop> {
+        let (base, digits, _) = self.alphabet.group();
+        if self.begin_group() {
+            self.joint.take(rest)?;
+        }
+        let mut group = 0;
+        for place in 0..digits {
+            match self.digit(rest)? {
+                ZERO_GROUP => return if place == 0 { Ok(0) } else { Err(Stop::End) },
+                value => group = group * u64::from(base) + u64::from(value),
+            }
+        }
+        let is_spelled_out = group == 0 && self.alphabet == Alphabet::Ascii85;
+        u32::try_from(group).ok().filter(|_| !is_spelled_out).ok_or(Stop::End)
     }
 
     pub fn read(&mut self, input: &[u8], output: &mut Unpacked<'_>) -> (usize, Stop) {
-        let ((bits, digits, bytes), mut rest) = (self.alphabet.group(), input);
+        let ((_, _, bytes), mut rest) = (self.alphabet.group(), input);
         while output.room() >= bytes {
-            let (column, used, mut group) = (self.column, input.len() - rest.len(), 0u32);
-            for _ in 0..digits {
-                match self.digit(&mut rest) {
-                    Ok(value) => group = group << bits | u32::from(value),
-                    Err(stop) => {
-                        self.column = column;
-                        return (used, stop);
-                    }
+            let (before, used) = ((self.column, self.has_begun), input.len() - rest.len());
+            match self.group(&mut rest) {
+                Ok(group) => (0..bytes)
+                    .rev()
+                    .for_each(|byte| output.content.push((group >> (8 * byte)) as u8)),
+                Err(stop) => {
+                    (self.column, self.has_begun) = before;
+                    return (used, stop);
                 }
             }
-            (0..bytes).rev().for_each(|byte| output.content.push((group >> (8 * byte)) as u8));
         }
         (input.len() - rest.len(), Stop::Full)
     }
 
-    pub fn describe(&mut self, recipe: &mut Recipe<'_>) -> Result<()> {
-        let alphabet = recipe.symbol(Field::State, 7, 3, self.alphabet as u32) as usize;
+    pub fn describe(&mut self, recipe: &mut RecipeCoder<'_>) -> Result<()> {
+        let is_spelled = recipe.repertoire.spelled_digits;
+        if is_spelled {
+            self.describe_spelling(recipe)?
+        } else {
+            self.describe_alphabet(recipe)?
+        }
         let width = recipe.number(Field::State, 8, self.width.into());
-        require(alphabet < Alphabet::ALL.len() && width <= u16::MAX.into())?;
-        (self.alphabet, self.width) = (Alphabet::ALL[alphabet], width as u16);
+        self.width = u16::try_from(width).map_err(|_| BAD_RECIPE)?;
         if width > 0 {
             self.column = recipe.expected(Field::State, 9, 0, self.column.into()) as u16;
-            self.separator_len =
-                recipe.symbol(Field::State, 10, 5, self.separator_len.into()) as u8;
-            let mut previous = 0;
-            for byte in &mut self.separator[..self.separator_len.into()] {
-                previous = recipe.symbol(Field::State, 256 + previous, 8, (*byte).into());
-                *byte = previous as u8;
-            }
+            self.separator.describe(recipe, 10, 5 + u32::from(is_spelled))?;
         }
+        Ok(())
+    }
+
+    fn describe_spelling(&mut self, recipe: &mut RecipeCoder<'_>) -> Result<()> {
+        let id = recipe.number(Field::State, 7, self.alphabet as u32) as usize;
+        self.alphabet = *Alphabet::ALL.get(id).ok_or_else(|| recipe.repertoire.unknown_id())?;
+        if self.alphabet == Alphabet::Base64 {
+            self.escapes.iter_mut().try_for_each(|escape| escape.describe(recipe, 13, 3))?;
+        }
+        self.joint.describe(recipe, 14, 3)?;
+        self.has_begun =
+            !self.joint.get().is_empty() && recipe.flag(Field::State, 15, self.has_begun);
+        Ok(())
+    }
+
+    /// Format 2 has one escape, which makes Base64 another alphabet.
+    fn describe_alphabet(&mut self, recipe: &mut RecipeCoder<'_>) -> Result<()> {
+        const KNOWN: [(Alphabet, &[u8]); 5] = [
+            (Alphabet::Base64, b""),
+            (Alphabet::Url, b""),
+            (Alphabet::Base64, b"\\/"),
+            (Alphabet::LowerHex, b""),
+            (Alphabet::UpperHex, b""),
+        ];
+        let id = KNOWN.iter().position(|&known| known == (self.alphabet, self.escapes[1].get()));
+        let id = recipe.symbol(Field::State, 7, 3, id.unwrap_or(0) as u32);
+        let &(alphabet, slash) = KNOWN.get(id as usize).ok_or(BAD_RECIPE)?;
+        (self.alphabet, self.escapes[1]) = (alphabet, Affix::new(slash).unwrap_or_default());
         Ok(())
     }
 
     pub fn write(&mut self, span: Span<'_>, output: &mut Packed<'_>) -> Result<()> {
         const BUFFER: usize = 1024;
-        let ((bits, digits, bytes), alphabet) = (self.alphabet.group(), self.alphabet.digits());
+        const MAX_DIGITS: usize = 5;
+        let ((base, digits, bytes), alphabet) = (self.alphabet.group(), self.alphabet.digits());
         require(span.content.len().is_multiple_of(bytes))?;
-        let (mut buffer, mut len) = ([0; BUFFER + 4 * (MAX_SEPARATOR + 2)], 0);
+        let (mut buffer, mut len) =
+            ([0; BUFFER + (1 + MAX_DIGITS) * (MAX_SEPARATOR + MAX_AFFIX)], 0);
         for group in span.content.chunks_exact(bytes) {
-            let group = group.iter().fold(0, |group, &byte| group << 8 | usize::from(byte));
-            for place in (0..digits).rev() {
+            let mut group = group.iter().fold(0, |group, &byte| group << 8 | u32::from(byte));
+            let mut values = [ZERO_GROUP; MAX_DIGITS];
+            let digits = if group == 0 && self.alphabet == Alphabet::Ascii85 { 1 } else { digits };
+            for value in values[..digits].iter_mut().rev().filter(|_| digits > 1) {
+                // Each arm divides by a constant.
+                (group, *value) = match base {
+                    64 => (group / 64, (group % 64) as u8),
+                    16 => (group / 16, (group % 16) as u8),
+                    _ => (group / 85, (group % 85) as u8),
+                };
+            }
+            if self.begin_group() {
+                len += self.joint.put(&mut buffer[len..]);
+            }
+            for &value in &values[..digits] {
                 if self.advance() {
-                    buffer[len..][..MAX_SEPARATOR].copy_from_slice(&self.separator);
-                    len += usize::from(self.separator_len);
+                    len += self.separator.put(&mut buffer[len..]);
                 }
-                let digit = alphabet[group >> (bits * place) & ((1 << bits) - 1)];
-                buffer[len] = b'\\';
-                len += usize::from(digit == b'/' && self.alphabet == Alphabet::Escaped);
-                buffer[len] = digit;
-                len += 1;
+                buffer[len] = alphabet[usize::from(value)];
+                len += self.escape(value).map_or(1, |escape| escape.put(&mut buffer[len..]));
             }
             if len >= BUFFER {
                 output.put(&buffer[..core::mem::take(&mut len)])?;

@@ -1,127 +1,11 @@
-//! PNG's two packings: the IDAT chunks that carry a zlib stream, and the filters on its rows.
+//! The filters on the rows of a PNG image, which PDF has too.
 
-use super::recipe::{Field, Recipe, require};
-use super::span::{Packed, Span, Stop, Unpacked, Verdict};
+use super::recipe::{Field, RecipeCoder, require};
+use super::span::{Packed, Span, Stop, Unpacked};
 use crate::error::Result;
 use crate::memory::resize;
 use alloc::vec::Vec;
 use ctxcomp_base::layout::{Layout, Picture};
-
-pub(super) fn crc32(checksum: u32, bytes: &[u8]) -> u32 {
-    let mut hasher = crc32fast::Hasher::new_with_initial(checksum);
-    hasher.update(bytes);
-    hasher.finalize()
-}
-
-const IDAT: &[u8; 4] = b"IDAT";
-const MAX_CHUNK: u32 = (1 << 31) - 1;
-
-/// A place in a run of IDAT chunks. Their content is their data, joined.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Chunks {
-    /// The data that is left in the current chunk, before its checksum. `None` between chunks.
-    left: Option<u32>,
-    checksum: u32,
-    /// That of the chunk before.
-    length: u32,
-}
-
-impl Chunks {
-    fn open(&mut self, length: u32) {
-        *self = Self { left: Some(length), checksum: crc32(0, IDAT), length };
-    }
-
-    fn pass(&mut self, left: u32, data: &[u8]) {
-        self.left = Some(left - data.len() as u32);
-        self.checksum = crc32(self.checksum, data);
-    }
-
-    /// The notes have four bytes for each header, its length, and for each checksum.
-    pub fn read(&mut self, input: &[u8], output: &mut Unpacked<'_>) -> Result<(usize, Stop)> {
-        let mut rest = input;
-        let stop = loop {
-            match (self.left, rest.as_chunks::<4>().0) {
-                (None, [length, kind, ..]) => {
-                    if kind != IDAT || u32::from_be_bytes(*length) > MAX_CHUNK {
-                        break Stop::End;
-                    }
-                    self.open(u32::from_be_bytes(*length));
-                    output.note(length)?;
-                    rest = &rest[8..];
-                }
-                (Some(0), [checksum, ..]) => {
-                    if *checksum != self.checksum.to_be_bytes() {
-                        break Stop::End;
-                    }
-                    self.left = None;
-                    output.note(checksum)?;
-                    rest = &rest[4..];
-                }
-                (Some(left @ 1..), _) if !rest.is_empty() => {
-                    let data;
-                    (data, rest) = rest.split_at(rest.len().min(left as usize).min(output.room()));
-                    if data.is_empty() {
-                        break Stop::Full;
-                    }
-                    output.content.extend_from_slice(data);
-                    self.pass(left, data);
-                }
-                _ => break Stop::Starved,
-            }
-        };
-        Ok((input.len() - rest.len(), stop))
-    }
-
-    pub fn describe(&mut self, recipe: &mut Recipe<'_>) {
-        *self = match recipe.flag(Field::State, 2, self.left.is_some()) {
-            true => Self {
-                left: Some(recipe.number(Field::State, 2, self.left.unwrap_or(0))),
-                checksum: recipe.bits(32, self.checksum),
-                length: 0,
-            },
-            false => Self::default(),
-        };
-    }
-
-    pub fn write(
-        &mut self,
-        recipe: &mut Recipe<'_>,
-        span: Span<'_>,
-        output: &mut Packed<'_>,
-    ) -> Result<()> {
-        let (mut content, mut notes) = (span.content, span.notes.as_chunks::<4>().0.iter());
-        loop {
-            if let Some(left @ 1..) = self.left {
-                let data;
-                (data, content) = content.split_at(content.len().min(left as usize));
-                if data.is_empty() {
-                    return Ok(());
-                }
-                self.pass(left, data);
-                output.put(data)?;
-                continue;
-            }
-            let note = notes.next().copied().map(u32::from_be_bytes);
-            let context = 16 + u32::from(self.left.is_some());
-            if content.is_empty() && !recipe.flag(Field::More, context, note.is_some()) {
-                return Ok(());
-            }
-            if self.left.take().is_some() {
-                output.put(&self.checksum.to_be_bytes())?;
-                continue;
-            }
-            let (length, rest) = (note.unwrap_or(0), content.len() as u32);
-            let context = 1 + u32::from(self.length > 0) + u32::from(self.length > rest);
-            let length = match recipe.flag(Field::ChunkLength, context, length == rest) {
-                true => rest,
-                false => recipe.expected(Field::ChunkLength, 0, self.length, length),
-            };
-            self.open(length);
-            output.put(&length.to_be_bytes())?;
-            output.put(IDAT)?;
-        }
-    }
-}
 
 /// Longer rows keep their filters.
 const MAX_ROW: usize = 32768;
@@ -136,39 +20,60 @@ pub(super) struct Rows {
     /// The bytes of the current row that are done. It equals `row` before a filter byte.
     column: usize,
     filter: u8,
-    /// Only the encoder knows it.
+    /// Only the encoder knows these.
     pub layout: Option<Layout>,
+    pass: Option<Pass>,
 }
 
+/// One of the seven smaller pictures that an interlaced one is stored as.
+#[derive(Clone, Copy)]
+struct Pass {
+    whole: Picture,
+    height: u32,
+    index: usize,
+    rows_left: u32,
+}
+
+/// For each pass, its first column and row, and the steps to the next ones.
+const PASSES: [[u32; 4]; 7] = [
+    [0, 0, 8, 8],
+    [4, 0, 8, 8],
+    [0, 4, 4, 8],
+    [2, 0, 4, 4],
+    [0, 2, 2, 4],
+    [1, 0, 2, 2],
+    [0, 1, 1, 2],
+];
+
 impl Rows {
-    /// The rows that an IHDR chunk announces, unless they are interlaced. `header` follows its name.
-    pub fn of_header(header: &[u8]) -> Verdict<Self> {
-        let Some(&[a, b, c, d, _, _, _, _, depth, colour, _, _, interlace]) = header.first_chunk()
-        else {
-            return Verdict::Undecided;
-        };
-        let channels = match colour {
-            0 | 3 => 1,
-            4 => 2,
-            2 => 3,
-            _ => 4,
-        };
-        let bits = channels * u64::from(depth);
-        let row = (u64::from(u32::from_be_bytes([a, b, c, d])) * bits).div_ceil(8);
-        if interlace != 0 || bits > 64 || !(1..=MAX_ROW as u64).contains(&row) {
-            return Verdict::No;
+    pub fn new(picture: Picture) -> Option<Self> {
+        let (bits, row) =
+            (usize::from(picture.channels) * usize::from(picture.depth), picture.row_bytes());
+        if bits > 64 || !(1..=MAX_ROW as u64).contains(&row) {
+            return None;
         }
-        let (row, pixel) = (row as usize, bits.div_ceil(8) as usize);
-        let layout = Layout::Pixels(Picture {
-            width: u32::from_be_bytes([a, b, c, d]),
-            channels: channels as u8,
-            depth,
-            big_endian: depth > 8,
-            palette: colour == 3,
-            padding: 0,
-        });
-        let layout = layout.is_valid().then_some(layout);
-        Verdict::Yes(Self { row, pixel, column: row, filter: 0, layout })
+        let (row, layout) = (row as usize, Some(Layout::Pixels(picture)).filter(Layout::is_valid));
+        Some(Self { row, pixel: bits.div_ceil(8), column: row, filter: 0, layout, pass: None })
+    }
+
+    /// The first pass from `first` on that has pixels.
+    pub fn interlaced(whole: Picture, height: u32, first: usize) -> Option<Self> {
+        let (index, width, rows_left) =
+            PASSES.iter().enumerate().skip(first).find_map(|(index, &[x, y, across, down])| {
+                let (width, rows) = (
+                    whole.width.checked_sub(x)?.div_ceil(across),
+                    height.checked_sub(y)?.div_ceil(down),
+                );
+                (width > 0 && rows > 0).then_some((index, width, rows))
+            })?;
+        let pass = Some(Pass { whole, height, index, rows_left });
+        Self::new(Picture { width, ..whole }).map(|rows| Self { pass, ..rows })
+    }
+
+    /// The pass after one that is complete.
+    pub fn next_pass(&self) -> Option<Self> {
+        let pass = self.pass.filter(|pass| pass.rows_left == 0)?;
+        Self::interlaced(pass.whole, pass.height, pass.index + 1)
     }
 
     /// How far back a filter looks.
@@ -222,9 +127,10 @@ impl Rows {
         let mut used = 0;
         while let Some(&byte) = input.get(used) {
             if self.column == self.row {
-                if byte >= FILTERS {
+                if byte >= FILTERS || self.pass.is_some_and(|pass| pass.rows_left == 0) {
                     return Ok((used, Stop::End));
                 }
+                self.pass.iter_mut().for_each(|pass| pass.rows_left -= 1);
                 (self.column, self.filter, used) = (0, byte, used + 1);
                 output.note(&[byte])?;
             } else if output.room() == 0 {
@@ -242,7 +148,7 @@ impl Rows {
     }
 
     /// Codes this place and the pixels that filters can still reach.
-    pub fn describe(&mut self, recipe: &mut Recipe<'_>, history: &mut Vec<u8>) -> Result<()> {
+    pub fn describe(&mut self, recipe: &mut RecipeCoder<'_>, history: &mut Vec<u8>) -> Result<()> {
         self.pixel =
             1 + recipe.symbol(Field::State, 3, 3, (self.pixel as u32).wrapping_sub(1)) as usize;
         self.row = recipe.number(Field::State, 4, self.row as u32) as usize;
@@ -265,7 +171,7 @@ impl Rows {
 
     pub fn write(
         &mut self,
-        recipe: &mut Recipe<'_>,
+        recipe: &mut RecipeCoder<'_>,
         span: Span<'_>,
         output: &mut Packed<'_>,
     ) -> Result<()> {

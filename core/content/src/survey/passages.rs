@@ -3,30 +3,30 @@
 use super::View;
 use crate::error::Result;
 use crate::memory::push;
-use crate::unpack::{MAX_DEPTH, Origin, PlanStep};
+use crate::unpack::{MAX_DEPTH, PlanStep, SpanOrigin};
 use alloc::vec::Vec;
 use core::ops::Range;
 
 /// Bytes that follow one another in their stream. The block's own content is the stream at depth 0.
-pub(super) struct Stretch {
+pub(super) struct Passage {
     pub depth: usize,
     /// At depth 0 the positions count from the block's start.
     pub positions: Range<u64>,
-    pub kind: Kind,
+    pub kind: Whereabouts,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum Whereabouts {
     /// They stand in the text, from this place on.
     Text(usize),
     /// The copy with this index stands for them.
     Copy(usize),
     /// There are none, and a stream is taken up here whose content is at the next depth.
-    Stream(Origin),
+    Stream(SpanOrigin),
 }
 
-struct Walk<'a> {
-    stretches: Vec<Stretch>,
+struct PlanWalk<'a> {
+    passages: Vec<Passage>,
     copies: &'a [Range<usize>],
     next_copy: usize,
     depth: usize,
@@ -36,18 +36,19 @@ struct Walk<'a> {
     text: usize,
 }
 
-impl Walk<'_> {
-    fn add(&mut self, len: u64, kind: Kind) -> Result<()> {
+impl PlanWalk<'_> {
+    fn add(&mut self, len: u64, kind: Whereabouts) -> Result<()> {
         let (depth, start) = (self.depth, self.positions[self.depth]);
         self.positions[depth] += len;
-        match (self.stretches.last_mut(), kind) {
-            (Some(Stretch { depth: before, positions, kind: Kind::Text(_) }), Kind::Text(_))
-                if *before == depth && positions.end == start =>
-            {
+        match (self.passages.last_mut(), kind) {
+            (
+                Some(Passage { depth: before, positions, kind: Whereabouts::Text(_) }),
+                Whereabouts::Text(_),
+            ) if *before == depth && positions.end == start => {
                 positions.end += len;
                 Ok(())
             }
-            _ => push(&mut self.stretches, Stretch { depth, positions: start..start + len, kind }),
+            _ => push(&mut self.passages, Passage { depth, positions: start..start + len, kind }),
         }
     }
 
@@ -56,7 +57,7 @@ impl Walk<'_> {
         while let Some(copy) = self.copies.get(self.next_copy).filter(|_| self.depth == 0) {
             if !copy.is_empty() {
                 match (copy.start as u64).saturating_sub(self.positions[0]) {
-                    0 => self.add(copy.len() as u64, Kind::Copy(self.next_copy))?,
+                    0 => self.add(copy.len() as u64, Whereabouts::Copy(self.next_copy))?,
                     distance => return Ok(distance),
                 }
             }
@@ -72,7 +73,7 @@ impl Walk<'_> {
                 let end = self.text + len;
                 while self.text < end {
                     let len = self.pass_copies()?.min((end - self.text) as u64);
-                    self.add(len, Kind::Text(self.text))?;
+                    self.add(len, Whereabouts::Text(self.text))?;
                     self.text += len as usize;
                 }
             }
@@ -81,7 +82,7 @@ impl Walk<'_> {
                 if core::mem::replace(&mut self.streams[self.depth + 1], origin.stream)
                     != origin.stream
                 {
-                    self.add(0, Kind::Stream(origin))?;
+                    self.add(0, Whereabouts::Stream(origin))?;
                 }
                 self.positions[self.depth] += origin.packed_len as u64;
                 self.depth += 1;
@@ -93,10 +94,10 @@ impl Walk<'_> {
     }
 }
 
-/// The stretches of a block, in the order of its text.
-pub(super) fn stretches(view: View<'_>) -> Result<Vec<Stretch>> {
-    let mut walk = Walk {
-        stretches: Vec::new(),
+/// The passages of a block, in the order of its text.
+pub(super) fn passages(view: View<'_>) -> Result<Vec<Passage>> {
+    let mut walk = PlanWalk {
+        passages: Vec::new(),
         copies: view.copies,
         next_copy: 0,
         depth: 0,
@@ -109,5 +110,5 @@ pub(super) fn stretches(view: View<'_>) -> Result<Vec<Stretch>> {
         None => walk.take(PlanStep::Text(view.text.len()))?,
     }
     walk.pass_copies()?;
-    Ok(walk.stretches)
+    Ok(walk.passages)
 }

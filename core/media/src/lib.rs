@@ -6,6 +6,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod jpeg;
 pub mod numbers;
 pub mod sound;
 pub mod weights;

@@ -16,7 +16,11 @@ pub(super) struct Rule {
 }
 
 pub(super) const RULES: &[Rule] = &[
-    Rule { reading: as_jpeg, least_len: 256, coders: ["", "", "", ""] },
+    Rule {
+        reading: as_jpeg,
+        least_len: 256,
+        coders: ["", "jpeg-fast", "jpeg-balanced", "jpeg-max"],
+    },
     Rule { reading: as_weights, least_len: 512, coders: ["", "", "", ""] },
     Rule { reading: as_pixels, least_len: 64, coders: ["", "", "", ""] },
     Rule { reading: as_sound, least_len: 512, coders: ["", "", "", ""] },

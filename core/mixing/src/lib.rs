@@ -12,9 +12,7 @@ pub mod sequences;
 #[cfg(test)]
 mod specialist_testing;
 
-#[cfg(test)]
-use ctxcomp_base::interrupt;
-use ctxcomp_base::{coder, error, memory, model, vector};
+use ctxcomp_base::{coder, error, interrupt, memory, model, vector};
 use ctxcomp_content::detect;
 #[cfg(test)]
 use ctxcomp_testing::{inputs, structured};

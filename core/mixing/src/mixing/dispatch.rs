@@ -23,7 +23,7 @@ pub struct Dispatcher {
     fits: Fits,
     skewed: Frequencies,
     /// The bytes that the tables have room for.
-    seen: u64,
+    pub seen: u64,
     /// Whether the model is being primed for messages.
     pub for_messages: bool,
     /// A bit for each context whose common slots are in the table.

@@ -27,8 +27,8 @@ pub struct Engine {
     random: u32,
     /// Where the latest program began. Addresses count from there, so that copies in an archive agree.
     pub origin: u32,
-    /// For each recipe that has its prior: how many bytes it has coded, and the kind that it had last.
-    usage: [Option<(u64, Kind)>; RECIPES],
+    /// For each recipe: how many bytes it has coded, and the kind that it had last.
+    usage: [(u64, Kind); RECIPES],
     /// Where the message began, and `random` there.
     checkpoint: Option<(Checkpoint, u32)>,
 }
@@ -45,7 +45,7 @@ impl Engine {
             weights: try_collect(level.recipes.iter().map(Weights::new))?,
             random: 1,
             origin: 0,
-            usage: [None; RECIPES],
+            usage: [(0, Kind::Noise); RECIPES],
             checkpoint: None,
         })
     }
@@ -69,7 +69,7 @@ impl Engine {
     /// The weights of a recipe, if it has been used.
     #[cfg(test)]
     pub fn weights(&mut self, recipe: usize) -> Option<&mut Weights> {
-        self.usage[recipe].map(|_| &mut self.weights[recipe])
+        Some(&mut self.weights[recipe]).filter(|weights| weights.has_started())
     }
 
     pub fn position(&self) -> u32 {
@@ -88,18 +88,14 @@ impl Engine {
         bytes: &'a mut [u8],
         offset: usize,
     ) -> Run<'a, 'b> {
-        let (recipe, kind, learns) =
-            (&self.level.recipes[index], self.state.kind, !self.in_message());
-        let Self { state, slots, weights, random, usage, .. } = self;
-        let weights = &mut weights[index];
-        let used = usage[index].get_or_insert_with(|| {
+        let (level, learns) = (self.level, !self.in_message());
+        let Self { state, slots, weights, random, .. } = self;
+        let (recipe, weights) = (&level.recipes[index], &mut weights[index]);
+        if !weights.has_started() {
             prior::load(recipe, weights);
-            (0, kind)
-        });
-        if learns {
-            *used = (used.0 + bytes.len() as u64, kind);
         }
         Run {
+            level,
             recipe,
             state,
             slots,
@@ -120,6 +116,9 @@ impl Engine {
     /// Starts a run of `kind`, and makes the addresses in machine code absolute.
     pub fn start_run(&mut self, coder: &impl Coder, kind: Kind, bytes: &mut [u8]) {
         self.switch_to(kind);
+        if let Some(index) = self.recipe_index() {
+            self.usage[index] = (self.usage[index].0 + bytes.len() as u64, kind);
+        }
         if let (Kind::Code(isa), false) = (kind, coder.decodes()) {
             machine::to_absolute(isa, bytes, self.position().wrapping_sub(self.origin).into());
         }
@@ -139,7 +138,7 @@ impl Engine {
 
     /// A message is coded as the kind that the model has seen most of, without announcing it.
     pub fn begin_message(&mut self) -> Result<()> {
-        let seen = self.usage.iter().rev().flatten().filter(|&&(bytes, _)| bytes > 0);
+        let seen = self.usage.iter().rev().filter(|&&(bytes, _)| bytes > 0);
         let kind = match seen.max_by_key(|&&(bytes, _)| bytes) {
             None => Kind::Text,
             Some((_, Kind::Samples(_) | Kind::Fields(FieldFormat::Pages { .. }))) => Kind::Binary,

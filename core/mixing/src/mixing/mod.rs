@@ -4,7 +4,7 @@
 //! and learning rates. The mixer predicts a whole nibble at once from those contexts and from the
 //! match models. `docs/mixing.md` explains the design.
 //!
-//! Each layer imports only from those before it in this list: `alphabet`, `history`, `contexts`, `mixer`,
+//! Each layer imports only from those before it in this list: `alphabet`, `history`, `contexts`, `words`, `mixer`,
 //! `levels`, `coding`, `engine`, `dispatch`, `model`, `frozen`.
 
 mod alphabet;
@@ -21,6 +21,7 @@ mod model;
 mod tests;
 #[cfg(test)]
 mod training;
+mod words;
 
 pub use levels::level::Level;
 pub use levels::{BALANCED, FAST, MAX};

@@ -1,6 +1,7 @@
 //! The way of a block through the mixer: it is cut into runs, and each is announced and then coded.
 
 use super::coding::header;
+use super::coding::words::WordModel;
 use super::dispatch::Dispatcher;
 use super::engine::code_by_any_coder;
 use super::history::sizes::Sizes;
@@ -9,13 +10,19 @@ use super::levels::{BALANCED, FAST};
 use crate::coder::{AnyCoder, Coder};
 use crate::detect::{Before, Kind, PIECE, RunFinder};
 use crate::error::Result;
+use crate::interrupt::Interrupt;
 use crate::memory::try_box;
 use crate::model::{AnyModel, BoxedModel};
 use crate::vector::Path;
+use alloc::boxed::Box;
 
 /// The weights of `balanced` alone take 4 MB, and with smaller tables than this leaves, its further
 /// contexts would gain nothing.
 const LEAST_FOR_BALANCED: u64 = 8 << 20;
+
+/// Word codes pay only in long text, and their vocabulary is worth its room only beside large tables.
+const LEAST_FOR_WORDS: usize = 900 << 10;
+const LEAST_LINES_FOR_WORDS: usize = 1 << 19;
 
 impl Level {
     /// The level that has room in `memory`, and its tables for `horizon` bytes.
@@ -26,8 +33,16 @@ impl Level {
         (level, largest.for_input(level, horizon))
     }
 
+    fn has_word_codes_with(&self, sizes: &Sizes) -> bool {
+        self.has_word_codes() && sizes.slot_lines >= LEAST_LINES_FOR_WORDS
+    }
+
     fn need(&self, sizes: &Sizes) -> u64 {
-        Dispatcher::memory(self, sizes, 0)
+        Dispatcher::memory(
+            self,
+            sizes,
+            if self.has_word_codes_with(sizes) { WordModel::MEMORY as u64 } else { 0 },
+        )
     }
 
     /// An upper bound on the bytes of a model that is held to `memory` and will see `horizon` bytes.
@@ -50,13 +65,25 @@ impl Level {
 
 pub struct MixingModel {
     pub dispatcher: Dispatcher,
+    /// It is built for the first long prose.
+    words: Option<Box<WordModel>>,
+    /// Whether the latest run had word codes.
+    in_words: bool,
+    /// Word codes would make no use of what a primed model has learned.
+    is_primed: bool,
     /// What the sizes were fitted to.
     memory: u64,
 }
 
 impl MixingModel {
     pub fn new(level: &'static Level, sizes: Sizes, memory: u64, path: Path) -> Result<Self> {
-        Ok(Self { dispatcher: Dispatcher::new(level, sizes, path)?, memory })
+        Ok(Self {
+            dispatcher: Dispatcher::new(level, sizes, path)?,
+            words: None,
+            in_words: false,
+            is_primed: false,
+            memory,
+        })
     }
 
     fn code_block(&mut self, coder: &mut AnyCoder<'_, '_>, block: &mut [u8]) {
@@ -64,24 +91,76 @@ impl MixingModel {
             self.dispatcher.carry_on(coder, block, 0);
             return;
         }
+        if self.code_runs(coder, block).is_err() {
+            coder.run_out_of_memory();
+        }
+    }
+
+    fn code_runs(&mut self, coder: &mut AnyCoder<'_, '_>, block: &mut [u8]) -> Result<()> {
         let (mut offset, mut finder) = (0, RunFinder::default());
+        let wants_words = !coder.decodes() && self.is_for_word_codes(block);
         while offset < block.len() {
             let (rest, engine) = (&mut block[offset..], &self.dispatcher.engine);
             let (before, seldom_changes) =
                 (engine.state.kind, offset == 0 && engine.position() > 0);
-            let (kind, len) = if coder.decodes() {
-                (before, rest.len())
+            let run = if coder.decodes() {
+                (None, rest.len())
+            } else if wants_words {
+                (None, word_model(&mut self.words)?.plan(rest)?)
             } else {
-                self.choose_run(&mut finder, rest)
+                let (kind, len) = self.choose_run(&mut finder, rest);
+                (Some(kind), len)
             };
-            let (kind, len) =
-                header::code(coder, (Some(kind), len), before, rest.len(), seldom_changes);
-            if !self.dispatcher.code_run(coder, kind.unwrap_or(before), &mut rest[..len], offset) {
-                return;
+            let (kind, len) = header::code(coder, run, before, rest.len(), seldom_changes);
+            // Only damage announces word codes where there are none.
+            self.in_words = kind.is_none() && self.has_word_codes();
+            let finished = if self.in_words {
+                word_model(&mut self.words)?.code(
+                    &mut self.dispatcher.engine,
+                    coder,
+                    &mut rest[..len],
+                    offset,
+                )
+            } else {
+                self.dispatcher.code_run(coder, kind.unwrap_or(before), &mut rest[..len], offset)
+            };
+            if !finished {
+                break;
             }
             finder.pass(len);
             offset += len;
         }
+        Ok(())
+    }
+
+    fn has_word_codes(&self) -> bool {
+        let engine = &self.dispatcher.engine;
+        engine.level.has_word_codes_with(&engine.sizes.so_far(engine.level, self.dispatcher.seen))
+    }
+
+    /// Whether a block is long prose, or carries such prose on. The two ways of coding it share nothing
+    /// that they learn, so the way of the block before needs less evidence.
+    fn is_for_word_codes(&self, block: &[u8]) -> bool {
+        let is_long = self.in_words || block.len() >= LEAST_FOR_WORDS;
+        if !is_long || !self.has_word_codes() || self.is_primed || self.dispatcher.for_messages {
+            return false;
+        }
+        let (mut finder, mut before) =
+            (RunFinder::default(), Before { position: 1, kind: Kind::Prose });
+        let (mut done, mut doubts) = (0, 0);
+        let most_doubts = if self.in_words { block.len() } else { block.len() / 4 };
+        while done < block.len() && doubts <= most_doubts {
+            let (kind, len) =
+                finder.next(&block[done..], &before, self.dispatcher.engine.level.noise_limit);
+            finder.pass(len);
+            doubts += match kind {
+                Kind::Prose => 0,
+                Kind::Text => len + len / 2,
+                _ => 4 * len,
+            };
+            (done, before.kind) = (done + len, kind);
+        }
+        doubts <= most_doubts
     }
 
     /// The kind that `rest` starts with, and how long it lasts. A long repeat keeps the kind as it is.
@@ -96,6 +175,11 @@ impl MixingModel {
     }
 }
 
+fn word_model(words: &mut Option<Box<WordModel>>) -> Result<&mut WordModel> {
+    let model = words.take().map_or_else(|| try_box(WordModel::new()?), Ok)?;
+    Ok(words.insert(model))
+}
+
 impl AnyModel for MixingModel {
     code_by_any_coder!();
 
@@ -107,13 +191,19 @@ impl AnyModel for MixingModel {
         self.dispatcher.for_messages = true;
     }
 
+    fn prime(&mut self, block: &mut [u8], interrupt: &Interrupt) -> Result<()> {
+        self.is_primed = true;
+        self.learn(block, interrupt)
+    }
+
     fn serves(&self, _: u64, other: u64) -> bool {
         let engine = &self.dispatcher.engine;
         engine.level.fitted(self.memory, other).1 == engine.sizes
     }
 
     fn try_clone(&self) -> Result<BoxedModel> {
-        Ok(try_box(Self { dispatcher: self.dispatcher.try_clone()?, ..*self })?)
+        let words = self.words.as_ref().map(|words| try_box(words.try_clone()?)).transpose()?;
+        Ok(try_box(Self { dispatcher: self.dispatcher.try_clone()?, words, ..*self })?)
     }
 
     fn begin_message(&mut self) -> Result<()> {

@@ -1,10 +1,11 @@
 //! Codes a run byte by byte: as one flag if a match is sure of it, else nibble by nibble.
 
+use super::exact::*;
 use super::run::Run;
 use super::state::State;
 use crate::coder::{AnyCoder, Coder};
 use crate::detect::Kind;
-use crate::mixing::alphabet::{Alphabet, Branch};
+use crate::mixing::alphabet::{Alphabet, Branch, PLAIN};
 use crate::mixing::contexts::feature::{Feature, Needs};
 use crate::mixing::contexts::grid;
 use crate::mixing::history::matcher::Match;
@@ -19,6 +20,19 @@ use core::marker::PhantomData;
 /// False if the coder stopped it.
 pub fn code(path: Path, run: Run<'_, '_>) -> bool {
     if let Some(vectors) = path.vectors() {
+        run_if_exact!(
+            run,
+            vectors,
+            |Z| Job::<Z>(run, PhantomData),
+            BalancedText,
+            BalancedProse,
+            BalancedX86,
+            BalancedRecords,
+            BalancedBinary,
+            FastText,
+            FastX86,
+            FastBinary
+        );
         macro_rules! unrolled {
             ($($shape:ty),*) => {$(
                 if <$shape>::fits(run.recipe) {
@@ -41,7 +55,7 @@ impl<Z: Shape> Kernel for Job<'_, '_, Z> {
         let Run { recipe, state, slots, weights, random, learns, coder, bytes, offset, .. } =
             self.0;
         let network = Network::<Z>::new(recipe, slots, weights, random, learns);
-        let alphabet = Alphabet::of(state.kind);
+        let alphabet = Alphabet::of(Z::kind(state.kind));
         ByteCoder {
             recipe,
             needs: recipe.needs(),
@@ -83,11 +97,11 @@ impl<Z: Shape> ByteCoder<'_, Z> {
             let mut refuted = None;
             if self.flagged {
                 let best = self.best();
-                if best.length >= self.recipe.run_mode_length {
+                if best.length >= Z::recipe(self.recipe).run_mode_length {
                     let Some(repeated) = self.state.run_mode(
                         coder,
                         self.best,
-                        self.needs,
+                        Z::needs(self.needs),
                         self.learns,
                         &mut run[done..],
                         offset + done,
@@ -101,7 +115,11 @@ impl<Z: Shape> ByteCoder<'_, Z> {
                     self.expect();
                 } else if coder.bit(best.estimate.probability(), run[done] == best.expected) {
                     run[done] = best.expected;
-                    self.advance(best.expected, false);
+                    if best.length >= Z::recipe(self.recipe).unindexed_length {
+                        self.pass(best.expected);
+                    } else {
+                        self.advance(best.expected, false);
+                    }
                     done += 1;
                     if !coder.mark(offset + done - 1..offset + done) {
                         return false;
@@ -152,6 +170,8 @@ impl<Z: Shape> ByteCoder<'_, Z> {
             }
         }
         let (mut codeword, mut node, best) = (self.alphabet.codeword(byte), 0, self.best_index());
+        // Only in the plain alphabet does a slot's last nibble name the node that is likely to be next.
+        let guesses = coder.decodes() && core::ptr::eq(self.alphabet, &PLAIN);
         loop {
             for (expectation, codeword) in match_inputs.iter_mut().zip(&mut expected).take(matches)
             {
@@ -166,7 +186,7 @@ impl<Z: Shape> ByteCoder<'_, Z> {
             if !coder.decodes() {
                 next = self.take(node, nibble);
             }
-            self.network.predict(s, &match_inputs, match_inputs[best].confidence, coder.decodes());
+            self.network.predict(s, &match_inputs, match_inputs[best].confidence, guesses);
             nibble = self.network.code(coder, nibble);
             if coder.decodes() {
                 next = self.take(node, nibble);
@@ -188,7 +208,7 @@ impl<Z: Shape> ByteCoder<'_, Z> {
     #[inline(always)]
     fn take(&mut self, node: usize, nibble: usize) -> Branch {
         let next = self.alphabet.follow(node, nibble);
-        match (&next, self.state.kind) {
+        match (&next, Z::kind(self.state.kind)) {
             (&Branch::Byte(byte), _) => self.advance(byte, Z::FIXED),
             (_, Kind::Bitmap { stride }) => {
                 self.state.features.history =
@@ -204,13 +224,8 @@ impl<Z: Shape> ByteCoder<'_, Z> {
     /// matches say whether they are needed.
     #[inline(always)]
     fn advance(&mut self, byte: u8, eager: bool) {
-        let State { window, successors, features, kind, .. } = &mut *self.state;
-        let position = window.cursor.position;
-        window.push(byte);
-        features.follow(*kind, self.needs, window, byte);
-        if !Z::FIXED && self.needs.successors {
-            features.follow_successors(successors, byte);
-        }
+        let position = self.state.window.cursor.position;
+        self.follow(byte);
         if eager {
             self.prefetch_slots();
         }
@@ -219,6 +234,31 @@ impl<Z: Shape> ByteCoder<'_, Z> {
             matcher.advance(window, byte, position, self.learns);
         }
         self.prepare(eager);
+        self.prefetch_matches();
+    }
+
+    /// The same inside a long match, whose places are in the index already.
+    #[inline(always)]
+    fn pass(&mut self, byte: u8) {
+        self.follow(byte);
+        let State { window, matchers, .. } = &mut *self.state;
+        for matcher in &mut matchers[..Z::matches(self.recipe)] {
+            if self.learns {
+                matcher.learn(byte);
+            }
+            matcher.pass(window, byte);
+        }
+        self.prepare(false);
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, byte: u8) {
+        let State { window, successors, features, kind, .. } = &mut *self.state;
+        window.push(byte);
+        features.follow(Z::kind(*kind), Z::needs(self.needs), window, byte);
+        if !Z::FIXED && Z::needs(self.needs).successors {
+            features.follow_successors(successors, byte);
+        }
     }
 
     #[inline(always)]
@@ -239,11 +279,15 @@ impl<Z: Shape> ByteCoder<'_, Z> {
             self.best = select(matcher.state.estimate.strength > surest, index, self.best);
             surest = surest.max(matcher.state.estimate.strength);
         }
-        self.flagged = (surest >= self.recipe.flag_strength)
-            | (self.best().length >= self.recipe.run_mode_length);
+        self.flagged = (surest >= Z::recipe(self.recipe).flag_strength)
+            | (self.best().length >= Z::recipe(self.recipe).run_mode_length);
         if !prefetched && !self.flagged {
             self.prefetch_slots();
         }
+    }
+
+    #[inline(always)]
+    fn prefetch_matches(&self) {
         for matcher in &self.state.matchers[..Z::matches(self.recipe)] {
             matcher.prefetch(&self.state.window);
         }
@@ -256,7 +300,7 @@ impl<Z: Shape> ByteCoder<'_, Z> {
             self.state.features.values[Feature::Expected] =
                 select(best.class != 0, u32::from(best.expected) | 256, 0);
         }
-        if let Kind::Bitmap { stride } = self.state.kind {
+        if let Kind::Bitmap { stride } = Z::kind(self.state.kind) {
             self.state.features.history = grid::pixels(&self.state.window, stride, None);
         }
         self.network.prefetch_slots(&self.state.features, 0);

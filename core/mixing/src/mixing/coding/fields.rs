@@ -4,6 +4,7 @@
 //! earlier line, and the estimate of a number. A byte that a match or the text above is sure of costs
 //! one flag. Any other goes through the mixer, with digits coded in one nibble.
 
+use super::exact::{BalancedLines, BalancedTable, FastLines, run_if_exact};
 use super::run::{FieldModel, Run};
 use super::state::State;
 use crate::coder::{AnyCoder, Coder};
@@ -29,6 +30,14 @@ const LOG_REPLAY: usize = 24;
 pub fn code(path: Path, run: Run<'_, '_>, model: &mut FieldModel, layout: FieldFormat) -> bool {
     model.fields.start(layout, run.state.window.cursor.position, run.learns);
     if let Some(vectors) = path.vectors() {
+        run_if_exact!(
+            run,
+            vectors,
+            |Z| Job::<Z>(run, model, layout, PhantomData),
+            BalancedLines,
+            BalancedTable,
+            FastLines
+        );
         macro_rules! unrolled {
             ($($shape:ty),*) => {$(
                 if <$shape>::fits(run.recipe) {
@@ -54,7 +63,7 @@ impl<Z: Shape> Kernel for Job<'_, '_, '_, Z> {
             layout,
             _,
         ) = self;
-        let coder = &mut { coder };
+        let (coder, recipe) = (&mut { coder }, Z::recipe(recipe));
         let network = Network::<Z>::new(recipe, slots, weights, random, learns);
         let mut this = FieldCoder { recipe, learns, state, model, network };
         let mut done = 0;
@@ -63,7 +72,7 @@ impl<Z: Shape> Kernel for Job<'_, '_, '_, Z> {
             if this.state.matchers[0].state.length >= recipe.run_mode_length {
                 let rest = &mut bytes[done..];
                 let Some(repeated) =
-                    this.state.run_mode(coder, 0, Needs::default(), learns, rest, offset + done)
+                    this.state.run_mode(coder, 0, Needs::NONE, learns, rest, offset + done)
                 else {
                     return false;
                 };
@@ -191,7 +200,7 @@ impl<Z: Shape> FieldCoder<'_, '_, Z> {
         let (hashed, State { window, matchers, features, .. }) = (self.hashed(), &mut *self.state);
         let fields = &mut self.model.fields;
         let number = fields.describe(window, &mut features.values);
-        let has_word_contexts = !self.recipe.word_contexts.is_empty();
+        let has_word_contexts = !Z::recipe(self.recipe).word_contexts.is_empty();
         let [before, last] = (window.cursor.recent as u16).to_be_bytes();
         let after_word =
             has_word_contexts && last == b' ' && (before.is_ascii_alphabetic() || before >= 0x80);
@@ -222,7 +231,11 @@ impl<Z: Shape> FieldCoder<'_, '_, Z> {
             agreements.iter().fold(domain, |bits, &bit| bits << 1 | u32::from(bit));
         let among_words = has_word_contexts && domain % 2 == 1;
         self.network.prefetch_slots_of(
-            if among_words { self.recipe.word_contexts } else { self.recipe.contexts },
+            if among_words {
+                Z::recipe(self.recipe).word_contexts
+            } else {
+                Z::recipe(self.recipe).contexts
+            },
             features,
             0,
         );

@@ -27,7 +27,7 @@ pub fn code(
     while done < run.len() {
         if state.matchers[0].state.length >= MIN_REPEAT {
             let Some(repeated) =
-                state.run_mode(coder, 0, Needs::default(), true, &mut run[done..], offset + done)
+                state.run_mode(coder, 0, Needs::NONE, true, &mut run[done..], offset + done)
             else {
                 return false;
             };

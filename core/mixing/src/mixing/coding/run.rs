@@ -7,6 +7,7 @@ use crate::mixing::contexts::fields::tracker::Fields;
 use crate::mixing::history::hit_rates::{HitRates, JointRates};
 use crate::mixing::history::journal::Journaled;
 use crate::mixing::history::sizes::Sizes;
+use crate::mixing::levels::level::Level;
 use crate::mixing::mixer::recipe::Recipe;
 use crate::mixing::mixer::weights::Weights;
 use crate::vector::Lanes;
@@ -14,6 +15,7 @@ use bytemuck::Zeroable;
 
 /// Bytes of one kind, and all that codes them.
 pub struct Run<'a, 'b> {
+    pub level: &'a Level,
     pub recipe: &'a Recipe,
     pub state: &'a mut State,
     pub slots: &'a mut Journaled<Lanes>,

@@ -69,7 +69,9 @@ impl<Z: Shape, P: Predictor> Kernel for Job<'_, '_, '_, Z, P> {
     #[inline(always)]
     fn run<S: Simd>(self, s: S) -> bool {
         let Self { run, around, mut predictor, sampling, .. } = self;
-        let Run { recipe, state, slots, weights, random, learns, coder, bytes: run, offset } = run;
+        let Run {
+            recipe, state, slots, weights, random, learns, coder, bytes: run, offset, ..
+        } = run;
         predictor.start(around.start(sampling));
         let coder = &mut { coder };
         let network = Network::<Z>::new(recipe, slots, weights, random, learns);
@@ -81,7 +83,7 @@ impl<Z: Shape, P: Predictor> Kernel for Job<'_, '_, '_, Z, P> {
             if state.matchers[0].state.length >= LONG_REPEAT {
                 let (rest, start) = (&mut run[done..], state.window.cursor.position);
                 let Some(repeated) =
-                    state.run_mode(coder, 0, Needs::default(), learns, rest, offset + done)
+                    state.run_mode(coder, 0, Needs::NONE, learns, rest, offset + done)
                 else {
                     return false;
                 };

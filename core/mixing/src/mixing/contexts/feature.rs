@@ -157,7 +157,7 @@ impl IndexMut<Feature> for Values {
 }
 
 /// Which of the features that are costly to track a recipe uses.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Needs {
     pub shapes: bool,
     pub lines: bool,
@@ -170,22 +170,32 @@ pub struct Needs {
 }
 
 impl Needs {
-    pub fn of(features: impl Iterator<Item = Feature>) -> Self {
+    pub const NONE: Self = Self {
+        shapes: false,
+        lines: false,
+        structure: false,
+        successors: false,
+        operands: false,
+        strings: false,
+        extras: false,
+    };
+
+    pub const fn with(mut self, feature: Feature) -> Self {
         use Feature::*;
-        let mut needs = Self::default();
-        for feature in features {
-            let within = |first: Feature, last: Feature| {
-                (first as u8..=last as u8).contains(&(feature as u8))
-            };
-            needs.successors |= within(After1, After3);
-            needs.structure |= within(SecondLastWord, Numbers);
-            needs.operands |= within(Operand, LatestOperand);
-            needs.strings |= within(Countdown, Stretch);
-            needs.shapes |= within(Shape, LongShape);
-            needs.lines |= within(Column, Above);
-            needs.extras |= needs.structure || within(Byte2, After3);
-        }
-        needs
+        self.successors |= feature.is_among(After1, After3);
+        self.structure |= feature.is_among(SecondLastWord, Numbers);
+        self.operands |= feature.is_among(Operand, LatestOperand);
+        self.strings |= feature.is_among(Countdown, Stretch);
+        self.shapes |= feature.is_among(Shape, LongShape);
+        self.lines |= feature.is_among(Column, Above);
+        self.extras |= self.structure || feature.is_among(Byte2, After3);
+        self
+    }
+}
+
+impl Feature {
+    const fn is_among(self, first: Self, last: Self) -> bool {
+        first as u8 <= self as u8 && self as u8 <= last as u8
     }
 }
 

@@ -88,6 +88,16 @@ impl Matcher {
         self.hash(window);
     }
 
+    /// The same for a symbol of two bytes. `hit` says whether it was the expected one.
+    #[inline(always)]
+    pub fn advance_pair(&mut self, window: &Window, hit: bool, position: u32) {
+        self.hit_rates.update(self.state.estimate, hit);
+        self.step(hit, 2);
+        self.exchange(window, position);
+        self.consider(window, 2);
+        self.hash(window);
+    }
+
     /// Moves past a byte without indexing it or looking for a better match.
     #[inline(always)]
     pub fn pass(&mut self, window: &Window, byte: u8) {
@@ -138,17 +148,22 @@ impl Matcher {
 
     /// Learns how often such an expectation comes true.
     #[inline(always)]
-    fn learn(&mut self, byte: u8) {
+    pub fn learn(&mut self, byte: u8) {
         self.hit_rates.update(self.state.estimate, byte == self.state.expected);
     }
 
     /// Moves past the byte that the window has just taken.
     #[inline(always)]
     fn follow(&mut self, byte: u8) {
+        self.step(byte == self.state.expected, 1);
+    }
+
+    #[inline(always)]
+    fn step(&mut self, was_expected: bool, bytes: u32) {
         let state = &mut self.state;
-        let hit = (byte == state.expected) & (state.class != 0);
-        state.pointer = state.pointer.wrapping_add(1);
-        state.length = select(hit, state.length.wrapping_add(1), 0);
+        let hit = was_expected & (state.class != 0);
+        state.pointer = state.pointer.wrapping_add(bytes);
+        state.length = select(hit, state.length.wrapping_add(bytes), 0);
         state.misses = state.misses << 1 | u16::from(!hit);
     }
 

@@ -79,6 +79,12 @@ impl Window {
         self.bytes.at(position as usize)
     }
 
+    /// Two bytes, the first highest.
+    #[inline(always)]
+    pub fn pair_at(&self, position: u32) -> u16 {
+        u16::from_be_bytes([self.at(position), self.at(position.wrapping_add(1))])
+    }
+
     /// The byte `distance` before the next one.
     #[inline(always)]
     pub fn back(&self, distance: u32) -> u8 {

@@ -26,7 +26,7 @@ pub static BALANCED: Level = Level {
     undo_limits: UndoLimits::USUAL,
     recipes: &[
         TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY, SYMBOLS, LINES, TABLE,
-        PAGES, PROSE,
+        PAGES, PROSE, WORDS, SPELLING,
     ],
 };
 
@@ -40,6 +40,8 @@ pub const USUAL: Recipe = Recipe {
     fixed_strength: i16::MAX,
     new_slot_error: 0,
     learning_error: 0,
+    update_error: 0,
+    unindexed_length: u32::MAX,
     flag_strength: 30232,
     run_mode_length: 128,
     matches: 1,
@@ -288,4 +290,37 @@ pub const PAGES: Recipe = Recipe {
     ],
     prior: prior!("balanced-pages"),
     ..TABLE
+};
+
+/// The history is the ids of the last four tokens, each with its class in its highest nibble.
+pub const WORDS: Recipe = Recipe {
+    contexts: &[
+        order(0).within(15),
+        masked(0xF000_F000_F000).within(17),
+        masked(0xFFFF),
+        masked(0xFFFF_FFFF),
+    ],
+    selectors: &[Known, By(Part, 32), By(Shape, 256)],
+    counter_floor: 600,
+    new_slot_error: 4000,
+    learning_error: 4000,
+    update_error: 3000,
+    learning_rates: LearningRates { direction: 1200, rows: 150, ..USUAL.learning_rates },
+    ..USUAL
+};
+
+pub const SPELLING: Recipe = Recipe {
+    contexts: &[
+        order(1).with(&[Part]).within(13),
+        order(2).with(&[Part]).within(15),
+        order(2).within(14),
+        order(3),
+        order(4),
+        order(8),
+    ],
+    matches: 0,
+    selectors: &[Known, By(Column, 16)],
+    counter_floor: 400,
+    learning_rates: LearningRates { direction: 500, rows: 150, ..USUAL.learning_rates },
+    ..USUAL
 };

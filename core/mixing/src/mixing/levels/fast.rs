@@ -40,6 +40,8 @@ pub const USUAL: Recipe = Recipe {
     fixed_strength: i16::MAX,
     new_slot_error: 0,
     learning_error: 0,
+    update_error: 0,
+    unindexed_length: u32::MAX,
     flag_strength: 19232,
     run_mode_length: 48,
     matches: 1,

@@ -62,10 +62,17 @@ pub fn recipe_index(kind: Kind) -> Option<usize> {
     })
 }
 
+/// The recipes of word codes and of the spelling of new words, in a level that has them.
+pub const WORDS: usize = 14;
+pub const SPELLING: usize = 15;
 /// The most recipes that a level has.
-pub const RECIPES: usize = 14;
+pub const RECIPES: usize = 16;
 
 impl Level {
+    pub fn has_word_codes(&self) -> bool {
+        self.recipes.len() > SPELLING
+    }
+
     pub fn match_order(&self, kind: Kind) -> u32 {
         match kind {
             Kind::Symbols { order } => order,

@@ -125,8 +125,6 @@ pub struct Network<'a, Z> {
     matches: [Input; MAX_MATCHES],
     chosen_rows: [usize; MAX_SELECTORS],
     probabilities: Lanes,
-    /// Takes the update of a slot that is not made.
-    discarded: Lanes,
     shape: PhantomData<Z>,
 }
 
@@ -139,7 +137,7 @@ impl<'a, Z: Shape> Network<'a, Z> {
         random: &'a mut u32,
         learns: bool,
     ) -> Self {
-        let (weight_sets, rows, schedule) = weights.split();
+        let (recipe, (weight_sets, rows, schedule)) = (Z::recipe(recipe), weights.split());
         let lookup = Lookup { probes: [Probe::default(); _], rows: [0; _], node: 0 };
         let (mut line_masks, mut first_rows) = ([0; _], [0; _]);
         each!(Z, index < Z::contexts(recipe), {
@@ -166,7 +164,6 @@ impl<'a, Z: Shape> Network<'a, Z> {
             matches: [Input::default(); _],
             chosen_rows: [0; _],
             probabilities: Lanes::ZERO,
-            discarded: Lanes::ZERO,
             shape: PhantomData,
         }
     }
@@ -174,7 +171,7 @@ impl<'a, Z: Shape> Network<'a, Z> {
     /// Starts loading the slots of a nibble that has contexts of its own.
     #[inline(always)]
     pub fn prefetch_slots(&mut self, features: &Features, node: usize) {
-        self.prefetch_slots_of(self.recipe.contexts, features, node);
+        self.prefetch_slots_of(Z::recipe(self.recipe).contexts, features, node);
     }
 
     /// The same with other contexts in the places of the recipe's.
@@ -189,12 +186,18 @@ impl<'a, Z: Shape> Network<'a, Z> {
         each!(Z, index < contexts.len(), {
             prefetch(self.slots.as_chunks::<2>().0, self.next.probes[index].line as usize);
         });
+        self.choose_rows(features);
+        self.next.node = node;
+    }
+
+    /// Chooses the rows that features decide, for the round that was prefetched last.
+    #[inline(always)]
+    pub fn choose_rows(&mut self, features: &Features) {
         for index in 0..Z::selectors(self.recipe) {
-            if let Selector::By(feature, values) = self.recipe.selectors[index] {
+            if let Selector::By(feature, values) = Z::recipe(self.recipe).selectors[index] {
                 self.next.rows[index] = features.values[feature] as usize & (values - 1);
             }
         }
-        self.next.node = node;
     }
 
     /// Starts loading the slots of a byte's later nibble, which are in the page of its first.
@@ -257,7 +260,7 @@ impl<'a, Z: Shape> Network<'a, Z> {
         }
         let mut rows: [&[Lanes]; MAX_SELECTORS] = [&[]; _];
         for (selector, chosen) in rows[..Z::selectors(self.recipe)].iter_mut().enumerate() {
-            let row = match self.recipe.selectors[selector] {
+            let row = match Z::recipe(self.recipe).selectors[selector] {
                 Selector::Known => known * 4 + usize::from(MATCH_GRADES[match_class % 32]),
                 Selector::Node => self.current.node,
                 Selector::MatchClass => match_class,
@@ -302,32 +305,38 @@ impl<'a, Z: Shape> Network<'a, Z> {
     /// Counts the nibble in every context's slot, and moves the weights against the error on its path.
     #[inline(always)]
     pub fn learn<S: Simd>(&mut self, s: S, nibble: usize) {
-        let random = self.random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        *self.random = random;
-        let update = SlotUpdate::new(s, nibble % 16, self.probabilities, self.recipe, random);
-        let surprise = if self.recipe.new_slot_error == 0 {
+        let recipe = Z::recipe(self.recipe);
+        let surprise = if recipe.new_slot_error == 0 {
             u32::MAX
         } else {
-            path_error(&self.probabilities, nibble % 16)
+            path_error(self.probabilities, nibble % 16)
         };
-        let allocates = surprise >= self.recipe.new_slot_error;
-        if self.slots.is_recording() {
-            self.found[..Z::contexts(self.recipe)]
-                .iter()
-                .for_each(|(found, _)| self.slots.record(found.index as usize));
+        if surprise < recipe.update_error {
+            return;
         }
+        let random = self.random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        *self.random = random;
+        let update = SlotUpdate::new(s, nibble % 16, self.probabilities, recipe, random);
+        let allocates = surprise >= recipe.new_slot_error;
+        if self.slots.is_recording() {
+            each!(Z, index < Z::contexts(self.recipe), {
+                self.slots.record(self.found[index].0.index as usize);
+            });
+        }
+        // It takes the update of a slot that is not made.
+        let mut discarded = Lanes::ZERO;
         each!(Z, index < Z::contexts(self.recipe), {
             let (found, slot) = self.found[index];
             let is_kept = allocates | (found.last_nibble() != NO_NIBBLE);
             let place = self.slots.recorded(found.index as usize);
-            update.apply(s, found, slot, select(is_kept, place, &mut self.discarded));
+            update.apply(s, found, slot, select(is_kept, place, &mut discarded));
         });
         if let Some(rates) = self.rates
-            && surprise >= self.recipe.learning_error
+            && surprise >= Z::recipe(self.recipe).learning_error
         {
             self.learn_weights(s, nibble % 16, rates, Lanes::splat((random >> 14 & 255) as i16));
             if self.schedule.tick() {
-                self.rates = Some(self.schedule.rates(self.recipe));
+                self.rates = Some(self.schedule.rates(Z::recipe(self.recipe)));
             }
         }
     }
@@ -337,7 +346,7 @@ impl<'a, Z: Shape> Network<'a, Z> {
         let (contexts, matches) = (Z::contexts(self.recipe), Z::matches(self.recipe));
         let predicted = s.shift_right::<1>(s.xor(self.probabilities, Lanes::splat(i16::MIN)));
         let error = s.and(s.sub(HALF_OUTCOMES[nibble], predicted), ON_PATH[nibble]);
-        if !Z::FIXED && self.recipe.fine_steps {
+        if !Z::FIXED && Z::recipe(self.recipe).fine_steps {
             return self.learn_finely(s, error, rates, dither);
         }
         let (logit_step, direction_step) =

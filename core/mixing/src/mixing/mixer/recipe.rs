@@ -5,6 +5,8 @@ use crate::mixing::contexts::context::Context;
 use crate::mixing::contexts::feature::{Feature, Needs};
 
 pub const MAX_CONTEXTS: usize = 40;
+/// [`each`](super::shape::each) writes out so many steps.
+const MAX_FIXED_CONTEXTS: usize = 9;
 pub const MAX_MATCHES: usize = 5;
 pub const MAX_SELECTORS: usize = 8;
 /// The order of a match that suits text.
@@ -25,6 +27,8 @@ pub struct Recipe {
     pub flag_strength: i16,
     /// In fields, a byte that the text above expects with at least this strength is not put to the matches.
     pub fixed_strength: i16,
+    /// A byte that is flagged inside a match this long is not indexed for later matches.
+    pub unindexed_length: u32,
     /// A match this long is followed without learning any context.
     pub run_mode_length: u32,
     /// One for each row of corrections.
@@ -39,6 +43,8 @@ pub struct Recipe {
     pub new_slot_error: u32,
     /// The weights learn only from an error of at least this, which saves time. It needs a `new_slot_error`.
     pub learning_error: u32,
+    /// Nothing at all is learned from an error below this, which saves more.
+    pub update_error: u32,
     /// Whether weights move in finer steps, which no fixed shape does.
     pub fine_steps: bool,
     pub learning_rates: LearningRates,
@@ -63,11 +69,27 @@ impl Recipe {
         self.contexts.len() + self.matches
     }
 
-    pub fn needs(&self) -> Needs {
-        let selected = self.selectors.iter().filter_map(|&selector| {
-            if let Selector::By(feature, _) = selector { Some(feature) } else { None }
-        });
-        Needs::of(self.contexts.iter().flat_map(|context| context.features).chain(selected))
+    pub const fn needs(&self) -> Needs {
+        let (mut needs, mut contexts, mut selectors) = (Needs::NONE, self.contexts, self.selectors);
+        while let [Context { features: [first, second, third], .. }, rest @ ..] = contexts {
+            (needs, contexts) = (needs.with(*first).with(*second).with(*third), rest);
+        }
+        while let [selector, rest @ ..] = selectors {
+            if let Selector::By(feature, _) = selector {
+                needs = needs.with(*feature);
+            }
+            selectors = rest;
+        }
+        needs
+    }
+
+    /// Whether a loop that is written out for its contexts can serve it.
+    pub const fn can_be_fixed(&self) -> bool {
+        let mut contexts = self.contexts;
+        while let [Context { features: [_, _, Feature::Nothing], .. }, rest @ ..] = contexts {
+            contexts = rest;
+        }
+        contexts.is_empty() && self.contexts.len() <= MAX_FIXED_CONTEXTS && !self.fine_steps
     }
 }
 

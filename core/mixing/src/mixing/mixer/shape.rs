@@ -4,13 +4,30 @@
 //! runs as [`Open`]. A recipe predicts the same under either.
 
 use super::recipe::Recipe;
-use crate::mixing::contexts::feature::Feature;
+use crate::detect::Kind;
+use crate::mixing::contexts::feature::Needs;
 
 pub trait Shape {
     const FIXED: bool;
     fn contexts(recipe: &Recipe) -> usize;
     fn matches(recipe: &Recipe) -> usize;
     fn selectors(recipe: &Recipe) -> usize;
+
+    /// These three give back what they are given, as a constant if the loop is for one recipe alone.
+    #[inline(always)]
+    fn recipe(given: &Recipe) -> &Recipe {
+        given
+    }
+
+    #[inline(always)]
+    fn needs(given: Needs) -> Needs {
+        given
+    }
+
+    #[inline(always)]
+    fn kind(given: Kind) -> Kind {
+        given
+    }
 }
 
 /// Takes its counts from the recipe.
@@ -44,19 +61,15 @@ impl<const CONTEXTS: usize, const SELECTORS: usize, const MATCHES: usize>
     pub fn fits(recipe: &Recipe) -> bool {
         (recipe.contexts.len(), recipe.matches, recipe.selectors.len())
             == (CONTEXTS, MATCHES, SELECTORS)
-            && !recipe.fine_steps
+            && recipe.can_be_fixed()
             && (MATCHES > 1 || !recipe.needs().extras)
-            && recipe.contexts.iter().all(|context| context.features[2] == Feature::Nothing)
     }
 }
 
 impl<const CONTEXTS: usize, const SELECTORS: usize, const MATCHES: usize> Shape
     for Fixed<CONTEXTS, SELECTORS, MATCHES>
 {
-    const FIXED: bool = {
-        assert!(CONTEXTS <= 9, "`each` writes out nine steps");
-        true
-    };
+    const FIXED: bool = true;
 
     #[inline(always)]
     fn contexts(_: &Recipe) -> usize {

@@ -29,7 +29,7 @@ pub static ON_PATH: [Lanes; 32] = paths(-1, -1);
 
 /// The sum of the chances, in 65536ths, that the nibble's four decisions would go the other way.
 #[inline(always)]
-pub fn path_error(probabilities: &Lanes, nibble: usize) -> u32 {
+pub fn path_error(probabilities: Lanes, nibble: usize) -> u32 {
     let error = |depth: usize| {
         let child = (LANES + nibble) >> (3 - depth);
         u32::from((probabilities.0[child / 2 % LANES] ^ -(child as i16 & 1)) as u16)

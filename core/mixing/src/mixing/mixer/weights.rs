@@ -32,6 +32,10 @@ impl Weights {
         self.lanes.resize(Self::len(recipe), Lanes::ZERO);
     }
 
+    pub fn has_started(&self) -> bool {
+        !self.lanes.is_empty()
+    }
+
     pub fn len(recipe: &Recipe) -> usize {
         let rows: usize = recipe.selectors.iter().map(|selector| selector.rows()).sum();
         recipe.inputs() * WEIGHT_SETS * 2 + rows * (recipe.inputs() + 1)

@@ -18,7 +18,7 @@ use std::{env, format, fs};
 
 const KINDS: [&str; RECIPES] = [
     "text", "script", "wide", "x86", "arm64", "records", "bitmap", "samples", "binary", "symbols",
-    "lines", "table", "pages", "prose",
+    "lines", "table", "pages", "prose", "words", "spelling",
 ];
 
 fn folder() -> PathBuf {

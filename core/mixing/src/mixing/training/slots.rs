@@ -71,7 +71,7 @@ fn count(text: &[u8]) -> HashMap<Slot, [f64; 16]> {
             (next, codeword) = (LATIN.follow(node, codeword % 16), codeword / 16);
         }
         window.push(byte);
-        features.follow(Kind::Text, Needs::default(), &window, byte);
+        features.follow(Kind::Text, Needs::NONE, &window, byte);
     }
     counts
 }

@@ -5,7 +5,7 @@ use crate::coder::{Learner, Poll};
 use crate::inputs::Random;
 use crate::interrupt::Interrupt;
 use crate::mixing::levels::level::Level;
-use crate::mixing::mixer::prior::{DEPTHS, UNIT, depth};
+use crate::mixing::mixer::prior::{DEPTHS, UNIT, UNTRAINED_TOTAL, depth};
 use crate::mixing::mixer::weights::WEIGHT_SETS;
 use crate::mixing::model::MixingModel;
 use crate::model::AnyModel;
@@ -21,8 +21,6 @@ const FILE_LEN: usize = 200_000;
 const GAIN: f32 = 2.0;
 /// A file counts in full for a recipe that it gave this many rounds.
 const FULL_ROUNDS: f32 = 30_000.0;
-/// The sum of the logits' weights before training, in stored units.
-const FIRST_TOTAL: f32 = 220.0;
 
 pub fn train(level: &Level, recipe: usize, folder: &std::path::Path) -> Vec<u8> {
     let listed = ["train", "everyday-tuned"].map(|set| fs::read_dir(folder.join(set)).unwrap());
@@ -53,7 +51,7 @@ pub fn train(level: &Level, recipe: usize, folder: &std::path::Path) -> Vec<u8> 
 
 /// Equal weights for the logits, and none for the directions.
 fn untrained(inputs: usize) -> Vec<f32> {
-    let share = FIRST_TOTAL / (inputs + 1) as f32;
+    let share = f32::from(UNTRAINED_TOTAL) / (inputs + 1) as f32;
     let weight = |index: usize| if (index / DEPTHS).is_multiple_of(2) { share } else { 0.0 };
     (0..inputs * WEIGHT_SETS * 2 * DEPTHS).map(weight).collect()
 }

@@ -7,11 +7,13 @@ extern crate alloc;
 extern crate std;
 
 pub mod arrays;
+mod coders;
 pub mod mixing;
 pub mod sequences;
 #[cfg(test)]
 mod specialist_testing;
 
+pub use coders::CODERS;
 use ctxcomp_base::{coder, error, interrupt, memory, model, vector};
 use ctxcomp_content::detect;
 #[cfg(test)]

@@ -6,6 +6,7 @@ pub mod machine;
 use crate::coder::{Coder, Learner, Poll, RangeDecoder, RangeEncoder};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
+use crate::layout::Extent;
 use crate::memory::try_box;
 use alloc::boxed::Box;
 
@@ -66,6 +67,17 @@ pub fn code_bytes<C: Coder + ?Sized>(
 pub trait AnyModel: Send + Sync {
     fn encode(&mut self, coder: &mut RangeEncoder<'_>, block: &mut [u8]);
     fn decode(&mut self, coder: &mut RangeDecoder<'_>, block: &mut [u8]);
+    /// Encodes with what is known of `parts` of the block, which are in order. True if that has changed what
+    /// the model learned, so that [`learn`](Self::learn) would not come to the same state.
+    fn encode_parts(
+        &mut self,
+        coder: &mut RangeEncoder<'_>,
+        block: &mut [u8],
+        _parts: &[Extent],
+    ) -> bool {
+        self.encode(coder, block);
+        false
+    }
     /// Codes with any other coder.
     fn code(&mut self, coder: &mut dyn Coder, block: &mut [u8]);
     /// [`learn`](Self::learn) calls it by itself.

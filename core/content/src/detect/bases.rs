@@ -24,7 +24,7 @@ pub fn base_of(letter: u8) -> Option<u32> {
 }
 
 /// Whether a piece is text with a good share of bases in runs.
-fn has_bases(piece: &[u8]) -> bool {
+pub(super) fn has_bases(piece: &[u8]) -> bool {
     // A few probes rule out most data.
     let probes = piece.iter().step_by(61);
     if piece.len() >= PIECE

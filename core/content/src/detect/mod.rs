@@ -8,22 +8,33 @@ pub mod bases;
 mod channels;
 mod few_values;
 mod kinds;
+mod samples;
+mod sequences;
 mod weights;
 
 pub(crate) use channels::channels;
 pub use kinds::*;
+pub use sequences::NumberedLines;
 
 use crate::error::Result;
 use crate::memory::push;
 use alloc::vec::Vec;
 use core::ops::Range;
-use ctxcomp_base::layout::Extent;
+use ctxcomp_base::layout::{Extent, Layout};
 
 /// Finds the first extent in some bytes. Its offset says only where it starts in the layout's period.
 type Detector = fn(&[u8]) -> Option<Extent>;
 
 /// Each sees what those before it have left.
-const DETECTORS: &[Detector] = &[weights::find, few_values::find];
+const DETECTORS: &[Detector] = &[
+    weights::find,
+    few_values::find,
+    arrays::first_extent,
+    sequences::find_wrapped_reads,
+    sequences::find_plain,
+    sequences::find_numbered_lines,
+    samples::find,
+];
 
 #[derive(Clone, Default)]
 pub(crate) struct Detectors {
@@ -33,8 +44,18 @@ pub(crate) struct Detectors {
 
 impl Detectors {
     /// The extents in a range of a block's text, in order. A block's ranges come in order too.
-    pub fn guess(&mut self, text: &[u8], range: Range<usize>) -> Result<Vec<Extent>> {
+    pub fn guess(&mut self, text: &[u8], mut range: Range<usize>) -> Result<Vec<Extent>> {
         let mut extents = Vec::new();
+        if let Some(before) = self.open.as_ref().filter(|_| range.start == 0) {
+            let (layout, offset) = (before.layout, before.offset + before.range.len() as u64);
+            range.start = sequel_len(&text[range.clone()], layout, offset);
+            if range.start > 0 {
+                push(
+                    &mut extents,
+                    Extent { range: 0..range.start, layout, offset: offset % layout.period() },
+                )?;
+            }
+        }
         search(DETECTORS, text, range, &mut extents)?;
         if let (Some(before), Some(first)) = (self.open.take(), extents.first_mut()) {
             let (offset, period) =
@@ -48,6 +69,15 @@ impl Detectors {
         }
         self.open = extents.last().filter(|last| last.range.end == text.len()).cloned();
         Ok(extents)
+    }
+}
+
+/// How many bytes carry on a guess of which `offset` have gone by. That takes less evidence than a new guess.
+fn sequel_len(bytes: &[u8], layout: Layout, offset: u64) -> usize {
+    match layout {
+        Layout::Numbers { .. } => arrays::sequel_len(bytes, layout, offset),
+        Layout::Bases => sequences::sequel_len(bytes),
+        _ => samples::sequel_len(bytes, layout, offset),
     }
 }
 

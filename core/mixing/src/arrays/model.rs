@@ -150,6 +150,11 @@ impl Arrays {
         })
     }
 
+    /// Says that another array comes, whose grid must be looked for even if its records are the same.
+    pub fn start_array(&mut self) {
+        (self.since_survey, self.surveys) = (STRETCH, 0);
+    }
+
     /// The run that would carry on from the last one.
     pub fn sequel(&self) -> Framing {
         Framing { layout: self.layout, phase: self.partial_len }
@@ -163,6 +168,18 @@ impl Arrays {
         offset: usize,
         run: Framing,
     ) -> bool {
+        self.code_rows(coder, bytes, offset, run, 0)
+    }
+
+    /// The same for an array that is said to have so many records in a `row`, or 0.
+    pub fn code_rows<C: Coder + ?Sized>(
+        &mut self,
+        coder: &mut C,
+        bytes: &mut [u8],
+        offset: usize,
+        run: Framing,
+        row: usize,
+    ) -> bool {
         if self.layout.fields().is_empty() || !usually(coder, run == self.sequel()) {
             self.switch_to(signalling::layout(coder, &run.layout));
             self.partial_len = below(coder, self.layout.stride(), run.phase);
@@ -175,7 +192,7 @@ impl Arrays {
         while bytes.len() - done >= stride {
             let records = self.code_plans(coder, &bytes[done..]);
             for stretch in bytes[done..done + records * stride].chunks_mut(STRETCH * stride) {
-                self.code_grid(coder, stretch);
+                self.code_grid(coder, stretch, row);
                 if !Path::best().run_scalar(Records {
                     model: self,
                     coder,
@@ -294,7 +311,7 @@ impl Arrays {
         records
     }
 
-    fn code_grid<C: Coder + ?Sized>(&mut self, coder: &mut C, records: &[u8]) {
+    fn code_grid<C: Coder + ?Sized>(&mut self, coder: &mut C, records: &[u8], stated_row: usize) {
         let (fields, len) = (self.layout.fields().len(), records.len() / self.layout.stride());
         self.since_survey += len;
         if self.since_survey < SURVEY || len < SECTION_UNIT {
@@ -320,8 +337,15 @@ impl Arrays {
             let stretch = rows::Stretch { value, start: -(known as isize), len, reach };
             // Planes show only once a few have gone by, so the search is repeated at growing distances.
             let thorough = self.surveys < 4 || self.surveys.is_multiple_of(4);
+            let is_stated = self.surveys == 1
+                && (rows::MIN_ROW..rows::MAX_ROW.min(reach)).contains(&stated_row);
+            let present = if is_stated && grid.row != stated_row {
+                Grid { row: stated_row, plane: 0 }
+            } else {
+                grid
+            };
             grid =
-                rows::find(&stretch, self.grid, thorough, bytemuck::cast_slice_mut(&mut self.room));
+                rows::find(&stretch, present, thorough, bytemuck::cast_slice_mut(&mut self.room));
         }
         if !usually(coder, grid == self.grid) {
             self.surveys = 0;

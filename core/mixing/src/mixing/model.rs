@@ -7,21 +7,24 @@ use super::engine::code_by_any_coder;
 use super::history::sizes::Sizes;
 use super::levels::level::Level;
 use super::levels::{BALANCED, FAST};
-use crate::coder::{AnyCoder, Coder};
+use crate::coder::{AnyCoder, Coder, RangeEncoder};
 use crate::detect::{Before, Kind, PIECE, RunFinder};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::memory::try_box;
+use crate::model::bitwise::code_raw;
+use crate::model::machine::Isa;
 use crate::model::{AnyModel, BoxedModel};
 use crate::vector::Path;
 use alloc::boxed::Box;
+use ctxcomp_base::layout::{Extent, Layout};
 
 /// The weights of `balanced` alone take 4 MB, and with smaller tables than this leaves, its further
 /// contexts would gain nothing.
 const LEAST_FOR_BALANCED: u64 = 8 << 20;
 
 /// Word codes pay only in long text, and their vocabulary is worth its room only beside large tables.
-const LEAST_FOR_WORDS: usize = 900 << 10;
+const LEAST_FOR_WORDS: usize = 768 << 10;
 const LEAST_LINES_FOR_WORDS: usize = 1 << 19;
 
 impl Level {
@@ -91,27 +94,38 @@ impl MixingModel {
             self.dispatcher.carry_on(coder, block, 0);
             return;
         }
-        if self.code_runs(coder, block).is_err() {
-            coder.run_out_of_memory();
-        }
+        self.code_runs(coder, block, &[]).unwrap_or_else(|_| coder.run_out_of_memory());
     }
 
-    fn code_runs(&mut self, coder: &mut AnyCoder<'_, '_>, block: &mut [u8]) -> Result<()> {
+    fn code_runs(
+        &mut self,
+        coder: &mut AnyCoder<'_, '_>,
+        block: &mut [u8],
+        parts: &[Extent],
+    ) -> Result<()> {
+        let mut sections = parts.iter().filter_map(Section::of).peekable();
         let (mut offset, mut finder) = (0, RunFinder::default());
         let wants_words = !coder.decodes() && self.is_for_word_codes(block);
         while offset < block.len() {
             let (rest, engine) = (&mut block[offset..], &self.dispatcher.engine);
             let (before, seldom_changes) =
                 (engine.state.kind, offset == 0 && engine.position() > 0);
+            let section = sections.next_if(|section| section.start == offset && !wants_words);
             let run = if coder.decodes() {
                 (None, rest.len())
             } else if wants_words {
                 (None, word_model(&mut self.words)?.plan(rest)?)
+            } else if let Some(Section { isa, len, .. }) = section {
+                (Some(Kind::Code(isa)), len)
             } else {
-                let (kind, len) = self.choose_run(&mut finder, rest);
+                let end = sections.peek().map_or(rest.len(), |section| section.start - offset);
+                let (kind, len) = self.choose_run(&mut finder, &rest[..end]);
                 (Some(kind), len)
             };
             let (kind, len) = header::code(coder, run, before, rest.len(), seldom_changes);
+            if let Some(Kind::Code(_)) = kind {
+                self.code_address(coder, section.map(|section| section.address));
+            }
             // Only damage announces word codes where there are none.
             self.in_words = kind.is_none() && self.has_word_codes();
             let finished = if self.in_words {
@@ -131,6 +145,16 @@ impl MixingModel {
             offset += len;
         }
         Ok(())
+    }
+
+    /// Codes the address of a run of machine code, if it is known and is not the one that is expected.
+    fn code_address(&mut self, coder: &mut AnyCoder<'_, '_>, address: Option<u32>) {
+        let engine = &mut self.dispatcher.engine;
+        let origin =
+            address.map_or(engine.origin, |address| engine.position().wrapping_sub(address));
+        if coder.uniform(2, (origin != engine.origin).into()) == 1 {
+            engine.origin = code_raw(coder, u32::BITS, origin.into()) as u32;
+        }
     }
 
     fn has_word_codes(&self) -> bool {
@@ -175,6 +199,26 @@ impl MixingModel {
     }
 }
 
+/// Machine code that a program's header has stated.
+#[derive(Clone, Copy)]
+struct Section {
+    start: usize,
+    len: usize,
+    isa: Isa,
+    address: u32,
+}
+
+impl Section {
+    /// A shorter one is not worth a run of its own.
+    const LEAST_LEN: usize = 512;
+
+    fn of(part: &Extent) -> Option<Self> {
+        let Layout::Code(isa) = part.layout else { return None };
+        let (start, len) = (part.range.start, part.range.len());
+        (len >= Self::LEAST_LEN).then_some(Self { start, len, isa, address: part.offset as u32 })
+    }
+}
+
 fn word_model(words: &mut Option<Box<WordModel>>) -> Result<&mut WordModel> {
     let model = words.take().map_or_else(|| try_box(WordModel::new()?), Ok)?;
     Ok(words.insert(model))
@@ -182,6 +226,17 @@ fn word_model(words: &mut Option<Box<WordModel>>) -> Result<&mut WordModel> {
 
 impl AnyModel for MixingModel {
     code_by_any_coder!();
+
+    fn encode_parts(
+        &mut self,
+        coder: &mut RangeEncoder<'_>,
+        block: &mut [u8],
+        parts: &[Extent],
+    ) -> bool {
+        let coder = &mut AnyCoder::Encoder(coder);
+        self.code_runs(coder, block, parts).unwrap_or_else(|_| coder.run_out_of_memory());
+        parts.iter().any(|part| Section::of(part).is_some())
+    }
 
     fn reserve(&mut self, len: usize) -> Result<()> {
         self.dispatcher.reserve(len)

@@ -15,7 +15,7 @@ pub(super) struct Letters {
     pub column: u32,
     /// The length of the last line of bases, and of the last one that another followed.
     last_width: u32,
-    full_width: u32,
+    pub full_width: u32,
     /// The last bytes, with zero for a base.
     recent: u32,
     /// The last interruption that was not a line end.

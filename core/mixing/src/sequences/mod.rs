@@ -7,6 +7,7 @@
 mod bases;
 mod letters;
 mod model;
+mod numbered;
 mod qualities;
 mod repeats;
 mod strand;

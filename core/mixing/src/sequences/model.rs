@@ -108,10 +108,22 @@ impl Sequences {
         if !coder.bit(1 << 15, resumes) {
             self.start_sequence();
         }
-        Path::best().run_scalar(Text { model: self, coder, bytes, offset })
+        self.code_lines(coder, bytes, offset, false)
     }
 
-    fn start_sequence(&mut self) {
+    /// Codes bytes that carry on from the last. With `expects_wraps`, a line of scores is expected to end
+    /// where the line of its bases did.
+    pub fn code_lines<C: Coder + ?Sized>(
+        &mut self,
+        coder: &mut C,
+        bytes: &mut [u8],
+        offset: usize,
+        expects_wraps: bool,
+    ) -> bool {
+        Path::best().run_scalar(Text { model: self, coder, bytes, offset, expects_wraps })
+    }
+
+    pub fn start_sequence(&mut self) {
         (self.line, self.len, self.lines) = (Line::Sequence, 0, 0);
         self.letters[0].start_sequence();
         self.bases.start_sequence();
@@ -172,6 +184,30 @@ impl Sequences {
         score
     }
 
+    /// Whether the scores have filled a line, and another is to come.
+    #[inline(always)]
+    fn is_at_wrap(&self) -> bool {
+        let width = self.letters[0].full_width.max(1);
+        self.lines > 1
+            && self.scores < self.len
+            && self
+                .len
+                .div_ceil(width)
+                .checked_sub(self.lines - 1)
+                .and_then(|lines| lines.checked_mul(width))
+                == Some(self.scores)
+    }
+
+    fn code_wrap<C: Coder + ?Sized>(&mut self, coder: &mut C, byte: u8) -> u8 {
+        let byte = self.letters[0].code_after_scores(coder, byte);
+        match byte {
+            b'\n' => self.lines -= 1,
+            b'\r' => {}
+            _ => self.scores += 1,
+        }
+        byte
+    }
+
     fn code_text<C: Coder + ?Sized>(&mut self, coder: &mut C, byte: u8) -> u8 {
         let byte = match self.line {
             Line::Qualities => self.letters[0].code_after_scores(coder, byte),
@@ -192,6 +228,7 @@ struct Text<'a, C: ?Sized> {
     coder: &'a mut C,
     bytes: &'a mut [u8],
     offset: usize,
+    expects_wraps: bool,
 }
 
 impl<C: Coder + ?Sized> Kernel for Text<'_, C> {
@@ -199,10 +236,13 @@ impl<C: Coder + ?Sized> Kernel for Text<'_, C> {
 
     #[inline(always)]
     fn run<S: Simd>(self, _: S) -> bool {
-        let Self { model, coder, bytes, offset } = self;
+        let Self { model, coder, bytes, offset, expects_wraps } = self;
         for (index, byte) in bytes.iter_mut().enumerate() {
             *byte = match model.line {
                 Line::Sequence => model.code_letter(coder, *byte),
+                Line::Qualities if expects_wraps && model.is_at_wrap() => {
+                    model.code_wrap(coder, *byte)
+                }
                 Line::Qualities if model.scores < model.len => model.code_score(coder, *byte),
                 _ => model.code_text(coder, *byte),
             };

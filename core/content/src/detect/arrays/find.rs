@@ -136,7 +136,7 @@ fn start_of(bytes: &[u8], layout: &Record, origin: usize, mut start: usize) -> u
 }
 
 /// The same records, begun at the first field that starts at or after `start`, and where that is.
-fn rotated(layout: &Record, origin: usize, start: usize) -> (Record, usize) {
+pub(super) fn rotated(layout: &Record, origin: usize, start: usize) -> (Record, usize) {
     let (stride, count) = (layout.stride(), layout.fields().len());
     let mut types = [Type::default(); MAX_FIELDS];
     types[..count].copy_from_slice(layout.fields());

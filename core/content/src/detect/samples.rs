@@ -1,0 +1,94 @@
+//! Finds pictures and sound that have no header.
+//!
+//! Working out a layout takes longer than the quickest coders do, so only some of the content is looked at.
+
+use super::{Class, Kind, PIECE, Sampling, classify, next_run};
+use ctxcomp_base::layout::{Element, Extent, Layout, Number, Picture};
+
+/// Only the last piece of every so many bytes is classified.
+const STEP: usize = 4 * PIECE;
+/// Shorter stretches are left to the frame's own model.
+const LEAST_LEN: usize = 2 * STEP;
+/// After a look, whether it finds samples or not, at most so many bytes are taken to be the same.
+const MOST_UNSEEN: usize = 512 << 10;
+/// Bytes that coincide at most this many percent as often as random ones are noise.
+const NOISE_LIMIT: u64 = 106;
+
+pub fn find(bytes: &[u8]) -> Option<Extent> {
+    let mut start = 0;
+    while start + LEAST_LEN <= bytes.len() {
+        let rest = &bytes[start..];
+        let binary = binary_len(&rest[..rest.len().min(MOST_UNSEEN)]);
+        if binary < LEAST_LEN {
+            start += binary + STEP;
+            continue;
+        }
+        match next_run(&rest[..binary], 0, None, NOISE_LIMIT) {
+            (Kind::Samples(sampling), len) => {
+                let end = start + len + extent_len(&rest[len..], sampling, len);
+                let range = start + sampling.phase as usize..end;
+                return Some(Extent { range, layout: layout(sampling), offset: 0 });
+            }
+            (_, len) => start += if len < LEAST_LEN { len } else { binary },
+        }
+    }
+    None
+}
+
+/// How many bytes carry on samples of which `offset` bytes have gone by.
+pub fn sequel_len(bytes: &[u8], layout: Layout, offset: u64) -> usize {
+    let (width, big_endian, channels, stride) = match layout {
+        Layout::Pixels(picture) => (
+            u32::from(picture.depth / 8),
+            picture.big_endian,
+            picture.channels.into(),
+            picture.row_bytes() as u32,
+        ),
+        Layout::Sound { number, channels } => {
+            (number.element.bytes() as u32, number.big_endian, channels, 0)
+        }
+        _ => return 0,
+    };
+    let phase = (offset % u64::from(width)) as u32;
+    extent_len(bytes, Sampling { width, big_endian, phase, channels, stride }, 0)
+}
+
+/// How far `bytes` are of this sampling, which has just held for `seen` bytes.
+fn extent_len(bytes: &[u8], sampling: Sampling, mut seen: usize) -> usize {
+    let (kind, mut done) = (Kind::Samples(sampling), 0);
+    loop {
+        done += binary_len(&bytes[done..bytes.len().min(done + MOST_UNSEEN.min(4 * seen))]);
+        let rest = &bytes[done..];
+        if rest.len() < PIECE {
+            return if done > 0 { bytes.len() } else { 0 };
+        }
+        match next_run(rest, 0, Some(kind), NOISE_LIMIT) {
+            (found, len) if found == kind => (done, seen) = (done + len, len),
+            _ => return done,
+        }
+    }
+}
+
+/// How far `bytes` seem to be binary data that is neither code nor noise.
+fn binary_len(bytes: &[u8]) -> usize {
+    let is_binary = |step: &&[u8]| {
+        matches!(classify(&step[STEP - PIECE..], 0, NOISE_LIMIT), Class::Binary | Class::Blank)
+    };
+    STEP * bytes.chunks_exact(STEP).take_while(is_binary).count()
+}
+
+fn layout(Sampling { width, big_endian, channels, stride, .. }: Sampling) -> Layout {
+    if stride == 0 {
+        let element = if width == 1 { Element::U8 } else { Element::I16 };
+        return Layout::Sound { number: Number { element, big_endian }, channels };
+    }
+    let pixel = width * channels;
+    Layout::Pixels(Picture {
+        width: stride / pixel,
+        channels: channels as u8,
+        depth: 8 * width as u8,
+        big_endian,
+        palette: false,
+        padding: (stride % pixel) as u8,
+    })
+}

@@ -4,7 +4,7 @@
 //! messages and scores. Which other coders work beside it is up to the level's policy.
 
 use super::{Key, ModelInfo, Spec};
-use ctxcomp_mixing::mixing::second::{BALANCED, FAST, MAX};
+use ctxcomp_mixing::mixing::{BALANCED, FAST, MAX};
 
 /// One of our own models, the quickest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use crate::error::{Result, error};
 use crate::extent_coder::CoderInfo;
 
-const FAMILIES: &[&[CoderInfo]] = &[ctxcomp_media::jpeg::CODERS];
+const FAMILIES: &[&[CoderInfo]] = &[ctxcomp_mixing::CODERS, ctxcomp_media::jpeg::CODERS];
 
 fn coders() -> impl Iterator<Item = &'static CoderInfo> {
     FAMILIES.iter().copied().flatten()

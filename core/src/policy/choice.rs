@@ -59,8 +59,10 @@ impl Chooser {
                 .then_some(Choice { coder, layout })
         });
         let Some(first) = candidates.clone().next() else { return Ok(None) };
-        // An array may hold anything, and a detector may be wrong.
-        let is_doubtful = !finding.is_stated || matches!(found, Layout::Numbers { .. });
+        // An array may hold anything, and a detector may be wrong. Bases are unmistakable, and a
+        // sample of them has none of their repeats.
+        let is_doubtful =
+            !finding.is_stated && found != Layout::Bases || matches!(found, Layout::Numbers { .. });
         if !is_doubtful && candidates.clone().count() == 1 {
             return Ok(Some(first));
         }

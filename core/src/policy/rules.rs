@@ -24,7 +24,16 @@ pub(super) const RULES: &[Rule] = &[
     Rule { reading: as_weights, least_len: 512, coders: ["", "", "", ""] },
     Rule { reading: as_pixels, least_len: 64, coders: ["", "", "", ""] },
     Rule { reading: as_sound, least_len: 512, coders: ["", "", "", ""] },
-    Rule { reading: as_numbers, least_len: 512, coders: ["", "", "", ""] },
+    Rule {
+        reading: as_numbers,
+        least_len: 512,
+        coders: ["", "arrays-fast", "arrays-balanced", "arrays-max"],
+    },
+    Rule {
+        reading: as_bases,
+        least_len: 256,
+        coders: ["", "bases-fast", "bases-balanced", "bases-max"],
+    },
 ];
 
 impl Rule {
@@ -35,6 +44,10 @@ impl Rule {
 
 fn as_jpeg(layout: Layout) -> Option<Layout> {
     (layout == Layout::Jpeg).then_some(layout)
+}
+
+fn as_bases(layout: Layout) -> Option<Layout> {
+    (layout == Layout::Bases).then_some(layout)
 }
 
 fn as_numbers(layout: Layout) -> Option<Layout> {

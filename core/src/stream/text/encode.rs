@@ -34,10 +34,9 @@ impl TextCoder {
         block.code.try_reserve_exact(text.len())?;
         let mut table =
             ExtentTable { entries: Vec::new(), rest: Rest::Modelled { is_alone: false } };
-        let mut coded = None;
+        let (mut coded, mut parts) = (None, Vec::new());
         if let Some(level) = context.settings.spec.level() {
-            let parts =
-                self.encode_extents(block, &mut text, &findings, &mut table, level, context)?;
+            parts = self.encode_extents(block, &mut text, &findings, &mut table, level, context)?;
             let taken = table.entries.iter().map(|entry| entry.range.clone());
             let mut rest_len = 0;
             for gap in gaps(taken, text.len()) {
@@ -60,7 +59,7 @@ impl TextCoder {
                 Some(ExtentsHeader { len: block.table.len(), modelled_len });
         }
         let is_coded = match is_modelled {
-            true => self.encode_modelled(block, &mut text, context)?,
+            true => self.encode_modelled(block, &mut text, &parts, context)?,
             false => matches!(coded, Some(Rest::Coded(_))),
         };
         if is_plain && !is_coded {
@@ -219,6 +218,7 @@ impl TextCoder {
         &mut self,
         block: &mut Block,
         bytes: &mut [u8],
+        parts: &[Extent],
         context: Context<'_>,
     ) -> Result<bool> {
         let (is_fresh, start) = (self.model.is_none(), block.code.len());
@@ -226,8 +226,14 @@ impl TextCoder {
         model.reserve(bytes.len())?;
         resize(&mut block.code, start + bytes.len() - 1)?;
         let mut coder = RangeEncoder::new(&mut block.code[start..], context.interrupt);
-        model.encode(&mut coder, bytes);
+        let used_parts = model.encode_parts(&mut coder, bytes, parts);
         let len = coder.finish()?;
+        if used_parts && len.is_none() {
+            // A decoder learns stored bytes without knowing their parts.
+            self.restart_model();
+            block.place.header.restarts = true;
+            self.model_for(block, context)?.learn(bytes, context.interrupt)?;
+        }
         block.code.truncate(start + len.unwrap_or(0));
         block.is_independent &= is_fresh || len.is_none();
         Ok(len.is_some())

@@ -7,7 +7,7 @@ use super::words::{DAMAGED, Whole, read_part, write_part};
 use alloc::vec::Vec;
 use ctxcomp_base::Result;
 use ctxcomp_base::extent_coder::{BoxedCoder, ExtentCoder, Task};
-use ctxcomp_base::layout::{Layout, Number};
+use ctxcomp_base::layout::{Element, Layout, Number};
 use ctxcomp_base::memory::{append, try_box};
 
 /// So many pieces are worked on at a time.
@@ -25,12 +25,17 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// Any other layout than numbers and weights is a list of bytes.
+    pub fn list(number: Number) -> Self {
+        Self { number, channels: 1, row: 0 }
+    }
+
+    /// A layout that has no numbers is a list of bytes.
     pub fn of(layout: &Layout) -> Self {
         let (number, width, channels) = match *layout {
             Layout::Numbers { number, width, channels } => (number, width, channels),
             Layout::Weights { number, width } => (number, width, 1),
-            _ => (Number::little(ctxcomp_base::layout::Element::U8), 0, 1),
+            Layout::Sound { number, channels } => (number, 0, channels),
+            _ => (Number::little(Element::U8), 0, 1),
         };
         let row = width.checked_mul(channels).filter(|&row| row <= Layout::MAX_WIDTH);
         Self { number, channels: channels as usize, row: row.unwrap_or(0) as usize }

@@ -4,9 +4,9 @@
 //! chain of LMS filters then predicts its error, each what the one before has left. Further
 //! least-squares predictors may give second opinions, and a last, small one weighs all of these.
 
-use super::least_squares::{Fit, LeastSquares, Quad};
 use super::lms::{Filter, Lms, rounded};
 use super::window::Window;
+use crate::numbers::least_squares::{Fit, LeastSquares, Quad};
 use alloc::vec::Vec;
 use ctxcomp_base::Result;
 use ctxcomp_base::memory::try_collect;

@@ -8,7 +8,6 @@
 mod cascade;
 mod coder;
 mod law;
-mod least_squares;
 mod lms;
 mod samples;
 mod spread;
@@ -16,11 +15,11 @@ mod spread;
 mod tests;
 mod window;
 
+use crate::numbers::least_squares::Fit;
 use cascade::{Effort, Regression};
 use coder::SoundCoder;
 use ctxcomp_base::extent_coder::CoderInfo;
 use ctxcomp_base::layout::Layout;
-use least_squares::Fit;
 use lms::Filter;
 use samples::Encoding;
 

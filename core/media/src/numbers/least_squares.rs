@@ -4,7 +4,7 @@
 //! normal equations. All is in `f64`: resampled sound has an empty band, which leaves the equations
 //! so ill-conditioned that neither `f32` nor a strong ridge would do.
 
-use crate::numbers::words::room;
+use super::words::room;
 use alloc::vec::Vec;
 use ctxcomp_base::Result;
 use ctxcomp_base::vector::{Kernel, Path, Simd};
@@ -29,6 +29,7 @@ pub struct Fit {
     pub memory: f64,
     /// It is added to the diagonal, and draws the weights towards zero.
     pub ridge: f64,
+    /// With 0, only [`LeastSquares::solution`] solves.
     pub batches_per_solution: u32,
 }
 
@@ -102,6 +103,12 @@ impl LeastSquares {
     pub fn starting_from_last_input(mut self) -> Self {
         self.weights[self.quads - 1][2] = 1.0;
         self
+    }
+
+    /// The weights for all whole batches so far.
+    pub fn solution(&mut self) -> &[f64] {
+        self.solve(self.fit.ridge);
+        self.weights.as_flattened()
     }
 
     /// An observation comes in two parts. Here any finite value may stand for the target.
@@ -192,8 +199,8 @@ impl Kernel for EndOfBatch<'_> {
         let Self(this) = self;
         this.add_batch();
         (this.observations, this.batches) = (0, this.batches.wrapping_add(1));
-        let is_early = this.batches < EARLY_BATCHES;
-        if is_early || this.batches % this.fit.batches_per_solution == 0 {
+        let (is_early, interval) = (this.batches < EARLY_BATCHES, this.fit.batches_per_solution);
+        if interval > 0 && (is_early || this.batches % interval == 0) {
             this.solve(this.fit.ridge + if is_early { EARLY_RIDGE } else { 0.0 });
         }
     }

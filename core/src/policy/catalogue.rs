@@ -3,7 +3,13 @@
 use crate::error::{Result, error};
 use crate::extent_coder::CoderInfo;
 
-const FAMILIES: &[&[CoderInfo]] = &[ctxcomp_mixing::CODERS, ctxcomp_media::jpeg::CODERS];
+const FAMILIES: &[&[CoderInfo]] = &[
+    ctxcomp_mixing::CODERS,
+    ctxcomp_media::jpeg::CODERS,
+    ctxcomp_media::weights::CODERS,
+    ctxcomp_media::numbers::CODERS,
+    ctxcomp_media::sound::CODERS,
+];
 
 fn coders() -> impl Iterator<Item = &'static CoderInfo> {
     FAMILIES.iter().copied().flatten()

@@ -1,6 +1,6 @@
 //! Chooses the coder of an extent. Where the rules leave a choice, each candidate codes a sample.
 
-use super::rules::RULES;
+use super::rules::{NEEDS_LONG_SAMPLE, RULES};
 use crate::coder::RangeEncoder;
 use crate::error::Result;
 use crate::extent_coder::{CoderInfo, Task};
@@ -16,6 +16,7 @@ use alloc::vec::Vec;
 const SAMPLE_SHARE: usize = 32;
 const SAMPLE_LENS: [usize; 2] = [4 << 10, 128 << 10];
 const SAMPLE_ROWS: u64 = 8;
+const LONG_SAMPLE: usize = 1 << 20;
 /// A choice holds for so many bytes of one item, or of items with the same layout.
 const TRUSTED_IN_ITEM: usize = 8 << 20;
 const TRUSTED_ACROSS_ITEMS: usize = 128 << 10;
@@ -79,18 +80,32 @@ impl Chooser {
         let rows = (SAMPLE_ROWS * found.period()).min(most as u64) as usize;
         let sample_len = (len / SAMPLE_SHARE).max(rows).clamp(least, most).min(len);
         let start = (len - sample_len) / 2;
-        let (sample, offset) = (&mut bytes[start..][..sample_len], offset + start as u64);
+        let (sample, long_len) = (start..start + sample_len, len.min(LONG_SAMPLE));
         let mut best = None;
         for choice in candidates {
             if make_room((choice.coder.memory)(&choice.layout, sample_len)) {
-                let size = coded_len(choice, sample, offset, interrupt)?;
+                let mut size = coded_len(
+                    choice,
+                    &mut bytes[sample.clone()],
+                    offset + start as u64,
+                    interrupt,
+                )?;
+                if choice.coder.name == NEEDS_LONG_SAMPLE
+                    && size == sample_len
+                    && long_len > sample_len
+                    && make_room((choice.coder.memory)(&choice.layout, long_len))
+                {
+                    // The others would also do better on more bytes, so it must win by a fifth.
+                    let long = coded_len(choice, &mut bytes[..long_len], offset, interrupt)? as u64;
+                    size = (long * 5 / 4 * sample_len as u64 / long_len as u64) as usize;
+                }
                 best = best.filter(|&(least, _)| least <= size).or(Some((size, Some(choice))));
             }
         }
         if is_doubtful
             && let Some((least, _)) = best
             && make_room(spec.model_memory_for(sample_len as u64, u64::MAX))
-            && modelled_len(spec, sample, interrupt)? < least
+            && modelled_len(spec, &mut bytes[sample], interrupt)? < least
         {
             best = Some((0, None));
         }

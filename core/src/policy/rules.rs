@@ -21,9 +21,16 @@ pub(super) const RULES: &[Rule] = &[
         least_len: 256,
         coders: ["", "jpeg-fast", "jpeg-balanced", "jpeg-max"],
     },
-    Rule { reading: as_weights, least_len: 512, coders: ["", "", "", ""] },
+    Rule { reading: as_weights, least_len: 512, coders: ["weights"; 4] },
+    Rule { reading: as_wide_weights, least_len: 512, coders: ["linear"; 4] },
     Rule { reading: as_pixels, least_len: 64, coders: ["", "", "", ""] },
-    Rule { reading: as_sound, least_len: 512, coders: ["", "", "", ""] },
+    Rule {
+        reading: as_sound,
+        least_len: 512,
+        coders: ["", "sound-fast", "sound-balanced", "sound-max"],
+    },
+    Rule { reading: as_samples, least_len: 512, coders: ["linear", "", "", ""] },
+    Rule { reading: as_numbers, least_len: 512, coders: ["distinct"; 4] },
     Rule {
         reading: as_numbers,
         least_len: 512,
@@ -35,6 +42,10 @@ pub(super) const RULES: &[Rule] = &[
         coders: ["", "bases-fast", "bases-balanced", "bases-max"],
     },
 ];
+
+/// Values may repeat often in an extent and yet seldom in its sample. Where this coder declines a
+/// sample, it is tried on a longer one.
+pub(super) const NEEDS_LONG_SAMPLE: &str = "distinct";
 
 impl Rule {
     pub fn coder(&self, level: Level) -> Option<&'static CoderInfo> {
@@ -62,6 +73,15 @@ fn as_weights(layout: Layout) -> Option<Layout> {
         }
         _ => None,
     }
+}
+
+fn as_wide_weights(layout: Layout) -> Option<Layout> {
+    matches!(layout, Layout::Weights { number, .. } if number.element == Element::F64)
+        .then_some(layout)
+}
+
+fn as_samples(layout: Layout) -> Option<Layout> {
+    matches!(layout, Layout::Numbers { .. } | Layout::Sound { .. }).then_some(layout)
 }
 
 fn as_pixels(layout: Layout) -> Option<Layout> {

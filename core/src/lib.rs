@@ -36,7 +36,7 @@ mod tune;
 use ctxcomp_base::{
     coder, error, extent_coder, interrupt, layout, memory, size, threads, vector, wire,
 };
-use ctxcomp_content::{expansion, survey, unpack};
+use ctxcomp_content::{expansion, survey, tar, unpack};
 #[cfg(test)]
 use ctxcomp_testing::inputs;
 
@@ -51,11 +51,14 @@ pub use options::Options;
 pub use reference::Reference;
 pub use size::{format_size, parse_size};
 pub use storage::ReadAt;
+#[cfg(feature = "std")]
+pub use stream::{Archive, Rescue, rescue_tar};
 pub use stream::{Decoder, Encoder, LayoutUse, Status, compress, compress_bound, decompress};
 #[cfg(feature = "std")]
 pub use stream::{Reader, RecoveringReader, Repair, Scrub, Writer, is_whole, repair, scrub};
 pub use stream::{Recovery, recover};
 pub use stream::{SymbolDecoder, SymbolEncoder, compress_symbols, decompress_symbols};
+pub use tar::{Member, MemberKind};
 pub use tune::{
     MapModel, SkipTest, TuneProgress, TunedContext, Tuning, WeightedTree, map_model, skip_gain,
     tune, weigh_trees,

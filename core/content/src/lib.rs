@@ -10,6 +10,7 @@ pub mod detect;
 pub mod expansion;
 mod parse;
 pub mod survey;
+pub mod tar;
 pub mod unpack;
 
 use ctxcomp_base::{coder, error, interrupt, memory};

@@ -4,12 +4,14 @@ mod block;
 mod checks;
 pub(crate) mod extents;
 mod header;
+pub(crate) mod index;
 mod segment;
 mod walk;
 
 pub(crate) use crate::wire::Parse;
 pub(crate) use block::{
-    Anchor, BlockHeader, CopiesHeader, ExtentsHeader, MAX_LONG_BLOCK, Room, SECTIONS, Unpacking,
+    Anchor, BlockHeader, CopiesHeader, ExtentsHeader, IndexHeader, MAX_LONG_BLOCK, Room, SECTIONS,
+    Unpacking,
 };
 #[cfg(fuzzing)]
 pub use checks::VERIFIES;

@@ -81,6 +81,11 @@ impl Segment {
         self.content_limit
     }
 
+    /// The shares of its blocks so far.
+    pub fn shares(&self) -> u64 {
+        self.text
+    }
+
     pub fn is_empty(&self) -> bool {
         self.content == 0
     }

@@ -9,4 +9,4 @@ mod rules;
 
 pub(crate) use catalogue::coder;
 pub(crate) use choice::{Choice, Chooser};
-pub(crate) use rules::{RestOfText, coder_for_rest, longest_block};
+pub(crate) use rules::{RestOfText, archive_segment, coder_for_rest, longest_block};

@@ -128,6 +128,12 @@ pub(crate) fn coder_for_rest(level: Level, rest: &RestOfText<'_>) -> Option<&'st
     named(CODERS[level as usize]).filter(|_| is_on_its_own)
 }
 
+/// With an index, a segment that is this long ends with its member. Fetching a member decodes its
+/// segment up to there, and each new segment costs some size.
+pub(crate) fn archive_segment(spec: &Spec) -> u64 {
+    (spec.segment_size() / 2).max(spec.block_size() as u64)
+}
+
 /// How long a block may grow to hold a whole picture, if it may. The picture is in memory up to three
 /// times, and a fourth share is left to its coder.
 pub(crate) fn longest_block(spec: &Spec) -> Option<usize> {

@@ -122,6 +122,12 @@ impl<'a> Access<'a> {
         self.sections(located, 1..2)
     }
 
+    /// A block with only its index.
+    #[cfg(feature = "std")]
+    pub fn index(&mut self, located: &Located) -> Result<Block> {
+        self.sections(located, 0..1)
+    }
+
     fn sections(&mut self, located: &Located, wanted: Range<usize>) -> Result<Block> {
         let Located { place, position, payload_offset: mut offset } = *located;
         let mut block = Block { place, position, ..Block::default() };

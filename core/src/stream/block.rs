@@ -86,6 +86,10 @@ impl Block {
         verify(header.stored_check(previous_checksum, self.payload()), header.checksum)
     }
 
+    pub fn verify_index(&self) -> Result<()> {
+        self.verify_section(&self.index, self.place.header.index.map(|index| index.checksum))
+    }
+
     pub fn verify_copies(&self) -> Result<()> {
         self.verify_section(&self.copies, self.place.header.copies.map(|copies| copies.checksum))
     }

@@ -1,6 +1,8 @@
 //! Encoders and decoders: push and pull, one-shot calls, threads, seeking, recovery and `std::io`.
 
 mod access;
+#[cfg(feature = "std")]
+mod archive;
 mod block;
 mod cutter;
 mod decoder;
@@ -14,6 +16,7 @@ mod queue;
 #[cfg(feature = "std")]
 mod reader;
 mod recovery;
+mod roster;
 #[cfg(feature = "std")]
 mod seeking;
 mod segment;
@@ -28,6 +31,8 @@ mod worker;
 #[cfg(feature = "std")]
 mod writer;
 
+#[cfg(feature = "std")]
+pub use archive::{Archive, Rescue, rescue_tar};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use layouts::LayoutUse;

@@ -49,12 +49,17 @@ pub fn compress_bound(len: u64, spec: &Spec) -> u64 {
         blocks += len / LEAST_LEAD as u64;
         later_segments += 2 * (len / LEAST_LEAD as u64);
     }
+    if spec.has_index() {
+        // Names are taken from the content, and a segment may end when it is half full.
+        credit = len + 64 * (len / 512);
+        later_segments *= 2;
+    }
     if spec.unpacks() {
         // A few bytes may unpack to a whole block of text, and then turn out not to pay.
         blocks += len / least_block(spec.block_size()) as u64;
         later_segments += blocks / (half_segment / block).max(1);
         block_header += BlockHeader::UNPACKING_LEN as u64;
-        credit = most_credit(len, blocks + later_segments);
+        credit += most_credit(len, blocks + later_segments);
     }
     let block_headers = (blocks + later_segments).saturating_mul(block_header);
     let segment_headers = later_segments.saturating_mul(header + SegmentHeader::EXTRA_LEN as u64);

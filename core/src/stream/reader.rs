@@ -14,8 +14,8 @@ const MAX_RECENT: u64 = 64 << 20;
 /// Decompresses all the frames of a buffered reader, and refuses trailing junk.
 ///
 /// It can seek if the inner reader can. A seek itself reads only headers. A read after it decodes
-/// just the segments that hold the content asked for, or that its copies come from, on the calling
-/// thread. What has been decoded is kept within the memory limit, so reads near it are quick.
+/// just the segments that hold the content asked for, or that its copies come from.
+/// What has been decoded is kept within the memory limit, so reads near it are quick.
 pub struct Reader<R> {
     inner: R,
     options: Options,
@@ -202,6 +202,13 @@ impl<R: BufRead + Seek> Reader<R> {
         let mut reader = Self::new(inner, options);
         reader.clamp(0)?;
         Ok(reader)
+    }
+
+    /// Says that reading will go on up to this position, so that the segments on the way can be
+    /// decoded side by side. It is only a hint, for a reader that has sought or is
+    /// [`seekable`](Self::seekable).
+    pub fn will_read_until(&mut self, position: u64) {
+        self.seeking.iter_mut().for_each(|seeking| seeking.random.wanted_until = position);
     }
 
     /// The target, or the end if the content is shorter.

@@ -33,9 +33,12 @@ fn try_all_damage(options: &Options, content: &[u8]) -> u8 {
             0..3 => &[Some(NotCtxcomp)],
             // The flip may make it a skippable frame.
             3 => &[Some(NotCtxcomp), Some(Truncated)],
-            4 => &[Some(Unsupported)],
+            // It may make it another version, whose header is laid out in another way.
+            4 => &[Some(Unsupported), Some(Corrupt), Some(Truncated)],
             // The length of the options comes before the check that covers it.
             6 => &[Some(Corrupt), Some(Truncated)],
+            // A flag may make a header longer than what is left, or a segment's header skippable.
+            _ if frame[4] == 3 => &[Some(Corrupt), Some(Truncated)],
             // The last bits of a code may be free.
             _ => &[Some(Corrupt), None],
         };
@@ -50,7 +53,7 @@ fn every_cut_and_every_flipped_bit_is_caught() {
     // A coded block, a stored one and another coded one.
     let content = [text(16).repeat(4), noise(64, 256), text(16).repeat(2)].concat();
     for name in names() {
-        let memory = if name == "max" { ",memory=32M" } else { "" };
+        let memory = if ["max", "max-2"].contains(&name) { ",memory=32M" } else { "" };
         try_all_damage(&options(&format!("{name}:block=64,segment=1K{memory}")), &content);
     }
 }
@@ -74,7 +77,7 @@ fn so_it_is_in_recipes() {
         assert_eq!(try_all_damage(&options, &[file, vec![0; 500]].concat()), 4);
     }
     let abandoned = gzip(&noise(100, 256).repeat(30));
-    assert_eq!(try_all_damage(&crate::options("adsm:unpack=on"), &abandoned), 8 | 16);
+    assert_eq!(try_all_damage(&crate::options("adsm:unpack=on"), &abandoned), 16);
 }
 
 #[test]
@@ -89,13 +92,16 @@ fn so_it_is_in_sorted_blocks_arrays_and_sequences() {
 #[test]
 fn dropped_repeated_and_swapped_blocks_are_caught() {
     let content = noise(256, 256);
-    let whole = frame("fast:block=64", &content);
-    assert!(parse(&whole)[0].blocks.iter().all(|block| block.stored));
-    let (head, blocks) = whole.split_at(whole.len() - 4 * 71);
-    for order in [&[0, 2, 3][..], &[1, 2, 3], &[0, 1, 1, 2, 3], &[0, 2, 1, 3], &[3]] {
-        let blocks = order.iter().flat_map(|index| &blocks[index * 71..][..71]);
-        let stream: Vec<u8> = head.iter().chain(blocks).copied().collect();
-        assert_eq!(outcome(&stream, &content, &Options::new()), Some(Corrupt), "{order:?}");
+    for whole in ["fast-2:block=64", "fast:block=64"].map(|spec| frame(spec, &content)) {
+        let blocks = parse(&whole).remove(0).blocks;
+        assert!(blocks.iter().all(|block| block.stored));
+        let blocks: Vec<_> = blocks.iter().map(|it| [it.header, it.payload].concat()).collect();
+        let head = &whole[..whole.len() - blocks.concat().len()];
+        for order in [&[0, 2, 3][..], &[1, 2, 3], &[0, 1, 1, 2, 3], &[0, 2, 1, 3], &[3]] {
+            let blocks = order.iter().flat_map(|&index| &blocks[index]);
+            let stream: Vec<u8> = head.iter().chain(blocks).copied().collect();
+            assert_eq!(outcome(&stream, &content, &Options::new()), Some(Corrupt), "{order:?}");
+        }
     }
 }
 
@@ -106,7 +112,7 @@ fn foreign_and_later_streams_are_told_apart() {
         (b"\x1F\x8B\x08\0".to_vec(), NotCtxcomp, "not a ctxcomp stream"),
         ([&good[..], b"\0"].concat(), NotCtxcomp, "trailing junk"),
         (Vec::new(), Truncated, "empty"),
-        (header(&[3, 18, 0]), Unsupported, "version 3"),
+        (header(&[4, 18, 0]), Unsupported, "version 4"),
         (header(&[1, 200, 0]), Unsupported, "model id 200"),
         (header(&[1, 18, 2]), Unsupported, "reserved bit"),
         (header(&[2, 18, 4]), Unsupported, "reserved bit"),

@@ -45,7 +45,7 @@ impl Frame<'_> {
     }
 }
 
-fn xxh3(seed: u64, bytes: &[u8]) -> u64 {
+pub fn xxh3(seed: u64, bytes: &[u8]) -> u64 {
     twox_hash::XxHash3_64::oneshot_with_seed(seed, bytes)
 }
 
@@ -59,7 +59,6 @@ pub struct Block<'a> {
     pub recipe_len: usize,
     /// As format 2 numbers them.
     pub flags: u8,
-    pub table_len: usize,
     pub starts_segment: bool,
     pub stored: bool,
     pub header: &'a [u8],
@@ -139,7 +138,6 @@ impl<'a> Input<'a> {
             last,
             checksum,
             hash: 0,
-            table_len: 0,
             starts_segment: false,
             ends_segment: false,
             share: primer_len + text_len.max(literals_len).max(tried_len),
@@ -190,7 +188,6 @@ impl<'a> Input<'a> {
             text_len,
             recipe_len,
             flags: flags.iter().rev().fold(0, |flags, &flag| flags << 1 | u8::from(flag)),
-            table_len,
             starts_segment: more & 1 != 0,
             stored: code_len.is_none(),
             header,

@@ -11,8 +11,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// A header does not say whether the models of arrays and of sequences will be needed.
 fn for_specialists(name: &str) -> u64 {
     match name {
-        "max" => 56 << 20,
-        "balanced" | "fast" | "turbo" => 7 << 20,
+        "max-2" => 56 << 20,
+        "balanced-2" | "fast-2" | "turbo-2" => 7 << 20,
         _ => 1 << 20,
     }
 }
@@ -86,7 +86,7 @@ fn a_block_that_lies_about_its_size_is_refused() {
 
 #[test]
 fn a_short_code_is_not_decoded_far_past_its_end() {
-    for name in ["fast", "ppmc", "order-2-0"] {
+    for name in ["fast-1", "ppmc", "order-2-0"] {
         let head = frame(name, b"")[..9].to_vec();
         let stream = [head, block_header(60_000, 3, true, 0), vec![0x5A; 3]].concat();
         // The decoder asks once in 4096 bytes.

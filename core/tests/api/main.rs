@@ -2,6 +2,7 @@
 
 extern crate alloc;
 
+mod archives;
 mod catalogue;
 mod damage;
 mod format;
@@ -18,6 +19,7 @@ mod specialists;
 mod streams;
 mod surface;
 mod symbols;
+mod trust;
 mod turbo;
 // The vector paths' own tests, so that another target runs them without compiling the core twice.
 #[cfg(not(target_arch = "x86_64"))]

@@ -96,7 +96,7 @@ fn what_does_not_pay_is_coded_as_it_was() {
     // This model cannot see the repeats that deflate found.
     let (spec, file) = ("adsm:unpack=on,block=64K", gzip(&noise(20_000, 256).repeat(12)));
     let frame = frame(spec, &file);
-    assert!(format::parse(&frame)[0].blocks.iter().any(|block| block.flags == 8 | 16));
+    assert!(format::parse(&frame)[0].blocks.iter().any(|block| block.flags == 16));
     assert!(frame.len() < file.len() + 200 && decompress(&frame, &Options::new()).unwrap() == file);
 }
 
@@ -114,7 +114,7 @@ fn the_bound_holds_for_hostile_files() {
 
 #[test]
 fn a_header_that_claims_too_much_text_is_refused_at_once() {
-    let sound = frame(QUICK, &gzip(&text(1000)));
+    let sound = frame("balanced-2", &gzip(&text(1000)));
     let parsed = format::parse(&sound);
     let start = sound.len()
         - parsed[0]

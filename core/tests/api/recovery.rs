@@ -11,7 +11,7 @@ use std::io::{Cursor, Read};
 use std::ops::Range;
 
 const FORMAT_1: &str = "order-2-0:block=1K,segment=4K";
-const FORMAT_2: &str = "order-2-0:block=1K,segment=4K,window=1";
+const FORMAT_3: &str = "order-2-0:block=1K,segment=4K,window=1";
 
 /// The lost ranges, after a check that they are zeros and that all else is the original.
 fn losses(stream: &[u8], original: &[u8]) -> Vec<Range<u64>> {
@@ -31,7 +31,7 @@ fn offset(stream: &[u8], part: &[u8]) -> usize {
 #[test]
 fn a_flipped_bit_loses_at_most_the_rest_of_its_segment() {
     let content = text(15_000);
-    for spec in [FORMAT_1, FORMAT_2, "order-2-0:segment=2K"] {
+    for spec in [FORMAT_1, FORMAT_3, "order-2-0:segment=2K"] {
         let stream = frame(spec, &content);
         assert_eq!(losses(&stream, &content), []);
         let frames = parse(&stream);
@@ -59,7 +59,7 @@ fn the_next_segment_is_found_after_a_wiped_stretch() {
     let content = text(40_000);
     // Format 1 has to estimate the length of the loss, and says so.
     let estimated = vec![6144..7168, 7168..7168, 7168..16_384];
-    for (spec, lost) in [(FORMAT_1, estimated), (FORMAT_2, vec![6144..16_384])] {
+    for (spec, lost) in [(FORMAT_1, estimated), (FORMAT_3, vec![6144..16_384])] {
         let mut stream = frame(spec, &content);
         let [from, to] =
             [6, 13].map(|nth| offset(&stream, parse(&stream)[0].blocks[nth].payload) + 9);
@@ -69,17 +69,20 @@ fn the_next_segment_is_found_after_a_wiped_stretch() {
 }
 
 #[test]
-fn format_2_keeps_its_offsets_when_bytes_are_missing() {
+fn formats_2_and_3_keep_their_offsets_when_bytes_are_missing() {
     let content = text(40_000);
-    let stream = frame(FORMAT_2, &content);
-    let [from, to] = [6, 13].map(|nth| offset(&stream, parse(&stream)[0].blocks[nth].payload) + 9);
-    assert_eq!(losses(&[&stream[..from], &stream[to..]].concat(), &content), [6144..16_384]);
-    assert_eq!(
-        losses(&[&stream[..from], b"junk", &stream[from..]].concat(), &content),
-        [6144..8192]
-    );
-    assert_eq!(losses(&stream[to..], &content), [0..16_384]);
-    assert_eq!(losses(&stream[..from], &content), [6144..6144]);
+    for spec in [FORMAT_3, "fast-2:block=1K,segment=4K"] {
+        let stream = frame(spec, &content);
+        let [from, to] =
+            [6, 13].map(|nth| offset(&stream, parse(&stream)[0].blocks[nth].payload) + 9);
+        assert_eq!(losses(&[&stream[..from], &stream[to..]].concat(), &content), [6144..16_384]);
+        assert_eq!(
+            losses(&[&stream[..from], b"junk", &stream[from..]].concat(), &content),
+            [6144..8192]
+        );
+        assert_eq!(losses(&stream[to..], &content), [0..16_384]);
+        assert_eq!(losses(&stream[..from], &content), [6144..6144]);
+    }
 }
 
 #[test]
@@ -103,14 +106,16 @@ fn copies_of_lost_content_are_lost_and_other_copies_are_not() {
 fn stored_blocks_verify_alone_and_a_stream_inside_them_is_not_taken_for_ours() {
     let inner = frame("ppmc", &text(300));
     let content = [random(1200, 1), inner, random(9000, 2)].concat();
-    for (spec, lost_until) in [(FORMAT_1, 2048), (FORMAT_2, 4096)] {
+    for (spec, lost_until) in
+        [(FORMAT_1, 2048), (FORMAT_3, 2048), ("fast-2:block=1K,segment=4K", 4096)]
+    {
         let mut stream = frame(spec, &content);
         let [header, payload] = {
             let frames = parse(&stream);
             [frames[0].blocks[1].header, frames[0].blocks[5].payload]
                 .map(|part| offset(&stream, part))
         };
-        stream[header] ^= 1;
+        stream[header] ^= if spec == FORMAT_3 { 0x11 } else { 1 };
         stream[payload] ^= 1;
         assert_eq!(losses(&stream, &content), [1024..lost_until, 5120..6144], "{spec}");
     }
@@ -119,7 +124,7 @@ fn stored_blocks_verify_alone_and_a_stream_inside_them_is_not_taken_for_ours() {
 #[test]
 fn frames_after_a_truncated_one_are_saved() {
     let (first, second) = (text(3000), text(500));
-    for spec in [FORMAT_1, FORMAT_2] {
+    for spec in [FORMAT_1, FORMAT_3] {
         let (cut, whole) = (frame(spec, &first), frame(spec, &second));
         let stream = [&cut[..offset(&cut, parse(&cut)[0].blocks[2].header)], &whole].concat();
         let mut reader = RecoveringReader::new(Cursor::new(stream), &Options::new()).unwrap();
@@ -133,7 +138,7 @@ fn frames_after_a_truncated_one_are_saved() {
 fn foreign_input_and_limits_are_errors() {
     let kind = |stream: &[u8], options| recover(stream, &options).unwrap_err().kind();
     assert_eq!(kind(&text(999), Options::new()), ErrorKind::NotCtxcomp);
-    let stream = frame(FORMAT_2, &text(9000));
+    let stream = frame(FORMAT_3, &text(9000));
     assert_eq!(kind(&stream, Options::new().max_output(8999)), ErrorKind::OutputLimit);
     assert_eq!(kind(&stream, Options::new().memory_limit(9000)), ErrorKind::MemoryLimit);
 }

@@ -40,7 +40,7 @@ fn a_copy_is_found_at_any_alignment_as_far_back_as_the_window() {
     for gap in [100_000, 100_001, 100_777] {
         let content = [random(50_000, 1), random(gap, 2), random(50_000, 1)].concat();
         let spec = |window| format!("order-2-0:block=16K,segment=32K,window={window}");
-        assert!(size(&spec(50_000 + gap), &content) < 50_000 + gap + 500);
+        assert!(size(&spec(50_000 + gap), &content) < 50_000 + gap + 800);
         assert!(size(&spec(50_000 + gap - 1), &content) > content.len());
     }
 }
@@ -63,16 +63,16 @@ fn short_near_repeats_stay_with_the_model() {
     let long = frame("ppmc:window=1G", &content);
     assert!(parse(&long)[0].blocks.iter().all(|block| block.text_len == block.content_len));
     for content in [&content[..], b"", b"a few words"] {
-        assert!(size("ppmc:window=1G", content) <= size("ppmc", content) + 8);
+        assert!(size("ppmc:window=1G", content) <= size("ppmc", content) + 17);
     }
 }
 
 #[test]
-fn format_2_follows_its_specification() {
+fn format_3_follows_its_specification() {
     let content = versions(20_000);
     let stream = frame("tiny:block=4K,segment=8K,window=1M", &content);
     let frames = parse(&stream);
-    assert!(frames[0].version == 2 && frames[0].segment_headers >= 2);
+    assert!(frames[0].version == 3 && frames[0].segment_headers >= 2);
     assert!(frames[0].blocks.iter().any(|block| block.text_len == 0));
     crate::format::verify(&frames, &content);
     assert_eq!(parse(&frame("tiny", &content))[0].version, 1);

@@ -111,7 +111,7 @@ impl BlockHeader {
     /// extents, and a table without any.
     pub const FORMAT_3_LEN: usize = 3 + 18 + 12 + 8 + 2;
     /// No index of one block is longer.
-    pub const MAX_INDEX: usize = 1 << 20;
+    pub const MAX_INDEX: usize = 1 << 27;
 
     /// The length of each section of the payload.
     pub fn section_lens(&self) -> [usize; SECTIONS] {

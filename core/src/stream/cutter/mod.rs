@@ -2,17 +2,18 @@
 
 mod draft;
 mod fitting;
+mod indexer;
 
 pub(super) use fitting::LEAST_LEAD;
 
 use super::block::Block;
 use super::settings::Settings;
 use crate::error::Result;
-use crate::frame::{Frame, Room};
+use crate::frame::{Frame, IndexHeader, Room};
 use crate::interrupt::Interrupt;
 use crate::memory::{append, try_box, try_collect};
 use crate::options::Options;
-use crate::policy::longest_block;
+use crate::policy::{archive_segment, longest_block};
 use crate::repeats::{Copies, Finder};
 use crate::unpack::first_credit;
 use alloc::boxed::Box;
@@ -20,6 +21,7 @@ use alloc::vec::Vec;
 use core::mem;
 use draft::{Draft, Slot, Stages};
 use fitting::{Fit, Trial};
+use indexer::Indexer;
 
 /// Content comes in pieces. Each becomes one block, or more where a segment ends inside it or it
 /// unpacks to more than a block holds. A piece that ends inside a picture waits for the next.
@@ -29,6 +31,7 @@ pub(super) struct Cutter {
     /// Made with the first piece, if the frame can have copies.
     finder: Option<Box<Finder>>,
     stages: Stages,
+    indexer: Option<Indexer>,
     piece: Option<Piece>,
     /// The room of the next block, once it has grown for a picture.
     grown: Option<usize>,
@@ -69,6 +72,7 @@ impl Piece {
 impl Cutter {
     pub fn new(frame: Frame) -> Self {
         Self {
+            indexer: frame.info.spec.has_index().then(Indexer::new),
             frame,
             finder: None,
             stages: Stages::default(),
@@ -84,7 +88,11 @@ impl Cutter {
     /// The length of a full piece, once the one before has been used up.
     pub fn piece_len(&self) -> usize {
         let info = &self.frame.info;
-        if info.has_copies() || info.spec.unpacks() || longest_block(&info.spec).is_some() {
+        if info.has_copies()
+            || info.spec.unpacks()
+            || info.spec.has_index()
+            || longest_block(&info.spec).is_some()
+        {
             info.spec.block_size()
         } else {
             self.frame.segment.room().content
@@ -115,6 +123,7 @@ impl Cutter {
         settings: &Settings,
         options: &Options,
     ) -> Result<()> {
+        self.indexer.iter_mut().try_for_each(|indexer| indexer.scan(&content))?;
         let mut copies = Copies::default();
         if self.frame.info.has_copies() && !content.is_empty() {
             let finder = match &mut self.finder {
@@ -155,6 +164,14 @@ impl Cutter {
         let is_used_up = piece.taken == piece.content.len();
         header.last = piece.last && is_used_up;
         header.hash = self.frame.checks().content(content, header.last);
+        let (position, starts_segment) = (self.frame.position, self.frame.segment.is_empty());
+        header.ends_segment = self.boundary() == Some(position + content.len() as u64);
+        if let Some(indexer) = &mut self.indexer {
+            block.index = indexer.index(position, starts_segment, header.last, interrupt)?;
+            let (len, checksum) =
+                (block.index.len(), self.frame.checks().section(&block.index, content.len()));
+            header.index = (len > 0).then_some(IndexHeader { len, checksum });
+        }
         let is_long = header.is_long(&settings.spec);
         if is_verbatim && content.len() == piece.content.len() {
             block.text = mem::take(&mut piece.content);
@@ -174,6 +191,12 @@ impl Cutter {
         }
         self.piece = (!is_used_up).then_some(piece);
         Ok(Some(block))
+    }
+
+    /// Where the segment should end between two members, once it is long enough.
+    fn boundary(&self) -> Option<u64> {
+        let is_due = self.frame.segment.shares() >= archive_segment(&self.frame.info.spec);
+        self.indexer.as_ref().filter(|_| is_due)?.boundary_after(self.frame.position)
     }
 
     fn start_segment(&mut self) {
@@ -196,7 +219,10 @@ impl Cutter {
         let longest = longest_block(spec).filter(|_| {
             self.frame.position >= self.settled_until && (left >= LEAST_LEAD || !is_final)
         });
-        let usual = self.frame.segment.room();
+        let mut usual = self.frame.segment.room();
+        if let Some(boundary) = self.boundary() {
+            usual.content = (boundary - self.frame.position).min(usual.content as u64) as usize;
+        }
         let Some(longest) = longest else {
             return self.draft(piece, usual, settings, interrupt).map(Some);
         };

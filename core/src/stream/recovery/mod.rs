@@ -25,6 +25,7 @@ use super::access::Access;
 use crate::error::Result;
 use crate::memory::append;
 use crate::options::Options;
+use crate::tar::Member;
 use alloc::vec::Vec;
 use core::ops::Range;
 use salvage::Salvage;
@@ -39,6 +40,8 @@ pub struct Recovery {
     /// missing, such as the end of a truncated stream: what follows it may lie at other offsets
     /// than it once did. A sound stream has no ranges at all.
     pub lost: Vec<Range<u64>>,
+    /// The members of a tar that reach into those ranges, as far as a sound index names them.
+    pub touched: Vec<Member>,
 }
 
 /// Decompresses all that is sound in a damaged or truncated stream.
@@ -63,5 +66,6 @@ pub fn recover(mut stream: &[u8], options: &Options) -> Result<Recovery> {
     while let Some(piece) = salvage.next(&mut access)? {
         append(&mut content, &piece, usize::MAX)?;
     }
-    Ok(Recovery { content, lost: salvage.losses.into_ranges() })
+    let lost = salvage.losses.into_ranges();
+    Ok(Recovery { content, touched: salvage.roster.touched_by(&lost), lost })
 }

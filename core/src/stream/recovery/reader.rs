@@ -3,6 +3,7 @@
 use super::salvage::Salvage;
 use crate::options::Options;
 use crate::stream::access::IoInput;
+use crate::tar::Member;
 use alloc::vec::Vec;
 use core::ops::Range;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
@@ -30,6 +31,11 @@ impl<R: Read + Seek> RecoveringReader<R> {
     /// complete once a read has returned 0.
     pub fn lost(&self) -> &[Range<u64>] {
         self.salvage.losses.ranges()
+    }
+
+    /// As in [`Recovery::touched`](crate::Recovery::touched), once a read has returned 0.
+    pub fn touched(&self) -> Vec<Member> {
+        self.salvage.roster.touched_by(self.lost())
     }
 
     /// Gives the inner reader back.

@@ -11,6 +11,7 @@ use crate::frame::{Place, Step, Walk};
 use crate::memory::resize;
 use crate::options::Options;
 use crate::stream::access::{Access, Located, Next};
+use crate::stream::roster::Roster;
 use alloc::vec::Vec;
 
 /// Lost content is handed out in pieces of this many zeros.
@@ -20,6 +21,9 @@ pub(super) struct Salvage {
     options: Options,
     /// Without it, blocks of format 3 are only checked as they lie.
     wants_content: bool,
+    /// Whether indexes are decoded, and whether there has been one.
+    pub wants_names: bool,
+    pub has_passed_index: bool,
     stream_len: u64,
     walk: Walk,
     /// The place after the latest header or block with anything verified. After a fault the search
@@ -38,6 +42,8 @@ pub(super) struct Salvage {
     /// Ranges of the content, and of the stream.
     pub losses: Losses,
     pub damage: Losses,
+    /// The members that sound indexes have listed.
+    pub roster: Roster,
 }
 
 impl Salvage {
@@ -46,6 +52,8 @@ impl Salvage {
         Self {
             options: options.clone(),
             wants_content,
+            wants_names: wants_content,
+            has_passed_index: false,
             stream_len,
             sound: walk.clone(),
             walk,
@@ -58,6 +66,7 @@ impl Salvage {
             ended: false,
             losses: Losses::default(),
             damage: Losses::default(),
+            roster: Roster::new(options),
         }
     }
 
@@ -130,8 +139,14 @@ impl Salvage {
         self.options.check_output(self.walk.position)?;
         let located = Located::before(&self.walk, place);
         let Some(frame) = &mut self.frame else { return Ok(Vec::new()) };
+        let block = access.block(&located)?;
+        self.has_passed_index |= place.header.index.is_some();
+        if self.wants_names && place.header.index.is_some() {
+            // Names are a help, and their loss is no reason to stop.
+            _ = self.roster.add_index(&block, &self.options);
+        }
         let Saved { content, is_intact, is_whole } =
-            frame.save(access.block(&located)?, &mut self.losses, &self.options)?;
+            frame.save(block, &mut self.losses, &self.options)?;
         if !is_intact {
             self.damage.cover(before.offset..self.walk.offset)?;
         }

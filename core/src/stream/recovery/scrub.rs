@@ -3,6 +3,7 @@
 use super::salvage::Salvage;
 use crate::options::Options;
 use crate::stream::access::IoInput;
+use crate::tar::Member;
 use alloc::vec::Vec;
 use core::ops::Range;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -17,6 +18,8 @@ pub struct Scrub {
     /// The ranges of the content that [`recover`](crate::recover) may lose, as in
     /// [`Recovery::lost`](crate::Recovery::lost).
     pub lost: Vec<Range<u64>>,
+    /// The members of a tar that reach into those ranges, as far as a sound index names them.
+    pub touched: Vec<Member>,
 }
 
 impl Scrub {
@@ -47,10 +50,18 @@ pub fn scrub<R: Read + Seek>(mut stream: R, options: &Options) -> io::Result<Scr
     // Nothing is handed out, so there is nothing to read back.
     let mut options = options.clone();
     options.overflow.read_back = None;
-    let mut salvage = Salvage::new(&options, len, false);
-    IoInput::with(&mut stream, R::seek, start, |access| {
-        while salvage.next(access)?.is_some() {}
-        Ok(())
-    })?;
-    Ok(Scrub { damaged: salvage.damage.into_ranges(), lost: salvage.losses.into_ranges() })
+    let mut pass = |wants_names| {
+        let mut salvage = Salvage::new(&options, len, false);
+        salvage.wants_names = wants_names;
+        IoInput::with(&mut stream, R::seek, start, |access| {
+            while salvage.next(access)?.is_some() {}
+            Ok(salvage)
+        })
+    };
+    let mut salvage = pass(false)?;
+    if salvage.has_passed_index && !salvage.losses.is_empty() {
+        salvage = pass(true)?;
+    }
+    let (damaged, lost) = (salvage.damage.into_ranges(), salvage.losses.into_ranges());
+    Ok(Scrub { damaged, touched: salvage.roster.touched_by(&lost), lost })
 }

@@ -7,6 +7,7 @@ use crate::memory::push;
 use crate::options::Options;
 use crate::repeats::{Copies, Piece, read_copies};
 use crate::stream::access::Access;
+use crate::stream::block::Block;
 use crate::stream::segment::SegmentCoder;
 use crate::stream::settings::Settings;
 use alloc::sync::Arc;
@@ -41,11 +42,13 @@ impl Blocks {
         self.index.find(access, position, &self.options)?.map_err(|_| changed())
     }
 
-    /// What the caches may hold: two segments and the window, within the memory limit.
-    fn budget(&self, settings: &Settings, entry: &Entry) -> Result<u64> {
+    /// What the caches may hold: a segment for each thread and one more, and the window, within the memory limit.
+    pub fn budget(&self, settings: &Settings, entry: &Entry) -> Result<u64> {
         let limit = self.options.memory_limit;
         let spare = limit - settings.memory_within(&entry.block.place, limit)?;
-        Ok(spare.min(2 * settings.spec.segment_size() + settings.spec.window()))
+        let segments = self.options.thread_count() as u64 + 1;
+        Ok(spare
+            .min(segments.saturating_mul(settings.spec.segment_size()) + settings.spec.window()))
     }
 
     pub fn map(&mut self, access: &mut Access<'_>, entry: &Entry) -> Result<Arc<Map>> {
@@ -96,21 +99,34 @@ impl Blocks {
     }
 
     pub fn literals(&mut self, access: &mut Access<'_>, entry: &Entry) -> Result<&[u8]> {
-        if !self.literals.contains(entry.block.position) {
+        if !self.has_literals(entry) {
             self.decode(access, entry)?;
         }
         self.literals.get(entry.block.position).map(Vec::as_slice).ok_or_else(changed)
     }
 
+    pub fn has_literals(&self, entry: &Entry) -> bool {
+        self.literals.contains(entry.block.position)
+    }
+
+    /// Keeps the literals of a block that has been decoded.
+    pub fn keep(&mut self, block: Block, budget: u64) {
+        let len = block.text.len();
+        self.literals.insert(block.position, block.text, len, budget / 8 * 7);
+    }
+
+    pub fn forget_coder(&mut self) {
+        self.coder = None;
+    }
+
     /// Decodes the block's segment up to it. Stored literals need nothing before them.
     fn decode(&mut self, access: &mut Access<'_>, wanted: &Entry) -> Result<()> {
         let settings = Settings::for_decoding(&wanted.info, &self.options)?;
-        let budget = self.budget(&settings, wanted)? / 8 * 7;
+        let budget = self.budget(&settings, wanted)?;
         if wanted.block.place.header.is_stored() {
             let block = access.block(&wanted.block)?;
             block.verify_literals().map_err(|cause| block.located(cause))?;
-            let len = block.text.len();
-            self.literals.insert(block.position, block.text, len, budget);
+            self.keep(block, budget);
             return Ok(());
         }
         let usable = wanted.segment_position..=wanted.block.position;
@@ -122,8 +138,7 @@ impl Blocks {
             let entry = self.entry(access, next)?;
             let mut block = access.block(&entry.block)?;
             coder.process(&mut block, &self.options.interrupt)?;
-            let len = block.text.len();
-            self.literals.insert(block.position, block.text, len, budget);
+            self.keep(block, budget);
             next = entry.end();
         }
         self.coder = (!wanted.block.place.ends_segment).then_some((coder, next));

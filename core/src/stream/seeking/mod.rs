@@ -6,6 +6,7 @@
 //!
 //! Copies of copies can make tracing far slower than decoding in order, so it gives up in time.
 
+mod ahead;
 mod blocks;
 mod cache;
 mod index;
@@ -33,6 +34,8 @@ pub(super) struct RandomAccess {
     blocks: Blocks,
     /// Where the latest read ended.
     reached: u64,
+    /// How far the caller has said that it will read on.
+    pub wanted_until: u64,
 }
 
 /// Content at a position, and where in the output it goes.
@@ -71,7 +74,7 @@ struct Plan {
 
 impl RandomAccess {
     pub fn new(options: &Options) -> Self {
-        Self { blocks: Blocks::new(options), reached: 0 }
+        Self { blocks: Blocks::new(options), reached: 0, wanted_until: 0 }
     }
 
     /// The position, or the content's length if that is less.
@@ -113,8 +116,13 @@ impl RandomAccess {
             }
         }
         plan.leaves.sort_unstable_by_key(|leaf| leaf.block);
-        for Leaf { block, offset, target } in plan.leaves {
-            let entry = self.blocks.entry(access, block)?;
+        let ahead = position..self.wanted_until;
+        for (nth, &Leaf { block, offset, ref target }) in plan.leaves.iter().enumerate() {
+            let (entry, target) = (self.blocks.entry(access, block)?, target.clone());
+            if !self.blocks.has_literals(&entry) && self.blocks.options.thread_count() > 1 {
+                let needed = plan.leaves[nth..].iter().map(|leaf| leaf.block);
+                self.blocks.decode_ahead(access, needed, ahead.clone())?;
+            }
             let literals = self.blocks.literals(access, &entry)?.get(offset..offset + target.len());
             output[target].copy_from_slice(literals.ok_or_else(changed)?);
         }

@@ -32,6 +32,19 @@ const HAS_PORTABLE: bool =
 /// lengthen a debug build.
 const NARROW_IS_QUICK: bool = !cfg!(all(target_arch = "x86_64", debug_assertions));
 
+/// With this variable set at build time, every path runs the AVX2 kernels and no others are compiled.
+/// It shortens the wait after an edit to a coder, and is not for a build that is tested or shipped.
+const ONLY_AVX2: bool = cfg!(target_arch = "x86_64") && option_env!("CTXCOMP_ONLY_AVX2").is_some();
+
+fn only_avx2<K: Kernel>(kernel: K) -> K::Output {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = avx2::Avx2::detect() {
+        return avx2.run(kernel);
+    }
+    drop(kernel);
+    unreachable!("this build needs AVX2")
+}
+
 /// A way to compute on [`Lanes`] that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub enum Path {
@@ -68,6 +81,9 @@ impl Path {
     }
 
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        if ONLY_AVX2 {
+            return only_avx2(kernel);
+        }
         match self {
             Self::Portable if HAS_PORTABLE => kernel.run(Portable),
             Self::Portable => unreachable!("this build has no portable path"),
@@ -80,6 +96,9 @@ impl Path {
     /// Runs a kernel that uses no [`Simd`] operation. It gains from the instructions that come with
     /// AVX2, but not from a narrow path, and so is not compiled for one.
     pub fn run_scalar<K: Kernel>(self, kernel: K) -> K::Output {
+        if ONLY_AVX2 {
+            return only_avx2(kernel);
+        }
         match self {
             Self::Portable | Self::Narrow(_) => kernel.run(Portable),
             #[cfg(target_arch = "x86_64")]
@@ -104,6 +123,9 @@ pub struct Vectors(Path);
 
 impl Vectors {
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        if ONLY_AVX2 {
+            return only_avx2(kernel);
+        }
         match self.0 {
             Path::Narrow(narrow) if NARROW_IS_QUICK => narrow.run(kernel),
             #[cfg(target_arch = "x86_64")]

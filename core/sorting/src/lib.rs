@@ -3,13 +3,25 @@
 #![allow(missing_docs, reason = "only the crate ctxcomp has a public interface")]
 
 extern crate alloc;
-#[cfg(any(feature = "std", test))]
+// The suffix sorter needs it in any case.
 extern crate std;
 
+mod phrases;
+mod plan;
+mod preparation;
+mod section;
+mod sorter;
 mod stages;
+mod tabled;
+#[cfg(test)]
+mod tests;
 pub mod turbo_2;
+mod workspace;
 
-use ctxcomp_base::{coder, error, interrupt, memory, model, vector};
+pub use sorter::{CODERS, MIXER_SLICE, TABLES_SLICE};
+
+use ctxcomp_base::{coder, error, extent_coder, interrupt, layout, memory, model, vector, wire};
+use ctxcomp_content::detect;
 use ctxcomp_mixing::{arrays, mixing};
 #[cfg(test)]
 use ctxcomp_testing::inputs;

@@ -3,7 +3,7 @@
 //! A gap is a space or a line end before a word that would reach beyond the margin. Every gap is
 //! written as a space. Which of them were line ends is coded afterwards, by how far the word reaches.
 
-use super::words::is_letter;
+use super::letters::is_letter;
 use crate::coder::Coder;
 use core::ops::Range;
 
@@ -48,7 +48,35 @@ impl Chances {
 
 /// The bytes up to the next blank or control, as far as they matter.
 fn word_len(text: &[u8]) -> usize {
-    text.iter().take(REACHES).take_while(|&&byte| byte > b' ').count()
+    leading_len(&text[..text.len().min(REACHES)], |word| has_below(word, b' ' + 1))
+}
+
+/// The high bit of the first of eight bytes that is below `limit`, and perhaps of later ones.
+#[inline(always)]
+fn has_below(word: u64, limit: u8) -> u64 {
+    word.wrapping_sub(u64::from_le_bytes([limit; 8])) & !word & u64::from_le_bytes([0x80; 8])
+}
+
+/// The bytes before the first that `marks` marks, which is given eight at a time.
+#[inline(always)]
+fn leading_len(text: &[u8], marks: impl Fn(u64) -> u64) -> usize {
+    let (words, rest) = text.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        match marks(u64::from_le_bytes(*word)) {
+            0 => {}
+            marked => return 8 * index + marked.trailing_zeros() as usize / 8,
+        }
+    }
+    8 * words.len() + rest.iter().take_while(|&&byte| marks(byte.into()) as u8 == 0).count()
+}
+
+/// How much of a line's bytes before the margin holds neither a gap nor the line's end.
+#[inline(always)]
+fn first_of_note(early: &[u8]) -> usize {
+    match leading_len(early, |word| has_below(word ^ u64::from_le_bytes([b'\n'; 8]), 1)) {
+        end if end < early.len() => end.saturating_sub(1),
+        _ => early.iter().rposition(|&byte| byte <= b' ').unwrap_or(0),
+    }
 }
 
 impl Wrapping {
@@ -112,19 +140,11 @@ impl Wrapping {
             copied = range.end;
             Some(written)
         };
-        while let Some(&byte) = input.get(position) {
+        while position < input.len() {
             if position == line {
-                // No word that starts so early reaches the margin.
-                let early =
-                    &input[line..input.len().min(line + self.margin.saturating_sub(REACHES))];
-                if !early.is_empty() && !early.contains(&b'\n') {
-                    position += early.len() - 1;
-                }
-                if position > line {
-                    continue;
-                }
+                position += first_of_note(&input[line..input.len().min(line + self.margin)]);
             }
-            let start = position;
+            let (start, byte) = (position, input[position]);
             position += 1;
             if byte > b' ' {
                 continue;

@@ -1,8 +1,9 @@
 //! The stages that all the block sorters share. What they make of given bytes is part of released
 //! formats, so it never changes.
 //!
-//! A text is shortened by `lines`, `words` and `lzp`, transformed by `sort`, and coded as `runs`.
+//! A text is shortened by `lines` and `lzp`, transformed by `sort`, and coded as `runs`.
 
+pub mod letters;
 pub mod lines;
 pub mod logits;
 pub mod lzp;
@@ -11,4 +12,3 @@ pub mod runs;
 pub mod sort;
 #[cfg(test)]
 pub mod tests;
-pub mod words;

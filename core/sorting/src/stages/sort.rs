@@ -20,13 +20,19 @@ const BURST: usize = 64;
 const LOOK_AHEAD: usize = 32;
 
 /// The row of the suffix at which each chain starts, from 1 to the text's length.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Starts([u32; MAX_CHAINS]);
+
+impl Default for Starts {
+    fn default() -> Self {
+        Self([1; MAX_CHAINS])
+    }
+}
 
 impl Starts {
     pub fn code(&mut self, coder: &mut impl Coder, len: usize) {
         for row in &mut self.0[..len.div_ceil(spacing(len))] {
-            *row = 1 + coder.uniform(len as u32, (*row).max(1) - 1);
+            *row = 1 + coder.uniform(len as u32, *row - 1);
         }
     }
 }
@@ -139,9 +145,31 @@ pub struct Links<'a> {
 }
 
 impl<'a> Links<'a> {
+    /// The words of scratch beyond the text's length.
+    pub const SLACK: usize = 16;
+
     /// For a text of 1 to [`MAX_LEN`] bytes, and a scratch of exactly the words that it needs.
     pub fn new(scratch: &'a mut [u32]) -> Self {
         Self { links: scratch, len: 0, next: core::array::from_fn(|byte| byte as u32) }
+    }
+
+    /// Appends a run. `None` if the text has no room for it.
+    #[inline(always)]
+    pub fn push(&mut self, byte: u8, len: usize) -> Option<()> {
+        let next = &mut self.next[usize::from(byte)];
+        let link = |index: usize| next.wrapping_add((index as u32) << 8);
+        let room = self.links.get_mut(self.len..self.len + len + Self::SLACK)?;
+        // Most runs are short, and what is written beyond one is overwritten by the next.
+        let mut done = 0;
+        while let Some(part) = room[done..].first_chunk_mut::<{ Links::SLACK }>() {
+            *part = core::array::from_fn(|index| link(done + index));
+            done += Self::SLACK;
+            if done >= len {
+                break;
+            }
+        }
+        (*next, self.len) = (link(len), self.len + len);
+        Some(())
     }
 
     /// Fills `text`, or gives `None` if the runs are not as long. Any runs and starts give some text.

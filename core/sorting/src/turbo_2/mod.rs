@@ -10,12 +10,13 @@ mod samples;
 mod sorter;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use crate::coder::{Coder, RangeDecoder, RangeEncoder};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::memory::try_box;
-use crate::mixing::second::FAST;
+use crate::mixing::frozen::second::FAST;
 use crate::model::{AnyModel, BoxedModel};
 use sorter::Sorter;
 

@@ -2,6 +2,7 @@
 //! and sort it. Each stage reads one buffer and writes the other.
 
 use super::plan::Treatment;
+use super::words::{self, Words};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::memory::Table;
@@ -11,7 +12,6 @@ use crate::stages::lzp::{self, Lzp};
 use crate::stages::pace::Pace;
 use crate::stages::runs::{self, Runs};
 use crate::stages::sort::{self, Starts, SuffixSorter};
-use crate::stages::words::{self, Words};
 use crate::vector::Path;
 use core::mem::swap;
 

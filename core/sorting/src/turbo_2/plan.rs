@@ -1,9 +1,9 @@
 //! Cuts a block into stretches, each of which is treated in one way. Only an encoder looks at the
 //! content, so the detectors are no part of this model's format.
 
-use crate::arrays;
 use crate::coder::Coder;
-use crate::mixing::{Class, Kind, PIECE, Sampling, classify, next_run};
+use crate::detect::arrays::{self, Framing};
+use crate::detect::{Class, Kind, PIECE, Sampling, classify, next_run};
 use crate::model::machine::Isa;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -26,7 +26,7 @@ pub enum Treatment {
     Noise,
     Samples(Sampling),
     /// A decoder is told the layout only when the numbers are coded.
-    Array(arrays::Run),
+    Array(Framing),
 }
 
 pub struct Stretch {
@@ -67,14 +67,14 @@ impl Treatment {
                 Self::Samples(any.code(coder))
             }
             (_, Self::Array(_)) => self,
-            _ => Self::Array(arrays::Run::default()),
+            _ => Self::Array(Framing::default()),
         }
     }
 
     /// The same treatment for the bytes so much further on.
     fn after(self, len: usize) -> Self {
         let Self::Array(run) = self else { return self };
-        Self::Array(arrays::Run { phase: (run.phase + len) % run.layout.stride(), ..run })
+        Self::Array(Framing { phase: (run.phase + len) % run.layout.stride(), ..run })
     }
 
     /// For `bytes` of `kind`, of which `sequel` would carry on the stretch before.

@@ -2,7 +2,8 @@
 //! neighbours, and the error's high part is one nibble, in the context of the errors around it.
 
 use crate::coder::Coder;
-use crate::mixing::{MAX_STRIDE, Sampling, code_nibble, log16, squash};
+use crate::detect::{MAX_STRIDE, Sampling, log16};
+use crate::mixing::{code_nibble, squash};
 use crate::stages::logits::{Outcome, learn};
 use crate::stages::pace::Pace;
 use crate::vector::{Kernel, LANES, Lanes, Simd};

@@ -1,11 +1,12 @@
 use super::plan;
 use super::samples::Samples;
 use super::sorter::Sorter;
+use super::words::{self, Words};
 use crate::coder::{RangeDecoder, RangeEncoder};
+use crate::detect::Sampling;
 use crate::inputs::{self, Random};
 use crate::interrupt::Interrupt;
 use crate::memory::zeroed_box;
-use crate::mixing::Sampling;
 use crate::stages::lines::Wrapping;
 use crate::stages::pace::Pace;
 use crate::stages::tests::{faulty_sorter, prose};
@@ -155,4 +156,28 @@ fn a_block_that_was_sorted_wrongly_is_left_to_be_stored() {
     sorter.stages.sort_suffixes = faulty_sorter;
     assert!(sorter.code(&mut encoder, &mut block).is_none());
     assert!(encoder.finish().unwrap().is_none() && block == inputs::text(9000));
+}
+
+#[test]
+fn word_codes_shorten_prose_and_keep_rare_bytes_and_long_words() {
+    let long = b" incomprehensibilities abcdefghijklmnop".repeat(9);
+    let text = [inputs::text(60_000), (0..=255).collect(), long, b" end".into()].concat();
+    let (mut coded, mut back) = (vec![0; text.len()], vec![0; text.len()]);
+    let mut scratch = vec![0; words::scratch_len(text.len())];
+    let (words, len) = Words::replace(&text, &mut coded, &mut scratch).unwrap();
+    assert!(4 * len < 3 * text.len(), "{len}");
+    words.restore(&coded[..len], &mut back, &mut scratch).unwrap();
+    assert!(back == text);
+    assert!(words.restore(&coded[..len - 1], &mut back, &mut scratch).is_none());
+}
+
+#[test]
+fn numbers_get_codes_too() {
+    let mut random = Random(4);
+    let text: Vec<u8> = (0..9000)
+        .flat_map(|_| alloc::format!("{},", 1000 + 7 * random.below(50)).into_bytes())
+        .collect();
+    let (mut coded, mut scratch) = (vec![0; text.len()], vec![0; words::scratch_len(text.len())]);
+    let (_, len) = Words::replace(&text, &mut coded, &mut scratch).unwrap();
+    assert!((2 * 9000..2 * 9000 + 300).contains(&len), "{len}");
 }

@@ -123,9 +123,9 @@ pub fn write_distributions(
     let mut encoder = RangeEncoder::new(&mut room, &never);
     code_all(&mut encoder, distributions, symbols);
     let len = encoder.finish()?.expect("there is room for the dearest roots");
-    code.try_reserve(size_of::<u64>())?;
+    code.try_reserve_exact(size_of::<u64>())?;
     crate::wire::put_varint(code, len as u64);
-    append(code, &room[..len], usize::MAX)
+    append(code, &room[..len], 0)
 }
 
 /// Reads what [`write_distributions`] wrote, and moves `code` past it.

@@ -6,8 +6,9 @@
 //! Each word there is its own last letters, and then 255 less the number of letters that the next
 //! word shares with it.
 
-use super::sort::histogram;
 use crate::coder::Coder;
+use crate::stages::letters::{SymbolWriter, each_token, in_order, is_letter};
+use crate::stages::sort::histogram;
 use bytemuck::{Pod, Zeroable};
 
 const MAX_WORD: usize = 16;
@@ -28,9 +29,6 @@ const UNCOUNTED: u32 = u32::MAX;
 /// The symbols' spellings, and those of the pairs that start with each symbol.
 const SPELLINGS: usize = 256 + (256 << 8);
 const SPELLING_WORDS: usize = SPELLINGS * size_of::<Spelling>() / size_of::<u32>();
-/// Bytes that are alike are followed by like bytes, so they stand together in the sorted order.
-const ORDER: &[u8] =
-    b" \n\r\t.,;:!?)]}\"'-_/([{0123456789aeiouybcdgfhrlsmnpqjktwvxzAEIOUYBCDGFHRLSMNPQJKTWVXZ";
 
 /// The words of scratch for a text: the slots, their order, and two for each word of the text.
 pub const fn scratch_len(len: usize) -> usize {
@@ -40,11 +38,6 @@ pub const fn scratch_len(len: usize) -> usize {
 
 const fn slot_count(len: usize) -> usize {
     if len / 16 < MAX_SLOTS { (len / 16 + 256).next_power_of_two() / 2 } else { MAX_SLOTS }
-}
-
-#[inline(always)]
-pub fn is_letter(byte: u8) -> bool {
-    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte >= 0x80)
 }
 
 /// What a decoder must know before it reads the list.
@@ -75,49 +68,14 @@ struct Spelling {
     len: u8,
 }
 
-/// A bit for each of 64 bytes that is of one word with the byte after it.
-#[inline(always)]
-fn joints(bytes: &[u8; 65]) -> u64 {
-    let mut flags = [0; 64];
-    for ((flag, &byte), &next) in flags.iter_mut().zip(bytes).zip(&bytes[1..]) {
-        let are_digits = byte.is_ascii_digit() & next.is_ascii_digit();
-        *flag = u8::from(is_letter(byte) & is_letter(next) | are_digits);
-    }
-    // The product gathers the low bits of eight bytes in its high byte.
-    flags.as_chunks::<8>().0.iter().rev().fold(0, |mask, eight| {
-        mask << 8 | u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
-    })
-}
-
-/// Calls `found` with the start and the end of each word, but for some in the last 64 bytes.
-#[inline(always)]
-fn each_word(text: &[u8], mut found: impl FnMut(usize, usize)) {
-    let (mut offset, mut start, mut inside) = (0, 0, 0);
-    while let Some(bytes) = text[offset..].first_chunk() {
-        let joints = joints(bytes);
-        let before = joints << 1 | inside;
-        let (mut firsts, mut lasts) = (joints & !before, !joints & before);
-        let take = |edges: &mut u64| {
-            let place = offset + edges.trailing_zeros() as usize;
-            *edges &= edges.wrapping_sub(1);
-            place
-        };
-        if inside == 0 {
-            start = take(&mut firsts);
-        }
-        while lasts != 0 {
-            found(start, take(&mut lasts) + 1);
-            start = take(&mut firsts);
-        }
-        (offset, inside) = (offset + 64, joints >> 63);
-    }
-}
-
 /// Counts the words. Each gets its start and its slot in `places`, of which the number is returned.
 fn count(text: &[u8], slots: &mut [Slot], places: &mut [[u32; 2]]) -> usize {
     slots.fill(Slot::zeroed());
     let mut counted = 0;
-    each_word(text, |start, end| {
+    let are_joined = |byte: u8, next: u8| {
+        is_letter(byte) & is_letter(next) | byte.is_ascii_digit() & next.is_ascii_digit()
+    };
+    each_token(text, are_joined, |start, end| {
         let (Some(bytes), len @ ..=MAX_WORD) = (text[start..].first_chunk(), end - start) else {
             return;
         };
@@ -159,8 +117,7 @@ impl Words {
 
     /// The common bytes, in the order of their symbols.
     fn common(&self) -> impl Iterator<Item = u8> {
-        let others = (0..=255).filter(|byte| !ORDER.contains(byte));
-        ORDER.iter().copied().chain(others).filter(|&byte| self.is_common[usize::from(byte)])
+        in_order().filter(|&byte| self.is_common[usize::from(byte)])
     }
 
     /// The code of a word by its place in the list, and the code's length. Codes of two bytes are
@@ -207,8 +164,6 @@ impl Words {
             ..Self::NONE
         };
         let escape = Some(words.common().count()).filter(|&common| common <= MAX_COMMON)?;
-        let mut symbols = [escape as u8; 256];
-        words.common().zip(0..=255).for_each(|(byte, symbol)| symbols[usize::from(byte)] = symbol);
 
         let (slots, rest) = scratch.split_at_mut(6 * slot_count(text.len()));
         let slots: &mut [Slot] = bytemuck::cast_slice_mut(slots);
@@ -217,7 +172,7 @@ impl Words {
         let counted = count(text, slots, places);
         words.choose(escape, slots, list);
 
-        let mut writer = Writer { output, written: 0, symbols, escape: escape as u8 };
+        let mut writer = SymbolWriter::new(output, words.common(), escape as u8);
         let (list, mut shared) = (&list[..words.short + words.long], 0);
         for (index, &slot) in list.iter().enumerate() {
             let next =
@@ -242,7 +197,7 @@ impl Words {
             }
         }
         writer.bytes(&text[position..])?;
-        Some((words, writer.written))
+        Some((words, writer.written()))
     }
 
     /// Undoes [`replace`](Self::replace). `None` if the input does not fill `text` exactly.
@@ -296,31 +251,5 @@ impl Words {
             position += len;
         }
         (position == text.len()).then_some(())
-    }
-}
-
-struct Writer<'a> {
-    output: &'a mut [u8],
-    written: usize,
-    symbols: [u8; 256],
-    escape: u8,
-}
-
-impl Writer<'_> {
-    /// Writes one or both of two symbols.
-    #[inline(always)]
-    fn pair(&mut self, symbols: [u8; 2], len: u8) -> Option<()> {
-        *self.output.get_mut(self.written..)?.first_chunk_mut()? = symbols;
-        self.written += usize::from(len);
-        Some(())
-    }
-
-    #[inline(always)]
-    fn bytes(&mut self, bytes: &[u8]) -> Option<()> {
-        for &byte in bytes {
-            let symbol = self.symbols[usize::from(byte)];
-            self.pair([symbol, byte], 1 + u8::from(symbol == self.escape))?;
-        }
-        Some(())
     }
 }

@@ -51,32 +51,47 @@ impl Threads {
         interrupt: &Interrupt,
         work: impl Fn(&mut T, &Interrupt) -> Result<()> + Sync,
     ) -> Result<()> {
+        self.for_each_with(items, &mut (), interrupt, |item, (), interrupt| work(item, interrupt))
+    }
+
+    /// The same, for work that has buffers to use again. The calling thread has `own`, and each other
+    /// starts with a default.
+    pub fn for_each_with<T: Send, B: Default>(
+        &self,
+        items: &mut [T],
+        own: &mut B,
+        interrupt: &Interrupt,
+        work: impl Fn(&mut T, &mut B, &Interrupt) -> Result<()> + Sync,
+    ) -> Result<()> {
         #[cfg(all(feature = "std", not(target_family = "wasm")))]
         if items.len() > 1 && self.has_idle() {
             let count = items.len();
             let queue = std::sync::Mutex::new(items.iter_mut());
-            return self.share(count, interrupt, &|interrupt| {
+            return self.share(count, own, interrupt, &|buffers, interrupt| {
                 let item = queue.lock().ok().and_then(|mut queue| queue.next());
-                item.map(|item| work(item, interrupt))
+                item.map(|item| work(item, buffers, interrupt))
             });
         }
-        items.iter_mut().try_for_each(|item| work(item, interrupt))
+        items.iter_mut().try_for_each(|item| work(item, own, interrupt))
     }
 
     /// Calls `next` on up to `count` threads, until it has nothing left or has failed.
     #[cfg(all(feature = "std", not(target_family = "wasm")))]
-    fn share(
+    fn share<B: Default>(
         &self,
         count: usize,
+        own: &mut B,
         interrupt: &Interrupt,
-        next: &(dyn Fn(&Interrupt) -> Option<Result<()>> + Sync),
+        next: &(dyn Fn(&mut B, &Interrupt) -> Option<Result<()>> + Sync),
     ) -> Result<()> {
         use alloc::sync::Arc;
         use core::sync::atomic::AtomicBool;
         let stopped = Arc::new(AtomicBool::new(false));
         let failure = std::sync::OnceLock::new();
-        let run = |interrupt: &Interrupt| {
-            while let Some(result) = (!stopped.load(Relaxed)).then(|| next(interrupt)).flatten() {
+        let run = |buffers: &mut B, interrupt: &Interrupt| {
+            while let Some(result) =
+                (!stopped.load(Relaxed)).then(|| next(buffers, interrupt)).flatten()
+            {
                 if let Err(cause) = result {
                     let _ = failure.set(cause);
                     stopped.store(true, Relaxed);
@@ -95,12 +110,12 @@ impl Threads {
                 let _ = std::thread::Builder::new().name("ctxcomp".into()).spawn_scoped(
                     scope,
                     move || {
-                        run(follower);
+                        run(&mut B::default(), follower);
                         drop(busy);
                     },
                 );
             }
-            run(interrupt);
+            run(own, interrupt);
         });
         failure.into_inner().map_or(Ok(()), Err)
     }

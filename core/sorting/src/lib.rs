@@ -3,7 +3,7 @@
 #![allow(missing_docs, reason = "only the crate ctxcomp has a public interface")]
 
 extern crate alloc;
-// The suffix sorter needs it in any case.
+#[cfg(any(feature = "std", test))]
 extern crate std;
 
 mod phrases;
@@ -18,7 +18,7 @@ mod tests;
 pub mod turbo_2;
 mod workspace;
 
-pub use sorter::{CODERS, MIXER_SLICE, TABLES_SLICE};
+pub use sorter::{CODERS, MIXER_SLICE, TABLES_SLICE, most_tables_memory};
 
 use ctxcomp_base::{coder, error, extent_coder, interrupt, layout, memory, model, vector, wire};
 use ctxcomp_content::detect;

@@ -6,18 +6,17 @@
 use crate::error::Result;
 use crate::extent_coder::{BoxedCoder, CoderInfo, ExtentCoder, Task};
 use crate::layout::Layout;
-use crate::memory::{append, push, try_box, try_collect};
+use crate::memory::{append, try_box, try_collect};
 use crate::plan;
 use crate::section::DAMAGED;
 use crate::stages::sort::{self, SuffixSorter};
 use crate::workspace::{Backend, Workspace};
 use alloc::vec::Vec;
 use core::mem::swap;
-use std::sync::{Mutex, PoisonError};
 
 /// The longest slice with each backend. They are set by the memory of `turbo` and of `fast`.
 pub const TABLES_SLICE: usize = 6 << 20;
-pub const MIXER_SLICE: usize = 3328 << 10;
+pub const MIXER_SLICE: usize = 3584 << 10;
 /// With tables, an extent of this length has at least two slices.
 const SHARED_LEN: usize = if cfg!(any(test, fuzzing)) { 48 << 10 } else { 3584 << 10 };
 const LENGTH_BYTES: usize = size_of::<u32>();
@@ -57,37 +56,35 @@ fn memory(backend: Backend, len: usize) -> u64 {
     (Workspace::memory(backend, slice) + BOOKKEEPING) as u64 + waiting
 }
 
+/// The most memory that an extent of at most `len` bytes takes with tables. A shorter one may have
+/// longer slices.
+pub fn most_tables_memory(len: usize) -> u64 {
+    let whole_pairs = len - len % (2 * TABLES_SLICE);
+    let lens = [len, len.min(SHARED_LEN - 1), whole_pairs];
+    lens.into_iter().map(|len| memory(Backend::Tables, len)).fold(0, u64::max)
+}
+
 pub struct Sorter {
     backend: Backend,
-    sort_suffixes: SuffixSorter,
-    /// Between extents there is at most one.
-    idle: Mutex<Vec<Workspace>>,
+    sorters: &'static [SuffixSorter],
+    /// The calling thread's.
+    workspace: Option<Workspace>,
 }
 
 impl Sorter {
-    pub fn new(backend: Backend, sort_suffixes: SuffixSorter) -> Self {
-        Self { backend, sort_suffixes, idle: Mutex::default() }
+    pub fn new(backend: Backend, sorters: &'static [SuffixSorter]) -> Self {
+        Self { backend, sorters, workspace: None }
     }
 
     fn boxed(backend: Backend) -> Result<BoxedCoder> {
-        Ok(try_box(Self::new(backend, sort::sort_suffixes))?)
+        Ok(try_box(Self::new(backend, sort::SORTERS))?)
     }
+}
 
-    fn with_workspace<T>(
-        &self,
-        len: usize,
-        work: impl FnOnce(&mut Workspace) -> Result<T>,
-    ) -> Result<T> {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = idle().pop().filter(|workspace| workspace.capacity() >= len);
-        let mut workspace = kept.map_or_else(|| Workspace::new(self.backend, len), Ok)?;
-        let result = work(&mut workspace)?;
-        push(&mut idle(), workspace).map(|()| result)
-    }
-
-    fn keep_one_workspace(&mut self) {
-        self.idle.get_mut().unwrap_or_else(PoisonError::into_inner).truncate(1);
-    }
+/// A thread's workspace, which is made when it is first needed.
+fn prepared(kept: &mut Option<Workspace>, backend: Backend, len: usize) -> Result<&mut Workspace> {
+    let fitting = kept.take().filter(|workspace| workspace.capacity() >= len);
+    Ok(kept.insert(fitting.map_or_else(|| Workspace::new(backend, len), Ok)?))
 }
 
 impl ExtentCoder for Sorter {
@@ -97,23 +94,27 @@ impl ExtentCoder for Sorter {
         let mut slices = try_collect(starts.map(|at| Ok((at, Vec::new(), false))))?;
         // The first slice is coded straight into place.
         swap(code, &mut slices[0].1);
-        let done = task.threads.for_each(
+        let done = task.threads.for_each_with(
             &mut slices,
+            &mut self.workspace,
             task.interrupt,
-            |(at, code, is_coded), interrupt| {
+            |(at, code, is_coded), kept, interrupt| {
                 let (range, start) = (*at..bytes.len().min(*at + len), code.len());
                 let plan = plan::survey(bytes, range.clone(), task.parts)?;
                 append(code, &[0; LENGTH_BYTES], 0)?;
-                *is_coded = self.with_workspace(len, |workspace| {
-                    workspace.encode(&bytes[range], &plan, self.sort_suffixes, code, interrupt)
-                })?;
+                *is_coded = prepared(kept, self.backend, len)?.encode(
+                    &bytes[range],
+                    &plan,
+                    self.sorters,
+                    code,
+                    interrupt,
+                )?;
                 let own_len = (code.len() - start - LENGTH_BYTES) as u32;
                 code[start..][..LENGTH_BYTES].copy_from_slice(&own_len.to_le_bytes());
                 Ok(())
             },
         );
         swap(code, &mut slices[0].1);
-        self.keep_one_workspace();
         done?;
         for (_, own, is_coded) in slices {
             if !is_coded || code.len() - start + own.len() > bytes.len() {
@@ -136,10 +137,13 @@ impl ExtentCoder for Sorter {
         if !code.is_empty() {
             return Err(DAMAGED);
         }
-        task.threads.for_each(&mut slices, task.interrupt, |(code, bytes), interrupt| {
-            self.with_workspace(len, |workspace| workspace.decode(code, bytes, interrupt))
-        })?;
-        self.keep_one_workspace();
-        Ok(())
+        task.threads.for_each_with(
+            &mut slices,
+            &mut self.workspace,
+            task.interrupt,
+            |(code, bytes), kept, interrupt| {
+                prepared(kept, self.backend, len)?.decode(code, bytes, interrupt)
+            },
+        )
     }
 }

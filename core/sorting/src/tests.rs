@@ -6,7 +6,7 @@ use crate::layout::{Extent, Layout};
 use crate::model::machine::Isa;
 use crate::plan::{self, Treatment};
 use crate::sorter::Sorter;
-use crate::stages::sort::sort_suffixes;
+use crate::stages::sort::{SORTERS, SuffixSorter};
 use crate::stages::tests::{faulty_sorter, prose};
 use crate::workspace::Backend;
 use alloc::vec;
@@ -17,14 +17,14 @@ const BACKENDS: [Backend; 2] = [Backend::Tables, Backend::Mixer];
 
 fn encoded(backend: Backend, task: &Task<'_>, bytes: &[u8]) -> Option<Vec<u8>> {
     let (mut copy, mut code) = (bytes.to_vec(), vec![9]);
-    let is_coded = Sorter::new(backend, sort_suffixes).encode(task, &mut copy, &mut code).unwrap();
+    let is_coded = Sorter::new(backend, SORTERS).encode(task, &mut copy, &mut code).unwrap();
     assert!(copy == bytes && code.remove(0) == 9);
     is_coded.then_some(code)
 }
 
 fn decoded(backend: Backend, task: &Task<'_>, code: &[u8], len: usize) -> Result<Vec<u8>> {
     let mut bytes = vec![0xA5; len];
-    Sorter::new(backend, sort_suffixes).decode(task, code, &mut bytes).map(|()| bytes)
+    Sorter::new(backend, SORTERS).decode(task, code, &mut bytes).map(|()| bytes)
 }
 
 /// The length of the code, or of the bytes if they are declined.
@@ -103,12 +103,17 @@ fn threads_change_nothing() {
 }
 
 #[test]
-fn what_was_sorted_wrongly_is_declined() {
-    let never = Interrupt::default();
+fn what_was_sorted_wrongly_is_sorted_again_or_declined() {
+    const SECOND_TRY: &[SuffixSorter] = &[faulty_sorter, SORTERS[SORTERS.len() - 1]];
+    let (never, mut bytes) = (Interrupt::default(), inputs::text(9000));
     let task = Task::new(Layout::Bytes, &never);
     for backend in BACKENDS {
-        let (mut sorter, mut bytes) = (Sorter::new(backend, faulty_sorter), inputs::text(9000));
-        assert!(!sorter.encode(&task, &mut bytes, &mut Vec::new()).unwrap());
+        let mut code = Vec::new();
+        assert!(Sorter::new(backend, SECOND_TRY).encode(&task, &mut bytes, &mut code).unwrap());
+        assert!(encoded(backend, &task, &bytes) == Some(code.clone()));
+        assert!(
+            !Sorter::new(backend, &[faulty_sorter]).encode(&task, &mut bytes, &mut code).unwrap()
+        );
         assert!(bytes == inputs::text(9000));
     }
 }
@@ -120,8 +125,7 @@ fn both_directions_hear_an_interrupt() {
     let stopped = Task::new(Layout::Bytes, &at_once);
     for backend in BACKENDS {
         let code = encoded(backend, &Task::new(Layout::Bytes, &never), &bytes).unwrap();
-        let encoding =
-            Sorter::new(backend, sort_suffixes).encode(&stopped, &mut bytes, &mut Vec::new());
+        let encoding = Sorter::new(backend, SORTERS).encode(&stopped, &mut bytes, &mut Vec::new());
         let errors = [encoding.err(), decoded(backend, &stopped, &code, bytes.len()).err()];
         assert!(errors.iter().all(|error| {
             error.as_ref().is_some_and(|error| error.kind() == ErrorKind::Interrupted)

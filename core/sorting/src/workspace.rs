@@ -41,8 +41,11 @@ pub struct Workspace {
     scratch: Table<u32>,
 }
 
-fn scratch_len(len: usize) -> usize {
-    sort::scratch_len(len).max(preparation::scratch_len(len)).max(tabled::scratch_len(len))
+fn scratch_len(backend: Backend, len: usize) -> usize {
+    preparation::scratch_len(len).max(match backend {
+        Backend::Tables => sort::scratch_len(len).max(tabled::scratch_len(len)),
+        Backend::Mixer => sort::lean_scratch_len(len),
+    })
 }
 
 impl Workspace {
@@ -51,26 +54,27 @@ impl Workspace {
         Ok(Self {
             backend,
             text: Table::scattered(len)?,
-            scratch: Table::scattered(scratch_len(len))?,
+            scratch: Table::scattered(scratch_len(backend, len))?,
         })
     }
 
     pub fn memory(backend: Backend, len: usize) -> usize {
         let tables = if backend == Backend::Tables { tabled::MEMORY } else { MIXER_MEMORY };
         let plan = 2 * STRETCH_MEMORY * plan::max_stretches(len);
-        len + size_of::<u32>() * scratch_len(len) + plan + tables.max(sort::own_memory(len))
+        let scratch = scratch_len(backend, len);
+        len + size_of::<u32>() * scratch + plan + tables.max(sort::own_memory(scratch))
     }
 
     pub fn capacity(&self) -> usize {
         self.text.len()
     }
 
-    /// Appends the code of `bytes`. False if the suffix sorter has failed.
+    /// Appends the code of `bytes`. False if they could not be sorted.
     pub fn encode(
         &mut self,
         bytes: &[u8],
         plan: &[Stretch],
-        sorter: SuffixSorter,
+        sorters: &[SuffixSorter],
         code: &mut Vec<u8>,
         interrupt: &Interrupt,
     ) -> Result<bool> {
@@ -85,7 +89,7 @@ impl Workspace {
                 }
                 len += range.len();
             }
-            if len > 0 && !self.encode_text(len, treatment, sorter, code, interrupt)? {
+            if len > 0 && !self.encode_text(len, treatment, sorters, code, interrupt)? {
                 return Ok(false);
             }
         }
@@ -96,21 +100,24 @@ impl Workspace {
         &mut self,
         len: usize,
         treatment: Treatment,
-        sorter: SuffixSorter,
+        sorters: &[SuffixSorter],
         code: &mut Vec<u8>,
         interrupt: &Interrupt,
     ) -> Result<bool> {
         let (text, scratch) = (&mut self.text[..len], &mut *self.scratch);
+        let room = scratch_len(self.backend, len);
         let share = self.backend.repeats_share(treatment);
         let len = preparation::shorten(text, treatment, share, scratch, code, interrupt)?;
         let text = &mut text[..len];
         if treatment == Treatment::Noise {
             return section::put(code, text).map(|()| true);
         }
-        if !sort::has_own_memory(len) {
+        // The room must not depend on earlier slices, since it decides whether a text can be sorted.
+        let room = &mut scratch[..room];
+        if !sort::has_own_memory(room.len()) {
             return Err(Error::OUT_OF_MEMORY);
         }
-        let Some(mut starts) = sort::forward(text, scratch, sorter) else { return Ok(false) };
+        let Some(mut starts) = sort::forward(text, room, sorters) else { return Ok(false) };
         interrupt.check()?;
         section::encode(code, &mut [0; STARTS_ROOM], interrupt, |coder| starts.code(coder, len))?;
         if self.backend == Backend::Tables {

@@ -6,7 +6,6 @@ use crate::error::Result;
 const FAMILIES: &[&[ModelInfo]] = &[
     own::MODELS,
     // Its suffix sorter needs `std`.
-    #[cfg(feature = "std")]
     own::TURBO,
     tiny::MODELS,
     ppm::MODELS,
@@ -16,7 +15,6 @@ const FAMILIES: &[&[ModelInfo]] = &[
     exe::MODELS,
     earlier::FIRST_GENERATION,
     earlier::SECOND_GENERATION,
-    #[cfg(feature = "std")]
     earlier::TURBO,
 ];
 

@@ -53,7 +53,6 @@ pub(super) const FIRST_GENERATION: &[ModelInfo] = &[
     row!("max-1", 3, format 1, first::MAX, keys(MAX_SIZES, false), "max as version 1.0 had it, in format 1"),
 ];
 
-#[cfg(feature = "std")]
 pub(super) const TURBO: &[ModelInfo] = {
     use ctxcomp_sorting::turbo_2::{BLOCK, build, memory};
     &[ModelInfo {

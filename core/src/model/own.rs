@@ -5,6 +5,7 @@
 
 use super::{Key, ModelInfo, Spec};
 use ctxcomp_mixing::mixing::{BALANCED, FAST, MAX};
+use ctxcomp_sorting::{TABLES_SLICE, most_tables_memory};
 
 /// One of our own models, the quickest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,8 @@ const TURBO_ID: u8 = 12;
 const FAST_SIZES: [u64; 3] = [16 << 20, 4 << 20, 32 << 20];
 const BALANCED_SIZES: [u64; 3] = [16 << 20, 4 << 20, 80 << 20];
 const MAX_SIZES: [u64; 3] = [64 << 20, 32 << 20, 768 << 20];
+/// What `turbo` has for other coders, beside the sorter or the mixer.
+const TURBO_RESERVE: u64 = 16 << 20;
 
 impl Level {
     pub(super) fn of(model: &ModelInfo) -> Option<Self> {
@@ -40,7 +43,7 @@ impl Level {
     /// take together.
     pub(super) fn memory_with_coders(self, spec: &Spec, model: u64) -> u64 {
         let (reserve, [.., default]) = match self {
-            Self::Turbo => return model,
+            Self::Turbo => return model.max(most_tables_memory(spec.block_size())) + TURBO_RESERVE,
             Self::Fast => (2 << 20, FAST_SIZES),
             Self::Balanced => (7 << 20, BALANCED_SIZES),
             Self::Max => (56 << 20, MAX_SIZES),
@@ -102,9 +105,10 @@ pub(super) const MODELS: &[ModelInfo] = &[
     ),
 ];
 
-#[cfg(feature = "std")]
 pub(super) const TURBO: &[ModelInfo] = {
-    use ctxcomp_sorting::turbo_2::{BLOCK, build, memory};
+    /// Two threads can sort a block's two slices.
+    const BLOCK: u64 = 2 * TABLES_SLICE as u64;
+    const MEMORY: u64 = FAST_SIZES[2];
     &[ModelInfo {
         name: "turbo",
         id: TURBO_ID,
@@ -120,8 +124,8 @@ pub(super) const TURBO: &[ModelInfo] = {
             Key::LAYOUT,
         ],
         check: |_| Ok(()),
-        memory: |spec, horizon| memory(spec.block_size() as u64, horizon),
-        growth: None,
-        build: |spec, horizon| build(spec.block_size() as u64, horizon),
+        memory: |_, horizon| FAST.memory(MEMORY, horizon),
+        growth: Some(|_, horizon, seen| FAST.grown(MEMORY, horizon, seen)),
+        build: |_, horizon| FAST.build(MEMORY, horizon),
     }]
 };

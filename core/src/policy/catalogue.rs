@@ -4,6 +4,7 @@ use crate::error::{Result, error};
 use crate::extent_coder::CoderInfo;
 
 const FAMILIES: &[&[CoderInfo]] = &[
+    ctxcomp_sorting::CODERS,
     ctxcomp_mixing::CODERS,
     ctxcomp_media::jpeg::CODERS,
     ctxcomp_media::weights::CODERS,

@@ -5,8 +5,10 @@
 
 mod catalogue;
 mod choice;
+mod rest;
 mod rules;
 
 pub(crate) use catalogue::coder;
 pub(crate) use choice::{Choice, Chooser};
-pub(crate) use rules::{RestOfText, archive_segment, coder_for_rest, longest_block};
+pub(crate) use rest::{RestOfText, coder_for_rest};
+pub(crate) use rules::{archive_segment, longest_block};

@@ -111,23 +111,6 @@ fn as_sound(layout: Layout) -> Option<Layout> {
     }
 }
 
-/// The bytes of a block's text that are in no extent.
-pub(crate) struct RestOfText<'a> {
-    pub bytes: &'a [u8],
-    /// Whether the frame's own model has learned a dictionary, or will learn a primer.
-    pub is_primed: bool,
-    /// Whether a flush has cut the block short.
-    pub is_flushed: bool,
-}
-
-/// The coder that takes them in place of the frame's own model.
-pub(crate) fn coder_for_rest(level: Level, rest: &RestOfText<'_>) -> Option<&'static CoderInfo> {
-    const LEAST_LEN: usize = 64 << 10;
-    const CODERS: [&str; 4] = ["", "", "", ""];
-    let is_on_its_own = rest.bytes.len() >= LEAST_LEN && !rest.is_primed && !rest.is_flushed;
-    named(CODERS[level as usize]).filter(|_| is_on_its_own)
-}
-
 /// With an index, a segment that is this long ends with its member. Fetching a member decodes its
 /// segment up to there, and each new segment costs some size.
 pub(crate) fn archive_segment(spec: &Spec) -> u64 {

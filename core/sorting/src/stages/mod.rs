@@ -3,7 +3,10 @@
 //!
 //! A text is shortened by `lines` and `lzp`, transformed by `sort`, and coded as `runs`.
 
+mod induced;
 pub mod letters;
+#[cfg(feature = "std")]
+mod libsais;
 pub mod lines;
 pub mod logits;
 pub mod lzp;

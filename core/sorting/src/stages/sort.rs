@@ -18,6 +18,8 @@ const MIN_SPACING: usize = 1 << 16;
 const BURST: usize = 64;
 /// The check fetches the text for a suffix this many rows ahead.
 const LOOK_AHEAD: usize = 32;
+/// For the buckets of a short text.
+const SPARE_WORDS: usize = 2048;
 
 /// The row of the suffix at which each chain starts, from 1 to the text's length.
 #[derive(Clone, Copy)]
@@ -41,61 +43,53 @@ fn spacing(len: usize) -> usize {
     len.div_ceil(MAX_CHAINS).next_power_of_two().max(MIN_SPACING)
 }
 
-/// The words of scratch for a text. With half as many again as suffixes, libsais keeps its buckets there.
+/// The words of scratch with which any text can be sorted.
 pub const fn scratch_len(len: usize) -> usize {
-    len + len / 2 + 2048
+    len + len / 2 + SPARE_WORDS
 }
 
-/// The most bytes that libsais allocates for a moment: a word for every other name in its recursion.
-pub const fn own_memory(len: usize) -> usize {
-    len
+/// The same for any text but nearly random bytes that go up and down in turn.
+pub const fn lean_scratch_len(len: usize) -> usize {
+    len + len / 16 + SPARE_WORDS
+}
+
+/// The most bytes that libsais allocates for a moment, beside so many words of scratch: a word for
+/// every other symbol in its recursion.
+pub const fn own_memory(scratch_len: usize) -> usize {
+    ((scratch_len - SPARE_WORDS) * 2).div_ceil(3)
 }
 
 /// Whether libsais will get that memory. It aborts if it does not, so this is asked just before.
-pub fn has_own_memory(len: usize) -> bool {
-    core::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(own_memory(len)).is_ok()
+pub fn has_own_memory(scratch_len: usize) -> bool {
+    core::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(own_memory(scratch_len)).is_ok()
 }
 
 /// Puts the starts of a text's suffixes, in their order, at the start of a longer scratch.
-pub type SuffixSorter = fn(text: &[u8], scratch: &mut [i32]);
+pub type SuffixSorter = fn(text: &[u8], scratch: &mut [u32]);
 
-pub fn sort_suffixes(text: &[u8], scratch: &mut [i32]) {
-    // A refusal leaves suffixes that fail the check.
-    let mut libsais = |text: &[u8]| {
-        libsais_rs::libsais(text, scratch, (scratch.len() - text.len()) as i32, None);
-    };
-    if !zigzags(text) {
-        return libsais(text);
-    }
-    // Without its first byte the text has an even length, and the whole of it is inserted afterwards.
-    libsais(&text[1..]);
-    let suffixes = &mut scratch[..text.len()];
-    suffixes[text.len() - 1] = -1;
-    suffixes.iter_mut().for_each(|start| *start = start.wrapping_add(1));
-    let row =
-        suffixes[..text.len() - 1].partition_point(|&at| text.get(at as usize..) < Some(text));
-    suffixes[row..].rotate_right(1);
-}
+/// In the order in which they are tried. A text has one transform, whichever finds it.
+pub const SORTERS: &[SuffixSorter] = &[
+    #[cfg(feature = "std")]
+    super::libsais::sort_suffixes,
+    super::induced::sort_suffixes,
+];
 
-/// Whether every other byte is less than both its neighbours, as in UTF-16 of odd length.
-///
-/// libsais-rs 0.2.4 sorts half of these texts wrongly. When the length is 1 modulo 4, its
-/// `gather_lms_suffixes_8u` writes two entries too many, and only such a text has no room for them.
-fn zigzags(text: &[u8]) -> bool {
-    let dips = |three: &[u8]| three[1] < three[0].min(three[2]);
-    text.len() % 2 == 1 && text.len() > 1 && text.windows(3).step_by(2).all(dips)
-}
-
-/// Transforms 1 to [`MAX_LEN`] bytes in place. `None` leaves them as they were, and says that the
+/// Transforms 1 to [`MAX_LEN`] bytes in place. `None` leaves them as they were, and says that every
 /// sorter has failed.
-///
+pub fn forward(text: &mut [u8], scratch: &mut [u32], sorters: &[SuffixSorter]) -> Option<Starts> {
+    sorters.iter().find_map(|sorter| {
+        sorter(text, scratch);
+        let len = text.len();
+        gather_checked(text, &mut scratch[..len])
+    })
+}
+
 /// The pass that gathers the bytes also proves the order, as Burkhardt and Kärkkäinen do: suffixes
 /// with one first byte must stand as their tails do. That leads from the empty suffix to every other,
 /// so none can be missing either.
-pub fn forward(text: &mut [u8], scratch: &mut [u32], sorter: SuffixSorter) -> Option<Starts> {
+fn gather_checked(text: &mut [u8], suffixes: &mut [u32]) -> Option<Starts> {
     let (len, spacing, mut starts) = (text.len(), spacing(text.len()), Starts::default());
-    sorter(text, bytemuck::cast_slice_mut(&mut scratch[..scratch_len(len)]));
-    let (suffixes, mut next) = (&mut scratch[..len], first_rows(histogram(text)));
+    let mut next = first_rows(histogram(text));
     let mut byte_before = |suffixes: &[u32], start: usize| {
         let byte = *text.get(start - 1)?;
         let row = &mut next[usize::from(byte)];

@@ -1,8 +1,9 @@
+use super::induced::sort_suffixes;
 use super::lines::{self, Wrapping};
 use super::lzp::{self, Lzp};
 use super::pace::Pace;
 use super::runs::Runs;
-use super::sort::{self, sort_suffixes};
+use super::sort::{self, SORTERS};
 use crate::coder::{RangeDecoder, RangeEncoder, Recorder};
 use crate::inputs::{self, Random};
 use crate::interrupt::Interrupt;
@@ -12,7 +13,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 /// Leaves two neighbours in the wrong order.
-pub fn faulty_sorter(text: &[u8], scratch: &mut [i32]) {
+pub fn faulty_sorter(text: &[u8], scratch: &mut [u32]) {
     sort_suffixes(text, scratch);
     scratch.swap(text.len() / 2, text.len() / 2 + 1);
 }
@@ -33,7 +34,7 @@ pub fn prose(len: usize, line_end: &[u8]) -> [Vec<u8>; 2] {
 #[test]
 fn the_transform_groups_bytes_by_what_follows_them() {
     let (mut sorted, mut scratch) = (*b"banana", vec![0; sort::scratch_len(6)]);
-    sort::forward(&mut sorted, &mut scratch, sort_suffixes).unwrap();
+    sort::forward(&mut sorted, &mut scratch, SORTERS).unwrap();
     assert_eq!(&sorted, b"annbaa");
 }
 
@@ -42,15 +43,20 @@ fn the_transform_is_that_of_a_plain_sort_also_where_bytes_zigzag() {
     let short = (1..=7).flat_map(|len| (0..3u32.pow(len)).map(move |number| (len, number)));
     let short =
         short.map(|(len, number)| (0..len).map(|at| (number / 3u32.pow(at) % 3) as u8).collect());
-    let wide = inputs::utf16(&inputs::prose(inputs::LATIN, 70_000), u16::to_le_bytes);
-    for text in short.chain([65_537, 65_539, 131_077].map(|len| wide[..len].to_vec())) {
+    let wide = inputs::utf16(&inputs::prose(inputs::LATIN, 40_000), u16::to_le_bytes);
+    for text in short
+        .chain([65_537, 65_539].map(|len| wide[..len].to_vec()))
+        .chain([inputs::noise(9000, 2)])
+    {
         let mut starts: Vec<_> = (0..=text.len()).collect();
         starts.sort_by_key(|&start| &text[start..]);
-        let (mut bytes, mut scratch) = (text.clone(), vec![0; sort::scratch_len(text.len())]);
-        let rows = sort::forward(&mut bytes, &mut scratch, sort_suffixes).unwrap();
-        assert!(starts.iter().filter_map(|start| text[..*start].last()).eq(&bytes));
-        sort::inverse(&mut bytes, &rows, &mut scratch);
-        assert!(bytes == text);
+        for sorter in SORTERS {
+            let (mut bytes, mut scratch) = (text.clone(), vec![0; sort::scratch_len(text.len())]);
+            let rows = sort::forward(&mut bytes, &mut scratch, &[*sorter]).unwrap();
+            assert!(starts.iter().filter_map(|start| text[..*start].last()).eq(&bytes));
+            sort::inverse(&mut bytes, &rows, &mut scratch);
+            assert!(bytes == text);
+        }
     }
 }
 
@@ -59,7 +65,7 @@ fn the_inverse_joins_its_chains_at_any_length() {
     for len in [1, 2, 63, 65, 1 << 16, (1 << 16) + 1, (2 << 16) + 70] {
         let text = inputs::noise(len, 5);
         let (mut bytes, mut scratch) = (text.clone(), vec![0; sort::scratch_len(len)]);
-        let starts = sort::forward(&mut bytes, &mut scratch, sort_suffixes).unwrap();
+        let starts = sort::forward(&mut bytes, &mut scratch, SORTERS).unwrap();
         sort::inverse(&mut bytes, &starts, &mut scratch);
         assert!(bytes == text, "{len}");
     }
@@ -120,13 +126,13 @@ fn every_wrong_order_fails_the_check() {
         faulty_sorter,
         |_, _| (),
         |text, scratch| (sort_suffixes(text, scratch), scratch[7] = scratch[8]).0,
-        |text, scratch| (sort_suffixes(text, scratch), scratch[7] = -1).0,
+        |text, scratch| (sort_suffixes(text, scratch), scratch[7] = u32::MAX).0,
         |text, scratch| (sort_suffixes(text, scratch), scratch[7] |= 1 << 24).0,
     ];
     for text in [inputs::text(999), b"ab".repeat(50), vec![0; 30]] {
         for fault in faults {
             let (mut bytes, mut scratch) = (text.clone(), vec![0; sort::scratch_len(text.len())]);
-            assert!(sort::forward(&mut bytes, &mut scratch, fault).is_none() && bytes == text);
+            assert!(sort::forward(&mut bytes, &mut scratch, &[fault]).is_none() && bytes == text);
         }
     }
 }

@@ -28,7 +28,7 @@ pub struct Stages {
     scratch: Table<u32>,
     gaps: Table<u8>,
     runs: Table<runs::Tables>,
-    pub sort_suffixes: SuffixSorter,
+    pub sorters: &'static [SuffixSorter],
 }
 
 fn scratch_len(len: usize) -> usize {
@@ -50,7 +50,7 @@ impl Stages {
             scratch: Table::scattered(scratch_len(len))?,
             gaps: Table::new(lines::max_gaps(len))?,
             runs: Table::new(1)?,
-            sort_suffixes: sort::sort_suffixes,
+            sorters: sort::SORTERS,
         })
     }
 
@@ -164,12 +164,12 @@ impl Stages {
     fn code_sorted(&mut self, coder: &mut impl Coder, pace: &mut Pace, len: usize) -> Option<()> {
         let mut starts = Starts::default();
         if !coder.decodes() {
-            if !sort::has_own_memory(len) {
+            let scratch = &mut self.scratch[..sort::scratch_len(len)];
+            if !sort::has_own_memory(scratch.len()) {
                 coder.run_out_of_memory();
                 return None;
             }
-            let sorted =
-                sort::forward(&mut self.text[..len], &mut self.scratch, self.sort_suffixes);
+            let sorted = sort::forward(&mut self.text[..len], scratch, self.sorters);
             let Some(found) = sorted else {
                 coder.decline();
                 return None;

@@ -10,7 +10,6 @@ use crate::memory::Table;
 use crate::model::bitwise::Strength;
 use crate::model::machine::{self, Isa};
 use crate::stages::pace::Pace;
-use crate::stages::sort;
 use crate::vector::Path;
 use alloc::vec::Vec;
 
@@ -54,7 +53,8 @@ impl Sorter {
 
     pub fn memory(len: usize) -> usize {
         let plan = plan::max_stretches(len) * size_of::<Stretch>();
-        let passing = ARRAYS_MEMORY.max(sort::own_memory(len));
+        // The suffix sorter takes up to a byte a byte for a moment.
+        let passing = ARRAYS_MEMORY.max(len);
         plan + Stages::memory(len) + size_of::<samples::Tables>() + passing + BOOKKEEPING
     }
 

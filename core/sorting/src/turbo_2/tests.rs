@@ -153,7 +153,7 @@ fn a_block_that_was_sorted_wrongly_is_left_to_be_stored() {
     let (never, mut block, mut code) = (Interrupt::default(), inputs::text(9000), vec![0; 9000]);
     let (mut encoder, mut sorter) =
         (RangeEncoder::new(&mut code, &never), Sorter::new(9000).unwrap());
-    sorter.stages.sort_suffixes = faulty_sorter;
+    sorter.stages.sorters = &[faulty_sorter];
     assert!(sorter.code(&mut encoder, &mut block).is_none());
     assert!(encoder.finish().unwrap().is_none() && block == inputs::text(9000));
 }

@@ -44,6 +44,30 @@ def test_the_numcodecs_codec_keeps_the_order_of_memory(values):
     assert np.array_equal(out, values)
 
 
+@pytest.mark.parametrize(
+    ("model", "values", "layout"),
+    [
+        ("fast", GRID, "i32x60x1"),
+        ("fast:block=64K", GRID.T.astype(">f8"), "f64bex60x1"),
+        ("turbo", GRID.astype("u1").reshape(20, 40, 3), "u8x40x3"),
+        ("fast", GRID.astype("c8").ravel(), "f32x2"),
+        ("fast", GRID.tobytes(), None),
+        ("fast:layout=auto", GRID, None),
+        ("fast-2", GRID, None),
+    ],
+)
+def test_the_numcodecs_codec_states_the_layout(model, values, layout):
+    spec = f"{model}{',' if ':' in model else ':'}layout={layout}" if layout else model
+    content = values if isinstance(values, bytes) else values.tobytes("A")
+    assert Ctxcomp(model).encode(values) == ctxcomp.compress(content, spec)
+
+
+def test_the_zarr_codec_states_the_layout(tmp_path):
+    zarr.create_array(tmp_path, data=GRID, chunks=(20, 30), compressors=CtxcompCodec("fast"))
+    stated = ctxcomp.compress(GRID[:20, :30].tobytes(), "fast:layout=i32x30x1")
+    assert (tmp_path / "c/0/0").read_bytes() == stated
+
+
 def test_the_numcodecs_codec_refuses_pointers_and_an_output_of_the_wrong_size():
     codec = Ctxcomp("fast")
     with pytest.raises(TypeError, match="object arrays"):

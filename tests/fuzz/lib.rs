@@ -3,10 +3,9 @@
 
 extern crate alloc;
 
-
-use ctxcomp_testing::structured;
-pub use ctxcomp_testing::{inputs, packers};
 use ctxcomp::{Encoder, Options, Spec, Values, models};
+use ctxcomp_testing::structured;
+pub use ctxcomp_testing::{headers, inputs, packers};
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use std::sync::LazyLock;
 

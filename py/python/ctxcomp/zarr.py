@@ -6,6 +6,7 @@ An entry point names it, so reading needs no import.
 from __future__ import annotations
 
 import asyncio
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from zarr.abc.codec import BytesBytesCodec
 
 from ._catalogue import check_codec_model
 from ._errors import OptionError
+from ._layout import with_layout
 from ._stream import compress, decompress
 
 if TYPE_CHECKING:
@@ -48,8 +50,18 @@ class CtxcompCodec(BytesBytesCodec):
         """Raise `NotImplementedError`, by which a codec says that the size varies."""
         raise NotImplementedError
 
+    def _model_for(self, length: int, chunk_spec: ArraySpec) -> str:
+        """The spec with the chunk's layout, if its bytes are still the array's values."""
+        # Before Zarr 3.1 the type is NumPy's own.
+        dtype: Any = getattr(chunk_spec.dtype, "to_native_dtype", lambda: chunk_spec.dtype)()
+        if length != dtype.itemsize * math.prod(chunk_spec.shape):
+            return self.model
+        # A codec is not told the byte order. Zarr's default is little-endian.
+        return with_layout(self.model, dtype.newbyteorder("<").str, chunk_spec.shape)
+
     async def _encode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
-        frame = await asyncio.to_thread(compress, chunk_data.as_numpy_array(), self.model)
+        model = self._model_for(len(chunk_data), chunk_spec)
+        frame = await asyncio.to_thread(compress, chunk_data.as_numpy_array(), model)
         return chunk_spec.prototype.buffer.from_bytes(frame)
 
     async def _decode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:

@@ -8,5 +8,6 @@ extern crate std;
 
 pub mod jpeg;
 pub mod numbers;
+pub mod pixels;
 pub mod sound;
 pub mod weights;

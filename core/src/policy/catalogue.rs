@@ -7,6 +7,7 @@ const FAMILIES: &[&[CoderInfo]] = &[
     ctxcomp_sorting::CODERS,
     ctxcomp_mixing::CODERS,
     ctxcomp_media::jpeg::CODERS,
+    ctxcomp_media::pixels::CODERS,
     ctxcomp_media::weights::CODERS,
     ctxcomp_media::numbers::CODERS,
     ctxcomp_media::sound::CODERS,

@@ -23,7 +23,11 @@ pub(super) const RULES: &[Rule] = &[
     },
     Rule { reading: as_weights, least_len: 512, coders: ["weights"; 4] },
     Rule { reading: as_wide_weights, least_len: 512, coders: ["linear"; 4] },
-    Rule { reading: as_pixels, least_len: 64, coders: ["", "", "", ""] },
+    Rule {
+        reading: as_pixels,
+        least_len: 64,
+        coders: ["pixels-turbo", "pixels-fast", "pixels-balanced", "pixels-max"],
+    },
     Rule {
         reading: as_sound,
         least_len: 512,

@@ -75,7 +75,7 @@ impl<const USED: usize> Bilevel<USED> {
     ) -> u8 {
         for place in (0..8).rev() {
             let row = |all: u64, &row: &u32| {
-                (all | u64::from(row >> (place + 4)) % (1 << ROW_BITS)) << ROW_BITS
+                (all | (u64::from(row >> (place + 4)) % (1 << ROW_BITS))) << ROW_BITS
             };
             let neighbours = above.iter().rev().fold(0, row) | (left % (1 << ROW_BITS));
             let (mut inputs, mut places, mut seen) = ([0.0; INPUTS], [0; USED], 0);

@@ -29,16 +29,17 @@ pub fn train(
 
 /// Codes bands of pictures in a shuffled order, while the learning rate falls to nothing.
 fn weights(mut effort: PixelEffort, genre: Genre, examples: &[Example]) -> Result<Vec<u8>> {
-    const BANDS: u64 = 1200;
+    const BANDS_PER_PICTURE: u64 = 20;
     const BAND_ROWS: usize = 16;
     const FIRST_RATE: f32 = 0.004;
+    let bands = BANDS_PER_PICTURE * examples.len() as u64;
     for blueprint in [&mut effort.photographs, &mut effort.escapes] {
         (blueprint.schedule.weights, blueprint.schedule.network_stride) = (&[], 1);
     }
     let (mut coder, never, mut stored) =
         (FastPixels::new(effort)?, Interrupt::default(), Vec::new());
     for (band, (layout, bytes)) in
-        (0..BANDS).map(|band| (band, &examples[hash(1, band) as u32 as usize % examples.len()]))
+        (0..bands).map(|band| (band, &examples[hash(1, band) as u32 as usize % examples.len()]))
     {
         let raster @ Raster { row_bytes, .. } = Raster::of(layout)?;
         let row = hash(0, band) % (bytes.len() / row_bytes).saturating_sub(BAND_ROWS).max(1) as u64;
@@ -53,7 +54,7 @@ fn weights(mut effort: PixelEffort, genre: Genre, examples: &[Example]) -> Resul
             &mut Vec::new(),
             &never,
         )?;
-        let rate = FIRST_RATE * (1.0 - band as f32 / BANDS as f32);
+        let rate = FIRST_RATE * (1.0 - band as f32 / bands as f32);
         let escapes = coder.drawing.as_mut().map(|drawing| &mut drawing.escape.predictor);
         if let Some(predictor) =
             escapes.or(coder.photograph.as_mut().map(|model| &mut model.predictor))

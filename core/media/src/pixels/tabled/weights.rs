@@ -18,7 +18,7 @@ pub fn fitted(part: &Excerpt<'_>, gamut: &Gamut) -> Result<[TapWeights; MAX_CHAN
     let Excerpt { raster, phase, bytes, .. } = part;
     let mut fits = Table::<TapFit<{ TAPS.len() }, FIT_MEMORY>>::new(MAX_CHANNELS)?;
     // Where the rows are too long for a sample, these stay: the left neighbour and the one above it.
-    fits.iter_mut().for_each(|fit| (fit.weights[0], fit.weights[2]) = (0.75, -0.5));
+    fits.iter_mut().for_each(|fit| (fit.weights[0], fit.weights[2]) = (0.75, -0.75));
     let columns = COLUMNS.min(raster.width);
     let (mut lines, mut pixels) = (Lines::new(columns, raster.channels)?, [0; COLUMNS]);
     let first_row = (raster.row_bytes - phase) % raster.row_bytes;

@@ -28,24 +28,54 @@ macro_rules! for_size {
 /// Sets each item to what `convert` makes of the bits of a number.
 #[inline(always)]
 pub fn load<T>(number: Number, bytes: &[u8], items: &mut [T], convert: impl Fn(u64) -> T) {
-    for_size!(number, BYTES => for (item, bytes) in items.iter_mut().zip(bytes.as_chunks::<BYTES>().0) {
-        let mut word = [0; 8];
-        word[..BYTES].copy_from_slice(bytes);
-        *item = convert(ordered::<BYTES>(number, u64::from_le_bytes(word)));
+    for_size!(number, BYTES => {
+        let pairs = items.iter_mut().zip(bytes.as_chunks::<BYTES>().0);
+        if number.big_endian {
+            for (item, bytes) in pairs {
+                *item = convert(swapped::<BYTES>(widened(bytes)));
+            }
+        } else {
+            for (item, bytes) in pairs {
+                *item = convert(widened(bytes));
+            }
+        }
     });
 }
 
 /// The reverse of [`load`]. Bits beyond those of a number are dropped.
 #[inline(always)]
 pub fn store<T: Copy>(number: Number, items: &[T], bytes: &mut [u8], convert: impl Fn(T) -> u64) {
-    for_size!(number, BYTES => for (&item, bytes) in items.iter().zip(bytes.as_chunks_mut::<BYTES>().0) {
-        bytes.copy_from_slice(&ordered::<BYTES>(number, convert(item)).to_le_bytes()[..BYTES]);
+    for_size!(number, BYTES => {
+        let pairs = items.iter().zip(bytes.as_chunks_mut::<BYTES>().0);
+        if number.big_endian {
+            for (&item, bytes) in pairs {
+                bytes.copy_from_slice(&swapped::<BYTES>(convert(item)).to_le_bytes()[..BYTES]);
+            }
+        } else {
+            for (&item, bytes) in pairs {
+                bytes.copy_from_slice(&convert(item).to_le_bytes()[..BYTES]);
+            }
+        }
     });
 }
 
 #[inline(always)]
-fn ordered<const BYTES: usize>(number: Number, word: u64) -> u64 {
-    if number.big_endian { word.swap_bytes() >> (64 - 8 * BYTES) } else { word }
+fn widened<const BYTES: usize>(bytes: &[u8; BYTES]) -> u64 {
+    // The compiler sees through these two, which are the commonest, only if they are spelled out.
+    match *bytes.as_slice() {
+        [a, b] => u16::from_le_bytes([a, b]).into(),
+        [a, b, c, d] => u32::from_le_bytes([a, b, c, d]).into(),
+        _ => {
+            let mut word = [0; 8];
+            word[..BYTES].copy_from_slice(bytes);
+            u64::from_le_bytes(word)
+        }
+    }
+}
+
+#[inline(always)]
+fn swapped<const BYTES: usize>(word: u64) -> u64 {
+    word.swap_bytes() >> (64 - 8 * BYTES)
 }
 
 /// The whole numbers of an extent. The bytes around them are copied into the code.

@@ -4,7 +4,6 @@
 //! scale, where the density bends, a level is a quarter of an octave, and so holds the top two bits
 //! of the mantissa as well. Further down the density is flat, and a level is a whole octave.
 
-use ctxcomp_base::coder::ans::BitReader;
 use ctxcomp_base::layout::Element;
 
 /// Scales and fine levels count steps of a quarter of an octave.
@@ -22,7 +21,9 @@ const LEVELS: i32 = 96;
 /// The fine levels start so many steps below the scale's octave.
 const FINE_BELOW: i32 = 2 * STEPS;
 /// To the estimate of scales, zero is so many octaves below the least exponent.
-const ZERO_OCTAVES: u64 = 32;
+const ZERO_OCTAVES: u32 = 32;
+/// The [root](FloatType::root) of the least magnitude above zero.
+pub const LEAST_ROOT: f32 = 1.0 / (1u64 << 60) as f32;
 /// A scale under this is that of zeros.
 const LEAST_SCALE: i32 = -(ZERO_OCTAVES as i32) * STEPS / 2;
 
@@ -53,11 +54,51 @@ impl Precision {
     }
 }
 
+/// The levels that an encoder uses. A float at any other is escaped.
+#[derive(Clone, Copy)]
+pub struct Levels {
+    least: i32,
+    greatest: i32,
+}
+
+impl Levels {
+    pub const ALL: Self = Self { least: ESCAPE + 1, greatest: LEVELS - 1 };
+
+    /// Gives the span of the levels that are common in a sample, and corrects its counts to the symbols
+    /// that all floats can then become.
+    pub fn complete<const N: usize>(counts: &mut [[u32; N]; CONTEXTS]) -> Self {
+        /// A level that is rarer than one in so many costs less escaped than with states of its own.
+        const RARE: u32 = 6000;
+        let total: u32 = counts.as_flattened().iter().sum();
+        let count = |level: i32| {
+            counts.iter().flat_map(|counts| &counts[2 * level as usize..][..2]).sum::<u32>()
+        };
+        let mut common =
+            (Self::ALL.least..=Self::ALL.greatest).filter(|&level| count(level) > total / RARE);
+        let least = common.next().unwrap_or(FIRST_FINE);
+        let greatest = common.next_back().unwrap_or(least);
+        for (symbol, level) in (0..SYMBOLS).map(|symbol| (symbol, symbol as i32 / 2)) {
+            let is_used = level <= ESCAPE || (least..=greatest).contains(&level);
+            for counts in &mut *counts {
+                counts[symbol] = if is_used { counts[symbol].max(1) } else { 0 };
+            }
+        }
+        Self { least, greatest }
+    }
+}
+
 /// A float taken apart.
 pub struct Split {
     pub symbol: u32,
     /// Only its low `raw_bits` count.
     pub raw: u32,
+    pub raw_bits: u32,
+}
+
+/// A float without its raw bits, and where they go.
+pub struct Outline {
+    pub word: u32,
+    pub lowest: u32,
     pub raw_bits: u32,
 }
 
@@ -85,13 +126,14 @@ impl FloatType {
         word & ((1 << self.sign_bit) - 1)
     }
 
-    /// The magnitude as if the exponent had no bias, and no value of it were special.
+    /// About the square root of the magnitude, as if the exponent had no bias and no special value.
+    /// Roots of all magnitudes fit the range of `f32`, and outliers move their mean less.
     #[inline(always)]
-    pub fn size(self, word: u32) -> f64 {
-        const OCTAVE: u32 = f64::MANTISSA_DIGITS - 1;
-        let magnitude = u64::from(self.magnitude(word)) << (OCTAVE - self.mantissa_bits);
+    pub fn root(self, word: u32) -> f32 {
+        const OCTAVE: u32 = f32::MANTISSA_DIGITS - 1;
+        let magnitude = self.magnitude(word) << (OCTAVE - self.mantissa_bits);
         let below = if magnitude == 0 { ZERO_OCTAVES << OCTAVE } else { 0 };
-        f64::from_bits(1f64.to_bits() + magnitude - below)
+        f32::from_bits(LEAST_ROOT.to_bits() + magnitude / 2 - below / 2)
     }
 
     /// What holds for no floats at all.
@@ -118,7 +160,7 @@ impl FloatType {
     }
 
     #[inline(always)]
-    pub fn split(self, precision: Precision, word: u32, scale: i32) -> Split {
+    pub fn split(self, precision: Precision, levels: Levels, word: u32, scale: i32) -> Split {
         let magnitude = self.magnitude(word);
         let step = (magnitude >> (self.mantissa_bits - STEP_BITS)) as i32;
         let above = step - first_fine_step(scale);
@@ -127,7 +169,7 @@ impl FloatType {
         let raw_bits = self.raw_bits(level, lowest);
         let (level, lowest, raw_bits) = if magnitude == 0 {
             (ZERO, 0, 0)
-        } else if level <= ESCAPE || level >= LEVELS {
+        } else if level < levels.least || level > levels.greatest {
             (ESCAPE, 0, self.sign_bit)
         } else {
             (level, lowest as u32, raw_bits)
@@ -139,24 +181,19 @@ impl FloatType {
         }
     }
 
-    /// The reverse of [`split`](Self::split), which reads the raw bits.
+    /// The reverse of [`split`](Self::split), as far as the symbol goes.
     #[inline(always)]
-    pub fn join(
-        self,
-        precision: Precision,
-        symbol: u8,
-        scale: i32,
-        reader: &mut BitReader<'_>,
-    ) -> u32 {
-        let (level, sign) = (i32::from(symbol / 2), u32::from(symbol % 2) << self.sign_bit);
-        if level <= ESCAPE {
-            return sign | reader.read(if level == ZERO { 0 } else { self.sign_bit });
-        }
+    pub fn outline(self, precision: Precision, symbol: u32, scale: i32) -> Outline {
+        let (level, sign) = ((symbol / 2) as i32, (symbol % 2) << self.sign_bit);
         let above = level - FIRST_FINE;
         let step = first_fine_step(scale) + above.min(above * STEPS);
         let lowest = precision.lowest_bit(step >> STEP_BITS);
-        let raw = reader.read(self.raw_bits(level, lowest)).wrapping_shl(lowest as u32);
-        sign | (step as u32) << (self.mantissa_bits - STEP_BITS) | raw
+        let (top, lowest, raw_bits) = match level {
+            ZERO => (0, 0, 0),
+            ESCAPE => (0, 0, self.sign_bit),
+            _ => (step as u32, lowest as u32 % u32::BITS, self.raw_bits(level, lowest)),
+        };
+        Outline { word: sign | top << (self.mantissa_bits - STEP_BITS), lowest, raw_bits }
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! Codes a piece of a tensor: its precision, its scales, its tables, and then its weights.
 
-use super::floats::{CONTEXTS, FloatType, Precision, SYMBOLS, context};
+use super::floats::{CONTEXTS, FloatType, LEAST_ROOT, Levels, Precision, SYMBOLS, context};
+use super::row::{self, LANES, STATES, Token};
 use super::scales::Scales;
 use crate::numbers::adaptive::GammaCode;
 use crate::numbers::pieces::{PieceCoder, Shape};
@@ -8,7 +9,6 @@ use crate::numbers::words::{
     DAMAGED, load, read_field, read_part, room, store, write_field, write_part,
 };
 use alloc::vec::Vec;
-use core::mem::swap;
 use core::ops::Range;
 use ctxcomp_base::Result;
 use ctxcomp_base::coder::ans::{
@@ -21,13 +21,16 @@ use ctxcomp_base::layout::Number;
 use ctxcomp_base::memory::{resize, zeroed_box};
 use ctxcomp_base::vector::{Kernel, Path, Simd};
 
-const STATES: usize = 2048;
 const PIECE_BYTES: usize = 1 << 20;
 /// Shorter rows are joined, since their own scales would cost more than they save.
 const MIN_WIDTH: usize = 64;
 /// Longer rows are taken as unknown. A piece has too few of them to tell the columns' scales.
 const MAX_WIDTH: usize = 1 << 14;
 const UNKNOWN_WIDTH: usize = 512;
+
+/// From so many weights on, the tables are made from one row in so many.
+const SAMPLED_FROM: usize = 1 << 17;
+const SAMPLE_STRIDE: usize = 7;
 
 /// The rows of a piece, of which the first and the last may be cut.
 #[derive(Clone, Copy)]
@@ -76,11 +79,10 @@ impl Grid {
 pub struct MatrixCoder {
     rows: Scales,
     columns: Scales,
-    means: Vec<f64>,
+    means: Vec<f32>,
     /// One row: its floats, or their raw bits.
     words: Vec<u32>,
-    /// One row: for each float a symbol, and above that a byte each for its context and raw bits.
-    tokens: Vec<u32>,
+    tokens: Vec<Token>,
     scales_code: Vec<u8>,
 }
 
@@ -90,6 +92,10 @@ impl MatrixCoder {
     fn measure(&mut self, grid: Grid, bytes: &[u8]) -> Result<Precision> {
         /// So many sums are kept apart, in the same way on every vector path.
         const SUMS: usize = 16;
+        /// A row with a lower mean has only zeros.
+        const MIN_MEAN: f32 = LEAST_ROOT / (2 * MAX_WIDTH) as f32;
+        /// Even the root of zero over this is no denormal number.
+        const MAX_MEAN: f32 = (1u64 << 40) as f32;
         let means = room(&mut self.means, grid.width + grid.rows())?;
         let (column_means, row_means) = means.split_at_mut(grid.width);
         column_means.fill(0.0);
@@ -102,24 +108,24 @@ impl MatrixCoder {
             let ((groups, rest), mut sums) = (words.as_chunks::<SUMS>(), [0.0; SUMS]);
             for group in groups {
                 for (sum, &word) in sums.iter_mut().zip(group) {
-                    *sum += grid.float.size(word);
+                    *sum += grid.float.root(word);
                 }
             }
-            let rest = rest.iter().map(|&word| grid.float.size(word));
-            *mean = sums.into_iter().chain(rest).sum::<f64>() / words.len() as f64;
+            let rest = rest.iter().map(|&word| grid.float.root(word));
+            *mean = sums.into_iter().chain(rest).sum::<f32>() / words.len() as f32;
             // A row of zeros says nothing about the columns.
-            let inverse = 1.0 / mean.max(1.0);
+            let inverse = 1.0 / if *mean < MIN_MEAN { MAX_MEAN } else { mean.min(MAX_MEAN) };
             for (sum, &word) in column_means[columns].iter_mut().zip(&*words) {
-                *sum += grid.float.size(word) * inverse;
+                *sum += grid.float.root(word) * inverse;
             }
         }
         let end = grid.first_column + grid.count;
         for (column, mean) in column_means.iter_mut().enumerate() {
             let absent = usize::from(column < grid.first_column);
-            *mean /= (end / grid.width + usize::from(column < end % grid.width) - absent) as f64;
+            *mean /= (end / grid.width + usize::from(column < end % grid.width) - absent) as f32;
         }
-        self.rows.fit(row_means, grid.width)?;
-        self.columns.fit(column_means, grid.count / grid.width)?;
+        self.rows.fit(row_means, LEAST_ROOT, grid.width)?;
+        self.columns.fit(column_means, 1.0, grid.count / grid.width)?;
         Ok(precision)
     }
 
@@ -128,10 +134,10 @@ impl MatrixCoder {
     fn split_row(
         &mut self,
         grid: Grid,
-        precision: Precision,
+        (precision, levels): (Precision, Levels),
         bytes: &[u8],
         row: usize,
-    ) -> (&[u32], &[u32]) {
+    ) -> (&[Token], &[u32]) {
         let ((range, columns), row_scale) = (grid.row(row), self.rows.values[row]);
         let (tokens, words) = (&mut self.tokens[..columns.len()], &mut self.words[..columns.len()]);
         load(grid.number, &bytes[range], words, |word| word as u32);
@@ -139,9 +145,8 @@ impl MatrixCoder {
             tokens.iter_mut().zip(&mut *words).zip(&self.columns.values[columns])
         {
             let scale = row_scale + column_scale;
-            let split = grid.float.split(precision, *word, scale);
-            (*token, *word) =
-                (split.symbol | context(scale) << 8 | split.raw_bits << 16, split.raw);
+            let split = grid.float.split(precision, levels, *word, scale);
+            (*token, *word) = (Token::new(split.symbol, context(scale), split.raw_bits), split.raw);
         }
         (tokens, words)
     }
@@ -178,12 +183,13 @@ impl Kernel for Encoding<'_> {
         write_field(precision.zeros_and_exponent as u64, code)?;
         coder.write_scales(grid, code)?;
 
-        let mut counts = [[0; ans::SYMBOLS]; CONTEXTS];
-        for row in 0..grid.rows() {
-            for &token in coder.split_row(grid, precision, bytes, row).0 {
-                counts.as_flattened_mut()[usize::from(token as u16)] += 1;
+        let (mut counts, is_sampled) = ([[0; ans::SYMBOLS]; CONTEXTS], grid.count >= SAMPLED_FROM);
+        for row in (0..grid.rows()).step_by(if is_sampled { SAMPLE_STRIDE } else { 1 }) {
+            for &token in coder.split_row(grid, (precision, Levels::ALL), bytes, row).0 {
+                counts.as_flattened_mut()[token.symbol_in_context()] += 1;
             }
         }
+        let levels = if is_sampled { Levels::complete(&mut counts) } else { Levels::ALL };
         let mut distributions = counts.each_ref().map(|counts| Distribution::of(counts));
         write_distributions(&mut distributions, SYMBOLS, code)?;
         let mut tables = zeroed_box::<[EncodingTable<STATES>; CONTEXTS]>()?;
@@ -196,22 +202,13 @@ impl Kernel for Encoding<'_> {
         let start = code.len();
         resize(code, start + bytes.len())?;
         let mut writer = BitWriter::new(&mut code[start..]);
-        let (mut state, mut other) = (State::default(), State::default());
+        let mut states = [State::default(); LANES];
         for row in (0..grid.rows()).rev() {
-            let (tokens, raws) = coder.split_row(grid, precision, bytes, row);
-            for (&token, &raw) in tokens.iter().zip(raws).rev() {
-                swap(&mut state, &mut other);
-                writer.write(raw, token >> 16);
-                tables[usize::from((token >> 8) as u8)].encode(
-                    &mut state,
-                    &mut writer,
-                    token as u8,
-                );
-                writer.flush();
-            }
+            let (tokens, raws) = coder.split_row(grid, (precision, levels), bytes, row);
+            row::write_raw_bits(&mut writer, tokens, raws);
+            row::write_symbols(&mut writer, &mut states, &tables, tokens);
         }
-        other.write(&mut writer);
-        state.write(&mut writer);
+        states.iter().rev().for_each(|state| state.write(&mut writer));
         Ok(writer.finish().map(|len| code.truncate(start + len)).is_some())
     }
 }
@@ -240,17 +237,25 @@ impl Kernel for Decoding<'_> {
         }
 
         let mut reader = BitReader::new(code)?;
-        let (mut state, mut other) = (State::read(&mut reader), State::read(&mut reader));
+        let mut states = [(); LANES].map(|()| State::read(&mut reader));
         for row in 0..grid.rows() {
             let ((range, columns), row_scale) = (grid.row(row), coder.rows.values[row]);
-            let words = &mut coder.words[..columns.len()];
-            for (word, column_scale) in words.iter_mut().zip(&coder.columns.values[columns]) {
-                let scale = row_scale + column_scale;
-                let symbol = tables[context(scale) as usize].decode(&mut state, &mut reader);
-                *word = grid.float.join(precision, symbol, scale, &mut reader);
-                reader.refill();
-                swap(&mut state, &mut other);
+            let (tokens, words) =
+                (&mut coder.tokens[..columns.len()], &mut coder.words[..columns.len()]);
+            let column_scales = &coder.columns.values[columns];
+            // Each word is first a context, then a symbol, and then the float.
+            for (word, column_scale) in words.iter_mut().zip(column_scales) {
+                *word = context(row_scale + column_scale);
             }
+            row::read_symbols(&mut reader, &mut states, &tables, words);
+            for ((token, word), column_scale) in
+                tokens.iter_mut().zip(&mut *words).zip(column_scales)
+            {
+                let outline = grid.float.outline(precision, *word, row_scale + column_scale);
+                (*token, *word) =
+                    (Token::of_raw_bits(outline.lowest, outline.raw_bits), outline.word);
+            }
+            row::read_raw_bits(&mut reader, tokens, words);
             store(grid.number, words, &mut bytes[range], u64::from);
         }
         reader.finish()
@@ -287,6 +292,7 @@ impl PieceCoder for MatrixCoder {
     fn decode(&mut self, shape: Shape, first: usize, code: &[u8], bytes: &mut [u8]) -> Result<()> {
         let grid = Grid::new(shape, first, bytes.len())?;
         room(&mut self.words, grid.width)?;
+        room(&mut self.tokens, grid.width)?;
         Path::best().run_scalar(Decoding(self, grid, code, bytes))
     }
 }

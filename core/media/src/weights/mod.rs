@@ -6,6 +6,7 @@
 
 mod floats;
 mod matrix;
+mod row;
 mod scales;
 #[cfg(test)]
 mod tests;

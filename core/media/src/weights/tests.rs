@@ -74,8 +74,9 @@ fn every_pattern_of_every_type_comes_back() {
         for (big_endian, width) in [(false, 0), (true, 3), (false, 700), (true, 1 << 24)] {
             let mut bytes = random.bytes(6000);
             bytes.iter_mut().filter(|_| random.below(8) > 0).for_each(|byte| *byte &= 0x21);
+            bytes.chunks_mut(4).filter(|_| random.below(2) > 0).for_each(|word| word.fill(0));
             let layout = Layout::Weights { number: Number { element, big_endian }, width };
-            assert!(size(&WEIGHTS, layout, &bytes) < bytes.len());
+            assert!(size(&WEIGHTS, layout, &bytes) < bytes.len(), "{layout}");
             size_in_steps(&WEIGHTS, layout, &bytes, 1501);
             size_in_steps(&WEIGHTS, layout, &bytes[..30], 3);
         }
@@ -101,4 +102,12 @@ fn threads_change_no_byte() {
 fn damage_does_no_harm() {
     let bytes = bf16(&weights(|row, column| (1 + row % 5 + column % 7) as f64)[..5000]);
     damage(&WEIGHTS, layout(Element::Bf16), &bytes);
+}
+
+#[test]
+fn what_a_sample_of_rows_has_missed_comes_back() {
+    let mut values = weights(|_, _| 1.0).repeat(3);
+    values[WIDTH..][..4].copy_from_slice(&[1e30, 1e-30, 0.0, -0.0]);
+    let bits = bits(Element::Bf16, &bf16(&values)) / 3.0;
+    assert!(bits < BF16_BITS + 0.05, "{bits}");
 }

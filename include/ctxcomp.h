@@ -133,6 +133,11 @@ typedef struct ctxcomp_dictionary ctxcomp_dictionary;
 typedef struct ctxcomp_encoder ctxcomp_encoder;
 
 /**
+ * What ctxcomp_scrub has found. It never changes, so threads can share it.
+ */
+typedef struct ctxcomp_findings ctxcomp_findings;
+
+/**
  * Settings. Calls and new streams copy them, so a later change reaches neither. Whatever does not
  * concern a call is ignored by it.
  */
@@ -175,7 +180,7 @@ typedef struct ctxcomp_sample {
 } ctxcomp_sample;
 
 /**
- * The bytes of the content from `start` up to, but without, `end`.
+ * The bytes from `start` up to, but without, `end`.
  */
 typedef struct ctxcomp_range {
     /**
@@ -592,6 +597,12 @@ enum ctxcomp_status ctxcomp_options_set_memory_limit(struct ctxcomp_options *opt
 enum ctxcomp_status ctxcomp_options_set_max_output(struct ctxcomp_options *options, uint64_t bytes);
 
 /**
+ * Makes an encoder decode what it has coded, and fail with CTXCOMP_ERROR_CORRUPT unless that is its
+ * input. It then takes the time and memory of a decoder too.
+ */
+enum ctxcomp_status ctxcomp_options_set_verify(struct ctxcomp_options *options, bool verify);
+
+/**
  * Makes a streaming decoder read frame after frame until it is finished, and refuse trailing junk.
  * By default it stops at the end of one frame.
  */
@@ -609,8 +620,80 @@ enum ctxcomp_status ctxcomp_options_set_interrupt(struct ctxcomp_options *option
                                                   void *context);
 
 /**
- * Decompresses all that is sound in a damaged or truncated stream. Damage is no error: it loses the
- * rest of its segment, and later copies of that.
+ * Checks the stored bytes of a stream, and its parity if it has any. Damage is no error. Only frames
+ * of formats 1 and 2 are decoded, and need their dictionary and reference.
+ *
+ * Errors: those of ctxcomp_recover.
+ */
+enum ctxcomp_status ctxcomp_scrub(const struct ctxcomp_options *options,
+                                  const uint8_t *input,
+                                  size_t len,
+                                  struct ctxcomp_findings **out);
+
+/**
+ * Lends out the ranges of the stream in which the damage lies, in order. A sound stream has none.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_findings_damaged(const struct ctxcomp_findings *findings,
+                                             const struct ctxcomp_range **ranges,
+                                             size_t *count);
+
+/**
+ * Lends out the ranges of the content that ctxcomp_recover may lose, in order.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_findings_lost(const struct ctxcomp_findings *findings,
+                                          const struct ctxcomp_range **ranges,
+                                          size_t *count);
+
+/**
+ * Sets `repairable` to whether there is damage and ctxcomp_repair can mend all of it, and `margin`
+ * to the bytes of parity that are left for further damage. That is 0 without parity.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_findings_parity(const struct ctxcomp_findings *findings,
+                                            bool *repairable,
+                                            uint64_t *margin);
+
+/**
+ * Frees findings, and with them all that they have lent out.
+ */
+void ctxcomp_findings_free(struct ctxcomp_findings *findings);
+
+/**
+ * Writes a damaged stream again, byte for byte as it was made. That is longer than `len` only if it
+ * was truncated. With CTXCOMP_ERROR_BUFFER_TOO_SMALL, `written` is the capacity that it needs.
+ *
+ * Errors: CTXCOMP_ERROR_CORRUPT if parity cannot mend it all, and those of ctxcomp_scrub.
+ */
+enum ctxcomp_status ctxcomp_repair(const struct ctxcomp_options *options,
+                                   const uint8_t *input,
+                                   size_t len,
+                                   uint8_t *out,
+                                   size_t capacity,
+                                   size_t *written);
+
+/**
+ * Writes a stream of any format with `percent` of parity after it, from 1 to 100, and decodes
+ * nothing. An encoder adds parity itself if its spec says `parity=PERCENT`. With
+ * CTXCOMP_ERROR_BUFFER_TOO_SMALL, `written` is the capacity that it needs.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION, _INTERRUPTED, and those of ctxcomp_content_size.
+ */
+enum ctxcomp_status ctxcomp_add_parity(const struct ctxcomp_options *options,
+                                       uint32_t percent,
+                                       const uint8_t *input,
+                                       size_t len,
+                                       uint8_t *out,
+                                       size_t capacity,
+                                       size_t *written);
+
+/**
+ * Decompresses all that is sound in a damaged or truncated stream. Damage is no error: unless
+ * parity mends it, it loses the rest of its segment, and later copies of that.
  *
  * Errors: CTXCOMP_ERROR_DICTIONARY, _REFERENCE, _MEMORY_LIMIT, _OUTPUT_LIMIT, _INTERRUPTED, and
  * those of ctxcomp_content_size if the input has no frame at all.

@@ -89,6 +89,20 @@ size_t feed(Push push, Pull pull, T *coder, view input, bytes &out) {
     return taken;
 }
 
+// Makes a call that says what capacity it needs, and makes it again if `guess` was too small.
+template <class Call> bytes rewritten(size_t guess, Call call) {
+    bytes out(guess);
+    size_t len;
+    ctxcomp_status status = call(out, &len);
+    if (status == CTXCOMP_ERROR_BUFFER_TOO_SMALL) {
+        out.resize(len);
+        status = call(out, &len);
+    }
+    check(status);
+    out.resize(len);
+    return out;
+}
+
 } // namespace detail
 
 // Threads may share one.
@@ -156,6 +170,7 @@ public:
     options &memory_limit(uint64_t size) { return set(ctxcomp_options_set_memory_limit, size); }
     options &max_output(uint64_t size) { return set(ctxcomp_options_set_max_output, size); }
     options &concatenated(bool on = true) { return set(ctxcomp_options_set_concatenated, on); }
+    options &verify(bool on = true) { return set(ctxcomp_options_set_verify, on); }
     options &dictionary(const ctxcomp::dictionary &primer) {
         return set(ctxcomp_options_set_dictionary, primer.get());
     }
@@ -247,6 +262,44 @@ inline recovery recover(view frames, const options &settings = {}) {
     check(ctxcomp_recovery_content(made, &content, &len));
     check(ctxcomp_recovery_lost(made, &lost, &count));
     return {{content, content + len}, {lost, lost + count}};
+}
+
+struct findings {
+    std::vector<ctxcomp_range> damaged, lost;
+    bool repairable;
+    uint64_t margin;
+
+    bool sound() const noexcept { return damaged.empty() && lost.empty(); }
+};
+
+// Checks the stored bytes of a stream, and its parity.
+inline findings scrub(view frames, const options &settings = {}) {
+    ctxcomp_findings *made = nullptr;
+    check(ctxcomp_scrub(settings.get(), frames.data, frames.size, &made));
+    std::unique_ptr<ctxcomp_findings, decltype(&ctxcomp_findings_free)> held(made, ctxcomp_findings_free);
+    const auto ranges = [made](auto lend) {
+        const ctxcomp_range *first;
+        size_t count;
+        check(lend(made, &first, &count));
+        return std::vector<ctxcomp_range>(first, first + count);
+    };
+    findings found{ranges(ctxcomp_findings_damaged), ranges(ctxcomp_findings_lost), false, 0};
+    check(ctxcomp_findings_parity(made, &found.repairable, &found.margin));
+    return found;
+}
+
+// Gives a damaged stream as it was written, or throws if parity cannot mend it.
+inline bytes repair(view frames, const options &settings = {}) {
+    return detail::rewritten(frames.size, [&](bytes &out, size_t *len) {
+        return ctxcomp_repair(settings.get(), frames.data, frames.size, out.data(), out.size(), len);
+    });
+}
+
+// Gives a stream of any format with parity after it.
+inline bytes add_parity(view frames, uint32_t percent = 5, const options &settings = {}) {
+    return detail::rewritten(frames.size + frames.size / 8, [&](bytes &out, size_t *len) {
+        return ctxcomp_add_parity(settings.get(), percent, frames.data, frames.size, out.data(), out.size(), len);
+    });
 }
 
 } // namespace ctxcomp

@@ -33,11 +33,12 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.parametrize("with_dask", [False, pytest.param(True, marks=pytest.mark.release)])
 @pytest.mark.parametrize(
     "page", ["README.md", "docs/python.md", "docs/dictionaries.md", "docs/scoring.md"]
 )
-def test_python_examples(page, folder):
-    for example in examples(page, "python"):
+def test_python_examples(page, with_dask, folder):
+    for example in (text for text in examples(page, "python") if ("dask" in text) == with_dask):
         (folder / "example.py").write_text(example)
         python("example.py", cwd=folder)
 
@@ -54,7 +55,8 @@ def shell(script, folder):
     "page",
     [
         "README.md",
-        *(f"docs/{n}.md" for n in ("dictionaries", "scoring", "turbo", "unpacking", "upgrading")),
+        *(f"docs/{name}.md" for name in ("dictionaries", "repair", "scoring")),
+        *(f"docs/{name}.md" for name in ("turbo", "unpacking", "upgrading")),
     ],
 )
 def test_shell_examples(page, folder):

@@ -2,6 +2,7 @@
 
 pub mod append;
 pub mod codes;
+pub mod parity;
 #[allow(unsafe_code)]
 pub mod reserve;
 pub mod samples;

@@ -6,7 +6,7 @@ use crate::common::console::Console;
 use crate::common::report::Rows;
 use crate::common::settings::{Settings, Window};
 use crate::jobs::convert::{self, Conversion, Operation};
-use crate::jobs::{bench, classify, explain, list, manual, score, train, tune};
+use crate::jobs::{bench, classify, explain, list, manual, score, scrub, train, tune};
 use crate::system::access::is_same_file;
 use crate::system::failure::{Failure, Result};
 use crate::system::input::STANDARD_STREAM;
@@ -42,12 +42,15 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
         bench::run(batch, settings, &bench_models(arguments)?, arguments.json)
     } else if arguments.tune {
         tune::run(batch, settings)
+    } else if arguments.scrub {
+        scrub::run(batch, settings, arguments.json)
     } else if arguments.list {
         list::run(batch, arguments.json)
     } else {
         let conversion = Conversion {
             operation: operation(arguments),
             recover: arguments.recover,
+            protect: protects_compressed_files(arguments),
             append: arguments.append,
             remove: arguments.remove,
             sparse: !arguments.no_sparse,
@@ -63,12 +66,22 @@ fn check(arguments: &Arguments) -> Result<()> {
         "--max-size goes with --train"
     } else if arguments.append && arguments.output.as_ref().is_none_or(|to| to == STANDARD_STREAM) {
         "--append needs a file, named with -o"
+    } else if arguments.repair
+        && (arguments.output.is_none() && !arguments.stdout
+            || arguments.files.len() > 1
+            || arguments.recursive)
+    {
+        "--repair takes one file, and -o or -c for the mended one"
     } else if (arguments.from.is_some() || arguments.color) && !arguments.explain {
         "--from and --color go with --explain"
     } else if arguments.json
-        && !(arguments.list || arguments.bench || arguments.score || arguments.classify)
+        && !(arguments.list
+            || arguments.scrub
+            || arguments.bench
+            || arguments.score
+            || arguments.classify)
     {
-        "--json goes with -l, --bench, --score or --classify"
+        "--json goes with -l, --scrub, --bench, --score or --classify"
     } else if arguments.encoding.is_some() && !arguments.is_about_text() {
         "--encoding goes with --train, --score, --classify or --explain; compression keeps any bytes as they are"
     } else if arguments.independent
@@ -99,6 +112,8 @@ fn settings(arguments: &Arguments) -> Settings {
     Settings {
         model: arguments.model().cloned(),
         window: window(arguments),
+        parity: arguments.parity.filter(|_| operation(arguments) == Operation::Compress),
+        verify: arguments.verify || arguments.remove && !arguments.no_verify,
         reference: arguments.patch_from.clone(),
         threads: arguments.threads,
         dictionary: arguments.dictionaries.first().filter(|_| !arguments.classify).cloned(),
@@ -121,6 +136,12 @@ fn window(arguments: &Arguments) -> Window {
     }
 }
 
+/// The percentage of parity that a compressed input gets, in place of being compressed again.
+fn protects_compressed_files(arguments: &Arguments) -> Option<u8> {
+    let applies = operation(arguments) == Operation::Compress && !arguments.compress;
+    arguments.parity.filter(|&percent| applies && percent > 0)
+}
+
 /// In a folder, each job takes the files that it can do something with, and never its own output.
 fn batch(arguments: &Arguments, destination: &Destination, console: Console) -> Batch {
     let output =
@@ -128,9 +149,14 @@ fn batch(arguments: &Arguments, destination: &Destination, console: Console) -> 
     let output = output.and_then(|path| path.metadata().ok());
     let wanted = |path: &Path| {
         let suits = match has_extension(path) {
-            compressed if arguments.list || operation(arguments) != Operation::Compress => {
+            compressed
+                if arguments.list
+                    || arguments.scrub
+                    || operation(arguments) != Operation::Compress =>
+            {
                 compressed
             }
+            true if protects_compressed_files(arguments).is_some() => true,
             true => arguments.is_about_text() || destination.force || destination.path.is_some(),
             false => true,
         };
@@ -154,6 +180,8 @@ fn bench_models(arguments: &Arguments) -> Result<Vec<Spec>> {
 fn operation(arguments: &Arguments) -> Operation {
     if arguments.test {
         Operation::Test
+    } else if arguments.repair {
+        Operation::Repair
     } else if arguments.decompress || arguments.recover {
         Operation::Decompress
     } else {

@@ -25,6 +25,8 @@ mod frame;
 mod level;
 mod model;
 mod options;
+#[cfg(feature = "std")]
+pub mod parity;
 mod policy;
 mod progress;
 mod reference;

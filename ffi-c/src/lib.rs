@@ -14,6 +14,7 @@ mod encoder;
 mod handle;
 mod oneshot;
 mod options;
+mod parity;
 mod recovery;
 mod scores;
 mod status;

@@ -127,6 +127,16 @@ pub extern "C" fn ctxcomp_options_set_max_output(
     set(options, |core| core.max_output(bytes))
 }
 
+/// Makes an encoder decode what it has coded, and fail with CTXCOMP_ERROR_CORRUPT unless that is its
+/// input. It then takes the time and memory of a decoder too.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_options_set_verify(
+    options: Option<&mut ctxcomp_options>,
+    verify: bool,
+) -> ctxcomp_status {
+    set(options, |core| core.verify(verify))
+}
+
 /// Makes a streaming decoder read frame after frame until it is finished, and refuse trailing junk.
 /// By default it stops at the end of one frame.
 #[unsafe(no_mangle)]

@@ -3,7 +3,8 @@
 use crate::arguments::{give, items, required, vector_for};
 use crate::handle::free;
 use crate::options::ctxcomp_options;
-use crate::status::{ctxcomp_status, guard};
+use crate::status::{Result, ctxcomp_status, guard};
+use std::ops::Range;
 use std::ptr;
 
 /// What ctxcomp_recover has saved. It never changes, so threads can share it.
@@ -12,7 +13,7 @@ pub struct ctxcomp_recovery {
     lost: Vec<ctxcomp_range>,
 }
 
-/// The bytes of the content from `start` up to, but without, `end`.
+/// The bytes from `start` up to, but without, `end`.
 #[repr(C)]
 pub struct ctxcomp_range {
     /// The offset of the first byte.
@@ -21,8 +22,8 @@ pub struct ctxcomp_range {
     pub end: u64,
 }
 
-/// Decompresses all that is sound in a damaged or truncated stream. Damage is no error: it loses the
-/// rest of its segment, and later copies of that.
+/// Decompresses all that is sound in a damaged or truncated stream. Damage is no error: unless
+/// parity mends it, it loses the rest of its segment, and later copies of that.
 ///
 /// Errors: CTXCOMP_ERROR_DICTIONARY, _REFERENCE, _MEMORY_LIMIT, _OUTPUT_LIMIT, _INTERRUPTED, and
 /// those of ctxcomp_content_size if the input has no frame at all.
@@ -37,11 +38,7 @@ pub unsafe extern "C" fn ctxcomp_recover(
         // SAFETY: the header's rule for buffers.
         let stream = unsafe { items(input, len) }?;
         let saved = ctxcomp::recover(stream, &ctxcomp_options::or_default(options))?;
-        let mut lost = vector_for(saved.lost.len())?;
-        lost.extend(
-            saved.lost.iter().map(|lost| ctxcomp_range { start: lost.start, end: lost.end }),
-        );
-        Ok(ctxcomp_recovery { content: saved.content, lost })
+        Ok(ctxcomp_recovery { lost: ranges_of(&saved.lost)?, content: saved.content })
     };
     guard(|| give(out, recover))
 }
@@ -77,7 +74,13 @@ pub extern "C" fn ctxcomp_recovery_free(recovery: Option<Box<ctxcomp_recovery>>)
     free(recovery);
 }
 
-fn lend<T>(
+pub(crate) fn ranges_of(ranges: &[Range<u64>]) -> Result<Vec<ctxcomp_range>> {
+    let mut copy = vector_for(ranges.len())?;
+    copy.extend(ranges.iter().map(|range| ctxcomp_range { start: range.start, end: range.end }));
+    Ok(copy)
+}
+
+pub(crate) fn lend<T>(
     items: Option<&[T]>,
     start: Option<&mut *const T>,
     count: Option<&mut usize>,

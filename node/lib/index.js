@@ -8,6 +8,14 @@ const { CtxcompError } = require('./errors.js');
 const { open } = require('./file.js');
 const { Compressor, Decompressor } = require('./incremental.js');
 const { compress, compressSync, decompress, decompressSync } = require('./oneshot.js');
+const {
+  addParity,
+  addParityAsync,
+  repair,
+  repairAsync,
+  scrub,
+  scrubAsync,
+} = require('./parity.js');
 const { recover, recoverAsync } = require('./recovery.js');
 const {
   classify,
@@ -40,6 +48,8 @@ module.exports = {
   Error: CtxcompError,
   FLUSH_BLOCK,
   FLUSH_FRAME,
+  addParity,
+  addParityAsync,
   backend,
   classify,
   classifyAsync,
@@ -59,10 +69,14 @@ module.exports = {
   open,
   recover,
   recoverAsync,
+  repair,
+  repairAsync,
   score,
   scoreAsync,
   scoreBytes,
   scoreBytesAsync,
+  scrub,
+  scrubAsync,
   tune,
   tuneAsync,
   version,

@@ -1,6 +1,6 @@
 // What the addon in node/src exports, and what wasm/lib/backend.js makes of the WebAssembly module.
 
-import type { ModelInfo, Recovery, TuneProgress, Tuning } from '../types/index.js';
+import type { ModelInfo, Recovery, Scrub, TuneProgress, Tuning } from '../types/index.js';
 
 export interface Settings {
   model?: string;
@@ -8,6 +8,7 @@ export interface Settings {
   savedDictionary?: Uint8Array;
   reference?: Uint8Array;
   threads?: number;
+  verify?: boolean;
   memoryLimit?: number;
   maxOutputLength: number;
 }
@@ -60,6 +61,9 @@ export interface Addon {
   compress: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   decompress: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   recover: Call<[Uint8Array], Recovery>;
+  scrub: Call<[Uint8Array], Scrub>;
+  repair: Call<[Uint8Array], Buffer<ArrayBuffer>>;
+  addParity: Call<[Uint8Array, percent: number], Buffer<ArrayBuffer>>;
   planAppend: Call<[path: Uint8Array, repairs: boolean], [keep: number, ending: Buffer] | null>;
   compressSymbols: Call<[Uint32Array], Buffer<ArrayBuffer>>;
   decompressSymbols: Call<[Uint8Array], Buffer<ArrayBuffer>>;

@@ -26,11 +26,13 @@ const seenNames = new Set([
   'memoryLimit',
   'model',
   'onProgress',
+  'percent',
   'readableHighWaterMark',
   'recover',
   'reference',
   'signal',
   'threads',
+  'verify',
   'writableHighWaterMark',
 ]);
 
@@ -101,6 +103,7 @@ function settingsOf(options, mostOutput = MAX_LENGTH) {
     savedDictionary: saved,
     reference: reference == null ? undefined : bytesOf(reference, 'options.reference'),
     threads: threads == null ? undefined : wholeNumber(threads, 'options.threads'),
+    verify: Boolean(given.verify),
     memoryLimit: limit(memoryLimit, 'options.memoryLimit'),
     maxOutputLength: Math.min(allowedOutput, mostOutput),
   };

@@ -4,6 +4,7 @@ use crate::call::{Stop, call};
 use crate::convert::{OrThrow, Plain};
 use crate::dictionary::Dictionary;
 use crate::settings::Settings;
+use ctxcomp_bindings::parity;
 use napi::bindgen_prelude::{ClassInstance, Env, Result, Unknown};
 use napi_derive::napi;
 
@@ -25,10 +26,23 @@ macro_rules! export {
 export!(compress, u8, ctxcomp::compress);
 export!(decompress, u8, ctxcomp::decompress);
 export!(recover, u8, ctxcomp::recover);
+export!(scrub, u8, parity::scrub);
+export!(repair, u8, parity::repair);
 export!(compress_symbols, u32, ctxcomp::compress_symbols);
 export!(decompress_symbols, u8, ctxcomp::decompress_symbols);
 export!(score, u8, |data, options| ctxcomp::score(data, options).map(Plain));
 export!(score_bytes, u8, ctxcomp::score_bytes);
+
+#[napi(catch_unwind)]
+pub fn add_parity<'env>(
+    env: &'env Env,
+    data: &[u8],
+    percent: u32,
+    settings: Settings,
+    stop: Option<&Stop>,
+) -> Result<Unknown<'env>> {
+    call(env, data, settings, stop, move |data, options| parity::add_parity(data, percent, options))
+}
 
 #[napi(catch_unwind)]
 pub fn classify<'env>(

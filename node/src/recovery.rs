@@ -3,21 +3,37 @@
 use crate::call::{Stop, call};
 use crate::convert::{OrThrow, Output, buffer};
 use crate::settings::Settings;
-use ctxcomp::{Recovery, Repair};
+use ctxcomp::{Recovery, Repair, Scrub};
 use ctxcomp_bindings::append::{lock, plan};
 use napi::bindgen_prelude::{Env, JsObjectValue, Object, Result, ToNapiValue, Unknown};
 use napi_derive::napi;
 use std::fs::{File, OpenOptions};
 use std::io;
+use std::ops::Range;
 
 impl Output for Recovery {
     fn convert(self, env: &Env) -> Result<Unknown<'_>> {
-        let lost = self.lost.iter().map(|range| (range.start as f64, range.end as f64));
         let mut result = Object::new(env)?;
         result.set_named_property("content", buffer(env, &self.content)?)?;
-        result.set_named_property("lost", lost.collect::<Vec<_>>())?;
+        result.set_named_property("lost", pairs(&self.lost))?;
         result.into_unknown(env)
     }
+}
+
+impl Output for Scrub {
+    fn convert(self, env: &Env) -> Result<Unknown<'_>> {
+        let mut result = Object::new(env)?;
+        result.set_named_property("sound", self.is_sound())?;
+        result.set_named_property("damaged", pairs(&self.damaged))?;
+        result.set_named_property("lost", pairs(&self.lost))?;
+        result.set_named_property("repairable", self.repairable)?;
+        result.set_named_property("margin", self.margin.map(|bytes| bytes as f64))?;
+        result.into_unknown(env)
+    }
+}
+
+fn pairs(ranges: &[Range<u64>]) -> Vec<(f64, f64)> {
+    ranges.iter().map(|range| (range.start as f64, range.end as f64)).collect()
 }
 
 impl Output for Option<Repair> {

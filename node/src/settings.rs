@@ -15,13 +15,16 @@ pub struct Settings<'env> {
     pub saved_dictionary: Option<Uint8ArraySlice<'env>>,
     pub reference: Option<Uint8ArraySlice<'env>>,
     pub threads: Option<f64>,
+    pub verify: Option<bool>,
     pub memory_limit: Option<f64>,
     pub max_output_length: f64,
 }
 
 impl Settings<'_> {
     pub fn options(self, stop: Option<&Stop>) -> ctxcomp::Result<Options> {
-        let mut options = Options::new().max_output(self.max_output_length as u64);
+        let mut options = Options::new()
+            .max_output(self.max_output_length as u64)
+            .verify(self.verify == Some(true));
         if let Some(model) = self.model {
             options = options.model(model.parse()?);
         }

@@ -21,6 +21,8 @@ export interface Options {
   dictionary?: Dictionary | Exclude<Input, string>;
   /** An earlier version of the content, which makes the frame a patch. Decompressing needs the same one. */
   reference?: Input;
+  /** Decodes what has been coded, and fails unless that is the input. */
+  verify?: boolean;
   /** The most bytes that decoding may allocate. The default is 2 GiB. */
   memoryLimit?: number;
   /** The most bytes that decoding may produce: for a stream, in total. */
@@ -98,6 +100,36 @@ export interface Recovery {
 /** Decompresses all that is sound in a damaged or truncated stream. */
 export function recover(data: Input, options?: Options): Recovery;
 export function recoverAsync(data: Input, options?: Options): Promise<Recovery>;
+
+export interface Scrub {
+  /** Whether every check has passed. */
+  sound: boolean;
+  /** The ranges of the stream in which the damage lies. */
+  damaged: [start: number, end: number][];
+  /** The ranges of the content that `recover` may lose. */
+  lost: [start: number, end: number][];
+  /** Whether there is damage, and `repair` can mend all of it. */
+  repairable: boolean;
+  /** The bytes of parity that are left for further damage, or null if there is no parity. */
+  margin: number | null;
+}
+
+/** Checks the stored bytes of a stream. Only frames of formats 1 and 2 are decoded. */
+export function scrub(data: Input, options?: Options): Scrub;
+export function scrubAsync(data: Input, options?: Options): Promise<Scrub>;
+
+/** Gives a damaged stream as it was written, or throws if its parity cannot mend it. */
+export function repair(data: Input, options?: Options): Output;
+export function repairAsync(data: Input, options?: Options): Promise<Output>;
+
+export interface ParityOptions extends Options {
+  /** From 1 to 100. The default is 5. */
+  percent?: number;
+}
+
+/** Gives a stream of any format with parity after it. To compress with parity, use the key `parity`. */
+export function addParity(data: Input, options?: ParityOptions): Output;
+export function addParityAsync(data: Input, options?: ParityOptions): Promise<Output>;
 
 declare class CodingPair {
   constructor(options?: CodingOptions);

@@ -3,7 +3,7 @@
 use crate::call::{Output, detached, detached_bytes, packed};
 use crate::options::Options;
 use crate::source::{Buffered, Source};
-use ctxcomp_bindings::cause;
+use ctxcomp_bindings::{cause, parity};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::io::{Read, Seek, SeekFrom};
@@ -83,6 +83,32 @@ pub fn repair(
 ) -> PyResult<Option<(u64, Vec<u8>)>> {
     let repair = detached(py, || ctxcomp::repair(Source(source), &options.0).map_err(cause))?;
     Ok(repair.map(|repair| (repair.keep, repair.ending)))
+}
+
+#[pyfunction]
+pub fn scrub(
+    py: Python<'_>,
+    source: Py<PyAny>,
+    options: &Options,
+) -> PyResult<(Lost, Lost, bool, Option<u64>)> {
+    let found = detached(py, || ctxcomp::scrub(Source(source), &options.0).map_err(cause))?;
+    Ok((pairs(&found.damaged), pairs(&found.lost), found.repairable, found.margin))
+}
+
+/// The stream as its parity says that it was.
+#[pyfunction]
+pub fn mend<'py>(py: Python<'py>, data: &[u8], options: &Options) -> Output<'py> {
+    detached_bytes(py, || parity::repair(data, &options.0))
+}
+
+#[pyfunction]
+pub fn add_parity<'py>(
+    py: Python<'py>,
+    data: &[u8],
+    percent: u32,
+    options: &Options,
+) -> Output<'py> {
+    detached_bytes(py, || parity::add_parity(data, percent, &options.0))
 }
 
 fn read(reader: &mut impl Read, size: usize) -> ctxcomp::Result<Vec<u8>> {

@@ -36,7 +36,7 @@ mod _native {
         analysis::{classify, score, score_bytes, tune},
         catalogue::{level_model, memory_needed, models},
         dictionary::Dictionary,
-        file::{Reader, RecoveringReader, is_whole, recover, repair},
+        file::{Reader, RecoveringReader, add_parity, is_whole, mend, recover, repair, scrub},
         options::Options,
         reference::Reference,
         run_command,

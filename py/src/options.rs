@@ -46,6 +46,11 @@ impl Options {
         }
         Ok(Self(options))
     }
+
+    /// The same options, for an encoder that checks its own output.
+    fn verifying(&self) -> Self {
+        Self(self.0.clone().verify(true))
+    }
 }
 
 /// The default options, open to Ctrl-C.

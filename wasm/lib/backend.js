@@ -118,6 +118,21 @@ module.exports = {
     return { content, lost: grouped(lost, 2) };
   },
 
+  scrub(data, settings) {
+    const [repairable, margin, count, ...bounds] = call('scrub', [data, ...listed(settings)]);
+    const ranges = grouped(bounds, 2);
+    return {
+      sound: ranges.length === 0,
+      damaged: ranges.slice(0, count),
+      lost: ranges.slice(count),
+      repairable: Boolean(repairable),
+      margin: Number.isNaN(margin) ? null : margin,
+    };
+  },
+
+  repair: oneShot('repair'),
+  addParity: (data, percent, settings) => valueOf('add_parity', data, percent, ...listed(settings)),
+
   loadDictionary: (saved, settings) => new Dictionary(oneShot('load_dictionary')(saved, settings)),
 
   trainDictionary: (samples, lengths, maxSize, settings) =>

@@ -10,6 +10,14 @@ export { Dictionary } from '../../node/lib/dictionary.js';
 export { CtxcompError, CtxcompError as Error } from '../../node/lib/errors.js';
 export { Compressor, Decompressor } from '../../node/lib/incremental.js';
 export { compress, compressSync, decompress, decompressSync } from '../../node/lib/oneshot.js';
+export {
+  addParity,
+  addParityAsync,
+  repair,
+  repairAsync,
+  scrub,
+  scrubAsync,
+} from '../../node/lib/parity.js';
 export { recover, recoverAsync } from '../../node/lib/recovery.js';
 export {
   classify,

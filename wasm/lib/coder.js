@@ -31,6 +31,7 @@ class Stop {
  */
 const listed = ({
   maxOutputLength,
+  verify,
   model,
   memoryLimit,
   dictionary,
@@ -38,6 +39,7 @@ const listed = ({
   reference,
 }) => [
   maxOutputLength,
+  Number(verify === true),
   model,
   memoryLimit,
   /** @type {{ index?: number } | undefined} */ (dictionary)?.index,

@@ -3,7 +3,9 @@
 use crate::host::{self, Give, array, number};
 use crate::settings::options;
 use ctxcomp_bindings::append::plan;
+use ctxcomp_bindings::parity;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 
 /// A file that the host reads: it is called back with an offset and a length, and returns bytes.
 struct File {
@@ -34,13 +36,36 @@ impl Seek for File {
     }
 }
 
+fn give_ranges(ranges: &[Range<u64>]) {
+    ranges.iter().for_each(|range| (range.start as f64, range.end as f64).give());
+}
+
 export! {
     /// Gives the content, then the start and the end of each lost range.
     fn recover() {
         let recovery = ctxcomp::recover(&array()?, &options()?)?;
         recovery.content.give();
-        recovery.lost.iter().for_each(|range| (range.start as f64, range.end as f64).give());
+        give_ranges(&recovery.lost);
         Ok(())
+    }
+
+    /// Gives whether it is repairable, the margin or NaN, the count of damaged ranges, those ranges
+    /// and the lost ones.
+    fn scrub() {
+        let found = parity::scrub(&array()?, &options()?)?;
+        let margin = found.margin.map_or(f64::NAN, |bytes| bytes as f64);
+        (f64::from(found.repairable), (margin, found.damaged.len() as f64)).give();
+        give_ranges(&found.damaged);
+        give_ranges(&found.lost);
+        Ok(())
+    }
+
+    fn repair() {
+        parity::repair(&array()?, &options()?)
+    }
+
+    fn add_parity() {
+        parity::add_parity(&array()?, number() as u32, &options()?)
     }
 
     /// Gives nothing for a file that is whole.

@@ -8,7 +8,8 @@ pub fn spec() -> Result<Option<Spec>> {
 }
 
 pub fn options() -> Result<Options> {
-    let mut options = Options::new().max_output(host::number() as u64);
+    let mut options =
+        Options::new().max_output(host::number() as u64).verify(host::number() != 0.0);
     if let Some(spec) = spec()? {
         options = options.model(spec);
     }

@@ -54,7 +54,7 @@ pub struct Arguments {
 
     /// Compress (the default)
     #[arg(short = 'z', long, overrides_with = "decompress")]
-    compress: bool,
+    pub compress: bool,
     /// Decompress
     #[arg(short, long, alias = "uncompress")]
     pub decompress: bool,
@@ -67,6 +67,12 @@ pub struct Arguments {
     /// Decompress all that is sound in a damaged file, write zeros for the rest, and list what is lost
     #[arg(long, conflicts_with_all = ["compress", "list", "remove"])]
     pub recover: bool,
+    /// Check the stored bytes without decoding them, and say whether parity can mend any damage
+    #[arg(long, group = "job", conflicts_with_all = ["compress", "remove"])]
+    pub scrub: bool,
+    /// Mend a damaged file with its parity, and write the original to the file that -o names
+    #[arg(long, group = "job", conflicts_with_all = ["compress", "remove", "parity"])]
+    pub repair: bool,
 
     /// Write to standard output
     #[arg(short = 'c', long, alias = "to-stdout", overrides_with = "output")]
@@ -89,6 +95,16 @@ pub struct Arguments {
     /// Remove each source file once its output is safely on disk
     #[arg(long = "rm")]
     pub remove: bool,
+    /// Decode what was just coded, and compare it with the input; --rm turns this on
+    #[arg(long, overrides_with = "no_verify")]
+    pub verify: bool,
+    /// Do not verify, even with --rm
+    #[arg(long)]
+    pub no_verify: bool,
+    /// Add PERCENT of recovery data (default: 5); a .ctx file gets it without being coded again
+    #[arg(long, value_name = "PERCENT", num_args = 0..=1, require_equals = true, default_missing_value = "5")]
+    #[arg(value_parser = clap::value_parser!(u8).range(0..=100))]
+    pub parity: Option<u8>,
     /// Overwrite files, and let compressed data use a terminal
     #[arg(short, long)]
     pub force: bool,
@@ -104,7 +120,7 @@ pub struct Arguments {
     /// Show no progress
     #[arg(long)]
     pub no_progress: bool,
-    /// Print what -l, --bench, --score or --classify finds as JSON, one object a line
+    /// Print what -l, --scrub, --bench, --score or --classify finds as JSON, one object a line
     #[arg(long)]
     pub json: bool,
     /// Let what comes through a pipe wait at most MS milliseconds until it can be decompressed

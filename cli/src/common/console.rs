@@ -70,6 +70,7 @@ fn advice(remedy: Remedy) -> &'static str {
         Remedy::MoveTemporaryFiles if cfg!(windows) => "; set TMP to a folder that has room",
         Remedy::MoveTemporaryFiles => "; set TMPDIR to a folder that has room",
         Remedy::Recover => "; --recover saves what is sound",
+        Remedy::Repair => "; --repair writes the original again",
         Remedy::Recurse => "; use -r for the files in it, or tar -I ctxcomp for one archive",
     }
 }

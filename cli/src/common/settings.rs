@@ -48,6 +48,8 @@ pub fn model_name(spec: &Spec) -> String {
 pub struct Settings {
     pub model: Option<Spec>,
     pub window: Window,
+    pub parity: Option<u8>,
+    pub verify: bool,
     pub reference: Option<PathBuf>,
     pub threads: Option<usize>,
     pub dictionary: Option<PathBuf>,
@@ -80,6 +82,7 @@ impl Settings {
             .memory_limit(memory)
             .spill(temporary_file)
             .zero_padding(true)
+            .verify(self.verify)
             .max_output(self.max_output.unwrap_or(u64::MAX));
         if let Some(spec) = &self.model {
             options = options.model(spec.clone());
@@ -93,7 +96,12 @@ impl Settings {
             options = options.reference(read_reference(&mut Input::open(path)?)?);
         }
         // Where no model is set, a job may have a default of its own.
-        let spec = self.window.apply(options.spec())?;
+        let mut spec = self.window.apply(options.spec())?;
+        if let Some(percent) = self.parity.filter(|&percent| percent != spec.parity()) {
+            let advice =
+                |cause| Failure::Usage(format!("{cause}; --parity can add it to the .ctx file"));
+            spec = spec.with_parity(percent).map_err(advice)?;
+        }
         if spec != options.spec() {
             options = options.model(spec);
         }
@@ -120,7 +128,9 @@ impl Settings {
             _ => memory::total().map_or(Options::DEFAULT_MEMORY_LIMIT, |total| total / 4),
         });
         setup.set_aside(several);
-        setup.threads = threads_within(setup.memory - setup.kept, &spec, setup.threads, several);
+        // Verifying runs a decoder beside each encoder.
+        let budget = (setup.memory - setup.kept) / if self.verify { 2 } else { 1 };
+        setup.threads = threads_within(budget, &spec, setup.threads, several);
         setup.options = setup.options.threads(setup.threads);
         Ok(setup)
     }

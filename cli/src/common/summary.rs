@@ -3,10 +3,13 @@
 use super::settings::model_name;
 use crate::system::failure::Result;
 use crate::system::input::{BUFFER_LEN, Input};
-use ctxcomp::{Decoder, ErrorKind, FrameInfo, Options, Status};
+use ctxcomp::{Decoder, ErrorKind, FrameInfo, LayoutUse, Options, Status};
+use std::cmp::Reverse;
 
 /// A file of many different frames names no more models or dictionaries than this.
 const MAX_NAMES: usize = 8;
+/// Further layouts count as `other`.
+const MAX_LAYOUTS: usize = 64;
 
 #[derive(Default)]
 pub struct Summary {
@@ -23,10 +26,11 @@ pub struct Summary {
     pub references: Vec<String>,
     pub models: Vec<String>,
     pub dictionaries: Vec<String>,
+    pub layouts: Vec<LayoutUse>,
 }
 
 /// A decoder for one frame that reads only its headers.
-fn header_walker() -> Decoder {
+pub fn header_walker() -> Decoder {
     let mut decoder = Decoder::new(&Options::new());
     decoder.skip(u64::MAX);
     decoder
@@ -54,7 +58,7 @@ pub fn summarize(input: &mut Input) -> Result<Summary> {
             }
         }
         if let Some(frame) = walker.frame_info() {
-            summary.add(frame, walker.position());
+            summary.add(frame, &walker);
         }
         while let padding @ 1.. = unread.iter().take_while(|&&byte| byte == 0).count() {
             summary.compressed += padding as u64;
@@ -80,10 +84,11 @@ impl Summary {
         other.dictionaries.iter().for_each(|name| remember(&mut self.dictionaries, name.clone()));
     }
 
-    fn add(&mut self, frame: &FrameInfo, content: u64) {
+    fn add(&mut self, frame: &FrameInfo, walker: &Decoder) {
         self.frames += 1;
-        self.content += content;
-        self.segments += content.div_ceil(frame.spec.segment_size());
+        self.content += walker.position();
+        self.segments += walker.segment_count();
+        walker.layouts().iter().for_each(|found| self.count(found.clone()));
         self.buffers = self.buffers.max(frame.spec.block_size() as u64);
         self.memory = self.memory.max(frame.spec.memory_without_window());
         self.format = self.format.max(frame.version);
@@ -96,6 +101,35 @@ impl Summary {
             remember(&mut self.dictionaries, format!("{id:08x}"));
         }
     }
+
+    fn count(&mut self, mut found: LayoutUse) {
+        let place = |found: &LayoutUse| {
+            self.layouts
+                .iter()
+                .position(|known| (&known.layout, known.coder) == (&found.layout, found.coder))
+        };
+        if self.layouts.len() >= MAX_LAYOUTS && place(&found).is_none() {
+            found.layout = "other".into();
+        }
+        match place(&found).map(|index| &mut self.layouts[index]) {
+            Some(known) => {
+                (known.len, known.code_len) =
+                    (known.len + found.len, known.code_len + found.code_len)
+            }
+            None => self.layouts.push(found),
+        }
+    }
+}
+
+/// A line for each layout, the longest first. There is none if all is plain bytes.
+pub fn describe(layouts: &[LayoutUse]) -> Vec<String> {
+    let is_typed = layouts.iter().any(|found| found.layout != "bytes");
+    let mut sorted: Vec<_> = layouts.iter().filter(|_| is_typed).collect();
+    sorted.sort_by_key(|found| Reverse(found.len));
+    let line = |LayoutUse { layout, coder, len, code_len, .. }: &LayoutUse| {
+        format!("{layout}: {len} -> {code_len} bytes ({coder})")
+    };
+    sorted.into_iter().map(line).collect()
 }
 
 fn remember(names: &mut Vec<String>, name: String) {

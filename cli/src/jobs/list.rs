@@ -3,11 +3,12 @@
 use crate::common::batch::Batch;
 use crate::common::report::{Field, file, json_line};
 use crate::common::settings::{is_dictionary, read_dictionary};
-use crate::common::summary::{Summary, summarize};
+use crate::common::summary::{Summary, describe, summarize};
 use crate::system::display::{quotient, rounded_size};
 use crate::system::failure::Result;
 use crate::system::input::Input;
 use crate::system::output::print;
+use std::collections::BTreeSet;
 
 const TITLES: [&str; 8] =
     ["Frames", "Compressed", "Original", "Ratio", "Memory", "Dictionary", "Model", "File"];
@@ -53,6 +54,8 @@ fn of_dictionary(input: &mut Input) -> Result<Summary> {
 }
 
 fn object(summary: &Summary, is_dictionary: bool, name: &str) -> String {
+    let layouts: BTreeSet<_> = summary.layouts.iter().map(|found| found.layout.clone()).collect();
+    let layouts = Vec::from_iter(layouts);
     json_line(&[
         file(name),
         Field::Text("kind", if is_dictionary { b"dictionary" } else { b"stream" }),
@@ -67,6 +70,8 @@ fn object(summary: &Summary, is_dictionary: bool, name: &str) -> String {
             Field::Count("format", summary.format.into())
         },
         Field::Count("window", summary.window),
+        Field::Count("segments", summary.segments),
+        Field::Names("layouts", &layouts),
         Field::Names("references", &summary.references),
         Field::Names("dictionaries", &summary.dictionaries),
         Field::Names("models", &summary.models),
@@ -76,12 +81,14 @@ fn object(summary: &Summary, is_dictionary: bool, name: &str) -> String {
 /// The lines under a file's row.
 fn details(summary: &Summary, verbose: bool) -> String {
     let Summary { format, window, segments, .. } = *summary;
-    let layout =
+    let shape =
         format!("format {format}, window {}, segments {segments}", ctxcomp::format_size(window));
     let patches = summary.references.iter().map(|reference| format!("patch for {reference}"));
+    let layouts = if verbose { describe(&summary.layouts) } else { Vec::new() };
     verbose
-        .then_some(layout)
+        .then_some(shape)
         .into_iter()
+        .chain(layouts)
         .chain(patches)
         .map(|line| format!("{:8}{line}\n", ""))
         .collect()

@@ -7,5 +7,6 @@ pub mod explain;
 pub mod list;
 pub mod manual;
 pub mod score;
+pub mod scrub;
 pub mod train;
 pub mod tune;

@@ -29,6 +29,7 @@ pub enum Remedy {
     MoveTemporaryFiles,
     Recover,
     Recurse,
+    Repair,
 }
 
 impl Failure {
@@ -51,6 +52,11 @@ impl Failure {
     /// The library's error about the file with this printable name.
     pub fn refusal(name: &str, cause: &ctxcomp::Error) -> Self {
         Self::Error(format!("{name}: {cause}"), Remedy::of(cause))
+    }
+
+    /// With this remedy, unless it has one.
+    pub fn or(self, remedy: Remedy) -> Self {
+        if let Self::Error(_, None) = self { self.with(remedy) } else { self }
     }
 
     pub fn with(self, remedy: Remedy) -> Self {

@@ -33,7 +33,7 @@ fn the_window_is_on_unless_a_model_is_named() {
         assert!(object.contains(&format!(r#""window":{window},"#)), "{flags}: {object}");
     }
     assert!(folder.ok("ctxcomp --long=8G -c text | ctxcomp -l").contains(" balanced:window=8G "));
-    assert!(folder.ok("ctxcomp -c text | ctxcomp -lv").contains("format 2, window 1G"));
+    assert!(folder.ok("ctxcomp -c text | ctxcomp -lv").contains("format 3, window 1G"));
     folder.fails("ctxcomp --long=9999T text", 2, "window");
     folder.ok("tar -I 'ctxcomp --long=1M' -cf all.ctx text; tar -I 'ctxcomp --long=1M' -xOf all.ctx | cmp - text");
 }
@@ -48,7 +48,7 @@ fn files_hold_their_own_history() {
         ctxcomp -df --memory-limit 8M text.ctx twice.ctx -o joined; cmp joined late",
         TEXT.len()
     ));
-    assert!(folder.read("twice.ctx").len() < HALF + 5000);
+    assert!(folder.read("twice.ctx").len() < HALF + HALF / 500);
 }
 
 #[test]
@@ -141,5 +141,38 @@ fn recovery_writes_what_is_sound_and_lists_the_rest() {
     assert_eq!(
         (folder.read("bad.ctx"), folder.names()),
         (frame, "bad bad.ctx piped text text.ctx whole".into())
+    );
+}
+
+#[test]
+fn layouts_are_listed_and_explained() {
+    let folder = Folder::new();
+    let wave = (0..20_000)
+        .flat_map(|at| ((f64::from(at) / 9.0).sin().mul_add(9000.0, 0.5) as i16).to_le_bytes());
+    folder.write("samples", Vec::from_iter(wave));
+    folder.ok("ctxcomp -m turbo:layout=i16 samples");
+    for job in [
+        "-lv samples.ctx",
+        "-l --json samples.ctx",
+        "--explain samples",
+        "--explain --color samples",
+    ] {
+        let said = folder.ok(&format!("ctxcomp -m turbo:layout=i16 {job}"));
+        assert!(said.contains(" i16"), "{job}: {said}");
+    }
+    assert!(!folder.ok("ctxcomp --explain text").contains("Layouts"));
+}
+
+#[test]
+fn segments_are_counted_as_they_are_written_even_where_damaged() {
+    let folder = Folder::new();
+    folder.ok("cat text text text | ctxcomp -m fast:segment=4K --long >thrice.ctx");
+    let mut frame = folder.read("thrice.ctx");
+    frame[500] ^= 1;
+    folder.write("thrice.ctx", &frame);
+    let written = 1 + frame.windows(4).filter(|bytes| bytes == b"\x89CXG").count();
+    assert!(
+        written < 9
+            && folder.ok("ctxcomp -lv thrice.ctx").contains(&format!("segments {written}\n"))
     );
 }

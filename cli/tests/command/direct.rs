@@ -164,7 +164,7 @@ fn far_repeats_are_read_back_from_files_and_from_pipes() {
     folder.write("twice", &twice);
     let tight = ["-T1", "-m", "fast:memory=4M,block=64K", "--long", "--memory-limit", "8M"];
     let frame = folder.call(&[&tight[..], &["-c", "twice"]].concat());
-    assert!(frame.len() < half + 5000 && folder.pipe(&tight, &twice) == frame);
+    assert!(frame.len() < half + half / 500 && folder.pipe(&tight, &twice) == frame);
     folder.pipe(&["-d", "--memory-limit", "8M", "-o", "back"], &frame);
     assert!(folder.read("back") == twice);
     assert!(folder.pipe(&["-d", "--memory-limit", "8M"], &frame) == twice);

@@ -105,7 +105,8 @@ impl Spec {
     /// dictionary or a reference. It includes a full window, though that takes memory only as
     /// content arrives.
     pub fn memory(&self) -> u64 {
-        self.memory_without_window() + window_memory(self.window(), self.block_size())
+        let parity = if self.parity() > 0 { ctxcomp_parity::Writer::MEMORY } else { 0 };
+        self.memory_without_window() + window_memory(self.window(), self.block_size()) + parity
     }
 
     /// The model and the buffers alone: the least that a decoder needs if its history is on disk.
@@ -149,6 +150,16 @@ impl Spec {
     /// The same spec with or without an index. The models of format 2 and over symbols have none.
     pub fn with_index(&self, index: bool) -> Result<Self> {
         self.with("index", index.into())
+    }
+
+    /// How much recovery data an encoder adds, in percent of the compressed size.
+    pub fn parity(&self) -> u8 {
+        self.optional("parity") as u8
+    }
+
+    /// The same spec with other parity. The models of format 2 and over symbols have none.
+    pub fn with_parity(&self, percent: u8) -> Result<Self> {
+        self.with("parity", percent.into())
     }
 
     fn with(&self, name: &str, value: u64) -> Result<Self> {

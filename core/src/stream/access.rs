@@ -69,6 +69,12 @@ impl<'a> Access<'a> {
         Self { input, buffer: Vec::new(), buffer_offset: 0, buffer_is_last: false }
     }
 
+    /// The stream itself, without the buffer.
+    #[cfg(feature = "std")]
+    pub fn input(&mut self) -> &mut dyn Input {
+        self.input
+    }
+
     /// At least `len` bytes from `offset` on, unless the stream ends before.
     pub fn peek(&mut self, offset: u64, len: usize) -> Result<&[u8]> {
         self.peek_ahead(offset, len, READ_AHEAD)

@@ -48,6 +48,7 @@ pub struct Encoder {
     /// The place after the blocks that have come out of the pipeline.
     frame: Frame,
     verifier: Option<Box<Verifier>>,
+    parity: Option<ctxcomp_parity::Writer>,
     /// The piece of content being filled.
     filling: Vec<u8>,
     /// Whether `filling` is complete, and waits for the cutter.
@@ -57,11 +58,12 @@ pub struct Encoder {
     flushing: bool,
     finishing: bool,
     last_loaded: bool,
-    /// What is being pulled: headers, then the payload of `outgoing`.
+    /// What is being pulled: headers, the payload of `outgoing`, and then any parity.
     headers: Vec<u8>,
     outgoing: Option<Block>,
-    /// How much of the headers and of each part of the payload has been pulled.
-    read: [usize; 1 + SECTIONS],
+    packets: Vec<u8>,
+    /// How much of each part of those has been pulled.
+    read: [usize; 2 + SECTIONS],
     /// The frame's bytes before `headers`.
     offset: u64,
 }
@@ -72,6 +74,7 @@ impl Encoder {
         let settings = Settings::for_encoding(options);
         let info = settings.info();
         let (headers, checksum) = info.write();
+        let percent = Some(info.spec.parity()).filter(|&percent| percent > 0);
         let frame = Frame::new(info, checksum);
         let coder = SegmentCoder::new(Direction::Encode, settings, options.progress.clone());
         Self {
@@ -81,6 +84,7 @@ impl Encoder {
             cutter: Cutter::new(frame.clone()),
             frame,
             verifier: options.verify.then(|| Box::new(Verifier::new(options))),
+            parity: percent.map(ctxcomp_parity::Writer::new),
             filling: Vec::new(),
             closed: false,
             closed_by_flush: false,
@@ -89,6 +93,7 @@ impl Encoder {
             last_loaded: false,
             headers,
             outgoing: None,
+            packets: Vec::new(),
             read: [0; _],
             offset: 0,
         }
@@ -163,7 +168,7 @@ impl Encoder {
     fn fill(&mut self, output: &mut &mut [u8]) -> Result<Status> {
         loop {
             // Even with no content yet, a flush lets the decoder see the frame's header.
-            if (self.outgoing.is_some() || self.flushing) && !self.deliver(output) {
+            if (self.outgoing.is_some() || self.flushing) && !self.deliver(output)? {
                 return Ok(Status::More);
             }
             self.submit()?;
@@ -188,27 +193,45 @@ impl Encoder {
             if let Some(verifier) = &mut self.verifier {
                 verifier.check(&self.headers, block.payload(), header.last)?;
             }
+            self.protect(&block)?;
             self.outgoing = Some(block);
         }
     }
 
+    /// Takes the headers and the block into the parity, whose packets follow where they are due.
+    fn protect(&mut self, block: &Block) -> Result<()> {
+        let Some(parity) = &mut self.parity else { return Ok(()) };
+        [&self.headers[..]]
+            .iter()
+            .chain(&block.payload())
+            .try_for_each(|part| parity.push(part))?;
+        if block.place.header.last || !parity.has_room(2 * self.frame.info.spec.block_size()) {
+            parity.write(&mut self.packets)?;
+        }
+        Ok(())
+    }
+
     /// Hands out the headers and the outgoing block, and drops them if that was all of them.
-    fn deliver(&mut self, output: &mut &mut [u8]) -> bool {
-        let mut parts = [&self.headers[..]; 1 + SECTIONS];
-        parts[1..].copy_from_slice(&self.outgoing.as_ref().map(Block::payload).unwrap_or_default());
+    fn deliver(&mut self, output: &mut &mut [u8]) -> Result<bool> {
+        let mut parts = [&self.headers[..]; 2 + SECTIONS];
+        parts[1 + SECTIONS] = &self.packets;
+        parts[1..=SECTIONS]
+            .copy_from_slice(&self.outgoing.as_ref().map(Block::payload).unwrap_or_default());
         parts.iter().zip(&mut self.read).for_each(|(part, read)| deliver(part, read, output));
         if self.read != parts.map(<[u8]>::len) {
-            return false;
+            return Ok(false);
         }
-        if let (Some(verifier), None) = (&mut self.verifier, &self.outgoing) {
-            verifier.hold(&self.headers);
+        if self.outgoing.is_none() {
+            self.verifier.iter_mut().for_each(|verifier| verifier.hold(&self.headers));
+            self.parity.iter_mut().try_for_each(|parity| parity.push(&self.headers))?;
         }
         self.offset += mem::take(&mut self.read).iter().sum::<usize>() as u64;
         self.headers.clear();
+        self.packets = Vec::new();
         if self.outgoing.take().is_some_and(|block| block.place.header.last) {
             self.pipeline = None;
         }
-        true
+        Ok(true)
     }
 
     /// Hands the pipeline all the blocks that are complete, as far as it has room.
@@ -241,7 +264,8 @@ impl Encoder {
             return Err(failure.clone());
         }
         call(self).inspect_err(|failure| {
-            (self.failure, self.pipeline, self.verifier) = (Some(failure.clone()), None, None)
+            self.failure = Some(failure.clone());
+            (self.pipeline, self.verifier, self.parity) = (None, None, None);
         })
     }
 }

@@ -8,6 +8,7 @@ mod cutter;
 mod decoder;
 mod encoder;
 mod layouts;
+pub(crate) mod mending;
 mod oneshot;
 mod parser;
 mod pipeline;

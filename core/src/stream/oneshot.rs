@@ -63,7 +63,12 @@ pub fn compress_bound(len: u64, spec: &Spec) -> u64 {
     }
     let block_headers = (blocks + later_segments).saturating_mul(block_header);
     let segment_headers = later_segments.saturating_mul(header + SegmentHeader::EXTRA_LEN as u64);
-    [header, block_headers, segment_headers, credit].into_iter().fold(len, u64::saturating_add)
+    let parts = [header, block_headers, segment_headers, credit];
+    let frame = parts.into_iter().fold(len, u64::saturating_add);
+    match spec.parity() {
+        0 => frame,
+        percent => frame.saturating_add(ctxcomp_parity::bound(frame, percent)),
+    }
 }
 
 impl Encoder {

@@ -12,6 +12,7 @@ mod long_inputs;
 mod memory;
 mod mixing;
 mod packed;
+mod parity;
 mod recovery;
 mod repeats;
 mod seeking;

@@ -57,6 +57,11 @@ int main() {
     const auto saved = ctxcomp::recover(ctxcomp::view(two.data(), two.size() - 1));
     CHECK(!saved.content.empty() && saved.lost.size() == 1);
 
+    const bytes whole = ctxcomp::add_parity(ctxcomp::compress(content, "ppmc", ctxcomp::options().verify()), 50);
+    const ctxcomp::view cut(whole.data(), whole.size() - 1);
+    CHECK(ctxcomp::scrub(whole).sound() && ctxcomp::scrub(cut).repairable);
+    CHECK(ctxcomp::repair(cut) == whole);
+
     const auto trained = ctxcomp::dictionary::train(std::vector<ctxcomp::bytes>{content}, "ppmc:memory=256K");
     const ctxcomp::dictionary loaded(trained.save());
     const bytes record(content.begin(), content.begin() + 60);

@@ -16,6 +16,7 @@ threads       The most segments to work on at once, or 0 for one a core. The byt
 dictionary    A `Dictionary` that primes the model. Decompressing needs the same one.
 reference     An earlier version of the content, as a buffer or a path, which makes the frame a
               patch. Decompressing needs the same one.
+verify        Whether to decode what has been coded, and raise `CorruptError` if it differs.
 memory_limit  The most that decompressing may allocate. The default is 2 GiB.
 max_output    The most content that decompressing may produce.
 
@@ -43,6 +44,7 @@ from ._errors import (
 )
 from ._file import CtxcompFile
 from ._open import open
+from ._parity import Scrub, add_parity, repair, scrub
 from ._recovery import Recovery, recover
 from ._stream import FLUSH_BLOCK, FLUSH_FRAME, Compressor, Decompressor, compress, decompress
 from ._symbols import compress_symbols, decompress_symbols
@@ -70,10 +72,12 @@ __all__ = [
     "OutputLimitError",
     "Recovery",
     "ReferenceMismatchError",
+    "Scrub",
     "TruncatedError",
     "TunedContext",
     "Tuning",
     "UnsupportedError",
+    "add_parity",
     "classify",
     "compress",
     "compress_symbols",
@@ -83,8 +87,10 @@ __all__ = [
     "models",
     "open",
     "recover",
+    "repair",
     "score",
     "score_bytes",
+    "scrub",
     "tune",
 ]
 

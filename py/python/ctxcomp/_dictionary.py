@@ -119,10 +119,12 @@ def options(
     *,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
+    verify: bool = False,
 ) -> _native.Options:
     """Check the arguments that the public calls share."""
     if not isinstance(model, str | None):
         raise TypeError(f"model must be a spec such as 'fast', not {type(model).__name__!r}")
     native = None if dictionary is None else unwrap(dictionary)
     loaded = None if reference is None else load_reference(reference)
-    return _native.Options(model, threads, native, loaded, memory_limit, max_output)
+    settings = _native.Options(model, threads, native, loaded, memory_limit, max_output)
+    return settings.verifying() if verify else settings

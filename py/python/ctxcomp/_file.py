@@ -64,6 +64,7 @@ class CtxcompFile(io.BufferedIOBase):
         memory_limit: int | str | None = None,
         max_output: int | str | None = None,
         recover: bool = False,
+        verify: bool = False,
     ) -> None:
         # Reads take it too: `BufferedReader` alone can split a line between two threads.
         self._lock = threading.RLock()
@@ -78,6 +79,7 @@ class CtxcompFile(io.BufferedIOBase):
             reference,
             memory_limit=memory_limit,
             max_output=max_output,
+            verify=verify,
         )
         opened: Any = file
         if isinstance(file, str | bytes | os.PathLike):

@@ -14,18 +14,21 @@ __all__ = [
     "Reader",
     "RecoveringReader",
     "Reference",
+    "add_parity",
     "classify",
     "compress_symbols",
     "decompress_symbols",
     "is_whole",
     "level_model",
     "memory_needed",
+    "mend",
     "models",
     "recover",
     "repair",
     "run_command",
     "score",
     "score_bytes",
+    "scrub",
     "tune",
 ]
 
@@ -48,6 +51,7 @@ class Options:
         memory_limit: int | str | None,
         max_output: int | str | None,
     ) -> Options: ...
+    def verifying(self) -> Options: ...
 
 @final
 class Reference:
@@ -125,4 +129,7 @@ def tune(
 def recover(data: bytes, options: Options) -> tuple[bytes, _Lost]: ...
 def is_whole(source: Source, options: Options) -> bool: ...
 def repair(source: Source, options: Options) -> tuple[int, bytes] | None: ...
+def scrub(source: Source, options: Options) -> tuple[_Lost, _Lost, bool, int | None]: ...
+def mend(data: bytes, options: Options) -> bytes: ...
+def add_parity(data: bytes, percent: int, options: Options) -> bytes: ...
 def run_command(arguments: Sequence[str]) -> int: ...

@@ -67,6 +67,7 @@ def open(
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     recover: bool = False,
+    verify: bool = False,
     encoding: None = None,
     errors: None = None,
     newline: None = None,
@@ -84,6 +85,7 @@ def open(
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     recover: bool = False,
+    verify: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -101,6 +103,7 @@ def open(
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     recover: bool = False,
+    verify: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -117,6 +120,7 @@ def open(
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     recover: bool = False,
+    verify: bool = False,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -148,5 +152,6 @@ def open(
         memory_limit=memory_limit,
         max_output=max_output,
         recover=recover,
+        verify=verify,
     )
     return _TextFile(binary, "a" in mode, encoding, errors, newline) if text else binary

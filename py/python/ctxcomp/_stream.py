@@ -26,9 +26,12 @@ def compress(
     threads: int = 1,
     dictionary: Dictionary | None = None,
     reference: Reference | None = None,
+    verify: bool = False,
 ) -> bytes:
     """Compress `data` into one frame. The default model is the dictionary's, or ``"balanced"``."""
-    encoder = _native.Encoder(options(chosen_model(model, preset), threads, dictionary, reference))
+    encoder = _native.Encoder(
+        options(chosen_model(model, preset), threads, dictionary, reference, verify=verify)
+    )
     with view_of(data) as view:
         return b"".join([*map(encoder.write, pieces(view)), encoder.flush(end_frame=True)])
 
@@ -93,10 +96,11 @@ class Compressor(_Incremental):
         threads: int = 1,
         dictionary: Dictionary | None = None,
         reference: Reference | None = None,
+        verify: bool = False,
     ) -> None:
         super().__init__()
         self._encoder: _native.Encoder | None = _native.Encoder(
-            options(chosen_model(model, preset), threads, dictionary, reference)
+            options(chosen_model(model, preset), threads, dictionary, reference, verify=verify)
         )
 
     def compress(self, data: Buffer) -> bytes:

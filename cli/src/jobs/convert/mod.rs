@@ -3,15 +3,16 @@
 mod append;
 mod lanes;
 mod narrator;
+mod parity;
 mod shares;
 mod targets;
 mod transfer;
 
-use crate::common::batch::{Batch, Destination, Source};
+use crate::common::batch::{Batch, Destination, Source, has_extension};
 use crate::common::settings::{Settings, Setup};
 use crate::system::access::{Original, is_same_file, remove_file};
 use crate::system::display::printable;
-use crate::system::failure::{Failure, Result};
+use crate::system::failure::{Failure, Remedy, Result};
 use crate::system::input::{Input, STANDARD_STREAM, is_guarded};
 use crate::system::output::Output;
 use crate::system::{signals, stop};
@@ -29,6 +30,7 @@ pub enum Operation {
     Compress,
     Decompress,
     Test,
+    Repair,
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +38,8 @@ pub struct Conversion {
     pub operation: Operation,
     /// Whether decompression goes on past damage.
     pub recover: bool,
+    /// The percentage of parity that a compressed input gets, in place of being compressed again.
+    pub protect: Option<u8>,
     pub append: bool,
     pub remove: bool,
     pub sparse: bool,
@@ -82,7 +86,7 @@ pub fn run(
     };
     let targets = match conversion.operation {
         Operation::Test => Vec::new(),
-        _ => targets::plan(&batch.sources, destination, compressing),
+        _ => targets::plan(&batch.sources, destination, conversion),
     };
     let narrator = Narrator::new(batch, &targets, compressing.then(|| setup.options.spec()));
     setup.options = narrator.follow(setup.options);
@@ -150,7 +154,7 @@ impl Job<'_> {
 
     fn test(&self, source: &Source, share: Share) -> Result<Done> {
         let mut input = self.open(source)?;
-        let sizes = self.transfer(&mut input, None, share)?;
+        let sizes = self.transfer(source, &mut input, None, share)?;
         let verdict = if self.conversion.recover { "read" } else { "OK" };
         Ok(Done { sizes, line: format!("{}: {verdict}, {} bytes", input.name, sizes.written) })
     }
@@ -164,10 +168,11 @@ impl Job<'_> {
                 folder.map(|folder| targets::create_folders(source, folder)).transpose()?;
                 path
             }
+            Target::Itself => return self.protect(source, &mut input),
             Target::Refused(reason) => return Err(input.failure(reason)),
             Target::Skipped => {
                 let message = "already ends in .ctx, so it is skipped; use -f to compress it again";
-                self.narrator.warn(&input.name, message);
+                self.narrator.warn(&input.name, message, None);
                 return Ok(None);
             }
         };
@@ -176,7 +181,7 @@ impl Job<'_> {
             output = output.publish()?;
         }
         let remove = self.conversion.remove && !source.is_standard() && output.is_named_file();
-        let sizes = self.transfer(&mut input, Some(&mut output), share)?;
+        let sizes = self.transfer(source, &mut input, Some(&mut output), share)?;
         let line = format!("{}: {}, {}", input.name, self.narrator.sizes(sizes), output.name);
         output.commit(remove)?;
         if stop::request().is_some() && input.metadata.is_some() {
@@ -186,6 +191,24 @@ impl Job<'_> {
         } else if remove {
             remove_source(&source.path, &input)?;
         }
+        Ok(Some(Done { sizes, line }))
+    }
+
+    /// Adds parity to a compressed file where it is.
+    fn protect(&self, source: &Source, input: &mut Input) -> Result<Option<Done>> {
+        let (options, percent) = (&self.setup.options, self.conversion.protect.unwrap_or_default());
+        if input.metadata.is_none() {
+            return Err(input.failure("is not a regular file; use -o or -c to name the output"));
+        } else if !self.destination.force && parity::is_protected(input, options)? {
+            self.narrator.warn(
+                &input.name,
+                "has parity, so it is skipped; use -f to add more",
+                None,
+            );
+            return Ok(None);
+        }
+        let sizes = parity::append_to(&source.path, input, percent, options)?;
+        let line = format!("{}: {} bytes of parity added", input.name, sizes.written - sizes.read);
         Ok(Some(Done { sizes, line }))
     }
 
@@ -211,7 +234,7 @@ impl Job<'_> {
             let share = self.share(source, false);
             let sizes = self
                 .open(source)
-                .and_then(|mut input| self.transfer(&mut input, Some(&mut output), share));
+                .and_then(|mut input| self.transfer(source, &mut input, Some(&mut output), share));
             sizes.map_err(|failure| self.narrator.report(failure)).map(|sizes| total.add(sizes))
         })?;
         let line = format!(
@@ -251,9 +274,10 @@ impl Job<'_> {
         };
         if let Some(len) = dropped {
             let message = format!("its end was left open; closing it has cut off {len} bytes");
-            self.narrator.warn(&output.name, &message);
+            self.narrator.warn(&output.name, &message, None);
         }
-        if self.is_compressing() && output.is_terminal() && !self.destination.force {
+        let is_binary = self.is_compressing() || self.conversion.operation == Operation::Repair;
+        if is_binary && output.is_terminal() && !self.destination.force {
             let advice = "is a terminal; use -f to write compressed data to it";
             return Err(Failure::about(&output.name, advice));
         }
@@ -265,6 +289,7 @@ impl Job<'_> {
 
     fn transfer(
         &self,
+        source: &Source,
         input: &mut Input,
         mut output: Option<&mut Output>,
         share: Share,
@@ -281,7 +306,11 @@ impl Job<'_> {
             && self.destination.force
             && self.destination.path.as_deref() == Some(Path::new(STANDARD_STREAM));
         let sink = &mut |bytes: &[u8]| output.as_mut().map_or(Ok(()), |output| output.write(bytes));
-        if self.is_compressing() {
+        if let Some(percent) = self.conversion.protect.filter(|_| has_extension(&source.path)) {
+            parity::copy_with(input, percent, &options, sink)
+        } else if self.conversion.operation == Operation::Repair {
+            parity::repair(input, &options, sink)
+        } else if self.is_compressing() {
             let log = self
                 .conversion
                 .writes_log()
@@ -295,7 +324,14 @@ impl Job<'_> {
         } else if copies {
             transfer::decompress_or_copy(input, &options, sink)
         } else {
-            transfer::decompress(input, &options, sink)
+            let (sizes, mended) = parity::decompress(input, &options, sink)?;
+            let news = format!("damaged, and parity makes up for {mended} bytes");
+            match self.conversion.operation {
+                _ if mended == 0 => {}
+                Operation::Test => return Err(input.failure(news).with(Remedy::Repair)),
+                _ => self.narrator.warn(&input.name, &news, Some(Remedy::Repair)),
+            }
+            Ok(sizes)
         }
     }
 }

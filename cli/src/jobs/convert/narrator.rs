@@ -7,7 +7,7 @@ use crate::common::console::Console;
 use crate::common::settings::model_name;
 use crate::common::summary::summarize;
 use crate::system::display::{note, printable, quotient, rounded_size};
-use crate::system::failure::Failure;
+use crate::system::failure::{Failure, Remedy};
 use crate::system::input::STANDARD_STREAM;
 use crate::system::progress;
 use ctxcomp::{Options, Spec};
@@ -53,8 +53,8 @@ impl Narrator {
         }
     }
 
-    pub fn warn(&self, name: &str, message: &str) {
-        self.bar.suspend(|| self.console.warn(name, message, None));
+    pub fn warn(&self, name: &str, message: &str, remedy: Option<Remedy>) {
+        self.bar.suspend(|| self.console.warn(name, message, remedy));
     }
 
     /// Prints an error clear of the bar.
@@ -88,7 +88,8 @@ impl Narrator {
 /// It counts content, whichever way that goes.
 fn bar(sources: &[Source], targets: &[Target], compressing: bool) -> ProgressBar {
     let content = |(index, source): (usize, &Source)| {
-        if matches!(targets.get(index), Some(Target::Skipped | Target::Refused(_))) {
+        if matches!(targets.get(index), Some(Target::Itself | Target::Skipped | Target::Refused(_)))
+        {
             return Some(0);
         }
         // Opening a named pipe would wait for its writer.

@@ -1,5 +1,6 @@
 //! Where the output of each input goes.
 
+use super::{Conversion, Operation};
 use crate::common::batch::{Destination, EXTENSION, Source, has_extension};
 use crate::system::display::printable;
 use crate::system::failure::{Failure, Result};
@@ -15,13 +16,15 @@ pub enum Target {
     Own(PathBuf),
     /// The source is compressed already.
     Skipped,
+    /// The source is compressed already, and gets parity where it is.
+    Itself,
     /// Why the source can have no output.
     Refused(String),
 }
 
-pub fn plan(sources: &[Source], destination: &Destination, compressing: bool) -> Vec<Target> {
+pub fn plan(sources: &[Source], destination: &Destination, conversion: Conversion) -> Vec<Target> {
     let mut taken = HashMap::new();
-    let unique = |source| match target(source, destination, compressing) {
+    let unique = |source| match target(source, destination, conversion) {
         Target::Own(path) => match *taken.entry(path.clone()).or_insert(&source.path) {
             first if *first == source.path => Target::Own(path),
             first => Target::Refused(format!(
@@ -35,7 +38,7 @@ pub fn plan(sources: &[Source], destination: &Destination, compressing: bool) ->
     sources.iter().map(unique).collect()
 }
 
-fn target(source: &Source, destination: &Destination, compressing: bool) -> Target {
+fn target(source: &Source, destination: &Destination, conversion: Conversion) -> Target {
     if let Some(named) = &destination.path {
         return Target::Given(named.clone());
     } else if source.is_standard() {
@@ -45,7 +48,11 @@ fn target(source: &Source, destination: &Destination, compressing: bool) -> Targ
         Some(folder) => folder.join(&source.relative),
         None => source.path.clone(),
     };
-    match (compressing, has_extension(&source.path)) {
+    match (conversion.operation == Operation::Compress, has_extension(&source.path)) {
+        (true, true) if conversion.protect.is_some() => match destination.folder {
+            Some(_) => Target::Own(path),
+            None => Target::Itself,
+        },
         (true, true) if !destination.force => Target::Skipped,
         (true, _) => {
             let mut name = path.into_os_string();
@@ -74,6 +81,7 @@ pub fn are_independent(sources: &[Source], targets: &[Target]) -> bool {
     sources.iter().zip(targets).all(|(source, target)| match target {
         Target::Given(_) => false,
         Target::Own(path) => is_new(&source.path) && is_new(path),
+        Target::Itself => is_new(&source.path),
         Target::Skipped | Target::Refused(_) => true,
     })
 }

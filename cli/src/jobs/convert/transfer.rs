@@ -5,7 +5,7 @@ use crate::system::input::{BUFFER_LEN, Input};
 use crate::system::stop;
 use ctxcomp::{Decoder, Encoder, ErrorKind, Options, RecoveringReader, Status};
 use ctxcomp_bindings::stream::ByteStream;
-use std::io::Read;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
@@ -60,12 +60,23 @@ pub fn decompress_or_copy(input: &mut Input, options: &Options, sink: Sink) -> R
     if !start.is_empty() && verdict != Err(ErrorKind::NotCtxcomp) {
         return decompress(input, options, sink);
     }
-    let (mut buffer, mut copied) = (vec![0; BUFFER_LEN], 0);
-    while let piece @ [_, ..] = input.next(&mut buffer)? {
-        sink(piece)?;
-        copied += piece.len() as u64;
-    }
+    let name = input.name.clone();
+    let copied = copy(input, |cause| Failure::io(&name, &cause), sink)?;
     Ok(Sizes { read: copied, written: copied })
+}
+
+/// Hands the sink all that `reader` gives, and returns how much that was.
+pub fn copy(
+    mut reader: impl Read,
+    failed: impl Fn(io::Error) -> Failure,
+    sink: Sink,
+) -> Result<u64> {
+    let (mut buffer, mut copied) = (vec![0; BUFFER_LEN], 0);
+    while let len @ 1.. = reader.read(&mut buffer).map_err(&failed)? {
+        sink(&buffer[..len])?;
+        copied += len as u64;
+    }
+    Ok(copied)
 }
 
 /// Decompresses all that is sound, with zeros for the rest, and also returns the ranges that are lost.
@@ -77,13 +88,8 @@ pub fn recover(
     let (file, range) = input.seekable()?;
     let failed = |cause| Failure::io(&input.name, &cause);
     let mut reader = RecoveringReader::new(file, options).map_err(failed)?;
-    let (mut buffer, mut sizes) =
-        (vec![0; BUFFER_LEN], Sizes { read: range.end - range.start, written: 0 });
-    while let len @ 1.. = reader.read(&mut buffer).map_err(failed)? {
-        sink(&buffer[..len])?;
-        sizes.written += len as u64;
-    }
-    Ok((sizes, reader.lost().into()))
+    let written = copy(&mut reader, failed, sink)?;
+    Ok((Sizes { read: range.end - range.start, written }, reader.lost().into()))
 }
 
 fn pump(

@@ -7,6 +7,7 @@ use crate::system::escape::Glyph;
 /// The most content that is shown in detail. A browser is slow with many more elements.
 pub const MAX_DETAIL: usize = 64 << 10;
 const HEX_ROW: usize = 16;
+pub const LAYOUTS_TITLE: &str = "Layouts that compression finds and codes apart from the model";
 /// Content is shown in hex if more than one byte in so many is not part of text.
 const BYTES_PER_ODD_BYTE: usize = 8;
 
@@ -47,6 +48,8 @@ pub struct Explanation {
     pub name: String,
     pub model: String,
     pub bits: f64,
+    /// What compressing finds, if that is more than plain bytes.
+    pub layouts: Vec<String>,
     pub graph: Graph,
     /// Where the detail starts in the file, its bytes, and their bits.
     pub from: u64,

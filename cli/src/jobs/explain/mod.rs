@@ -3,16 +3,19 @@
 
 mod explanation;
 mod graph;
+mod layouts;
 mod page;
 mod terminal;
 
 use crate::common::batch::{Batch, Destination};
 use crate::common::scoring::score_text;
 use crate::common::settings::Settings;
+use crate::common::summary::describe;
 use crate::system::escape::visible;
 use crate::system::failure::{Failure, Result};
 use explanation::{Explanation, MAX_DETAIL};
 use graph::Graph;
+use layouts::LayoutFinder;
 
 pub fn run(
     batch: &Batch,
@@ -31,13 +34,14 @@ pub fn run(
     let (mut graph, mut content, mut costs) = (Graph::default(), Vec::new(), Vec::new());
     let shows_progress = batch.console.shows_progress(!input.is_terminal());
     let (form, mut text) = (setup.form(&reading), reading.text(&mut input)?);
+    let mut finder = LayoutFinder::new(options);
     let bits = score_text(&mut text, form, options, shows_progress, |block, bits| {
         let start = from.saturating_sub(graph.bytes()).min(block.len() as u64) as usize;
         let wanted = start..block.len().min(start + MAX_DETAIL - content.len());
         content.extend_from_slice(&block[wanted.clone()]);
         costs.extend_from_slice(&bits[wanted]);
         graph.extend(bits);
-        Ok(())
+        Ok(finder.iter_mut().try_for_each(|finder| finder.push(block))?)
     })?;
     drop(text);
     if from > 0 && content.is_empty() {
@@ -49,7 +53,8 @@ pub fn run(
         model += &format!(", primed with {}", visible(dictionary.as_os_str().as_encoded_bytes()));
     }
     let name = visible(input.name.as_bytes());
-    let explanation = Explanation { name, model, bits, graph, from, content, costs };
+    let layouts = describe(&finder.map(LayoutFinder::finish).transpose()?.unwrap_or_default());
+    let explanation = Explanation { name, model, bits, layouts, graph, from, content, costs };
     let in_colour = color || output.is_terminal();
     let render = if in_colour { terminal::render } else { page::render };
     output.write(render(&explanation).as_bytes())?;

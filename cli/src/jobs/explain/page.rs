@@ -1,7 +1,7 @@
 //! The explanation as one HTML file. It has no script and loads nothing, and its content security
 //! policy would refuse both, so the content stays inert even if an escape were missed.
 
-use super::explanation::{Explanation, SHADES, legend, shade};
+use super::explanation::{Explanation, LAYOUTS_TITLE, SHADES, legend, shade};
 use super::graph::ceiling;
 use crate::system::escape::{Glyph, html};
 
@@ -18,7 +18,7 @@ pub fn render(explanation: &Explanation) -> String {
         format!("<div><dt>{title}</dt><dd>{}</dd></div>", html(&figure))
     };
     let totals = explanation.totals().map(total).join("\n");
-    let graph = graph(explanation);
+    let (layouts, graph) = (layouts(explanation), graph(explanation));
     let cap = explanation.cap_notice().map(|notice| format!("<p id=\"cap\">{notice}</p>\n"));
     let cap = cap.unwrap_or_default();
     let legend: String =
@@ -44,7 +44,7 @@ pub fn render(explanation: &Explanation) -> String {
 <dl id="totals">
 {totals}
 </dl>
-<h2>Bits per byte along the file</h2>
+{layouts}<h2>Bits per byte along the file</h2>
 {graph}
 <h2>Cost of each {unit}</h2>
 {cap}<p id="legend">{legend} bits. Point at a {unit} for its exact cost.</p>
@@ -53,6 +53,15 @@ pub fn render(explanation: &Explanation) -> String {
 </html>
 "#
     )
+}
+
+fn layouts(explanation: &Explanation) -> String {
+    if explanation.layouts.is_empty() {
+        return String::new();
+    }
+    let items: String =
+        explanation.layouts.iter().map(|line| format!("<li>{}</li>\n", html(line))).collect();
+    format!("<h2>{LAYOUTS_TITLE}</h2>\n<ul id=\"layouts\">\n{items}</ul>\n")
 }
 
 fn glyph((glyph, bits): (Glyph, f64)) -> String {

@@ -1,6 +1,6 @@
 //! The explanation as coloured text. The only escape sequences in it are the colours.
 
-use super::explanation::{Explanation, SHADES, legend, shade};
+use super::explanation::{Explanation, LAYOUTS_TITLE, SHADES, legend, shade};
 use super::graph::{Bar, ceiling};
 use crate::system::escape::Glyph;
 
@@ -27,6 +27,9 @@ pub fn render(explanation: &Explanation) -> String {
     let legend = legend().map(|(index, band)| paint(&format!(" {band} "), index));
     for (title, figure) in explanation.totals() {
         text += &format!("{title:<15}{figure}\n");
+    }
+    if !explanation.layouts.is_empty() {
+        text += &format!("{LAYOUTS_TITLE}:\n  {}\n", explanation.layouts.join("\n  "));
     }
     text += &format!("{:<15}{} bits\n", "Legend", legend.collect::<String>());
     text += &format!("Bits per byte along the file, from 0 to {top}:\n");

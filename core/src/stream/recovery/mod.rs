@@ -19,9 +19,12 @@ pub use reader::RecoveringReader;
 #[cfg(feature = "std")]
 pub use repair::{Repair, is_whole, repair};
 #[cfg(feature = "std")]
+pub(super) use scrub::scrub_frames;
+#[cfg(feature = "std")]
 pub use scrub::{Scrub, scrub};
 
 use super::access::Access;
+use super::mending::Patches;
 use crate::error::Result;
 use crate::memory::append;
 use crate::options::Options;
@@ -46,8 +49,9 @@ pub struct Recovery {
 
 /// Decompresses all that is sound in a damaged or truncated stream.
 ///
-/// Damage loses the rest of its segment, and later copies of that. It is no error. The errors are
-/// those of the limits, the dictionary and the reference, and input with no frame in it at all.
+/// Damage that parity cannot mend loses the rest of its segment, and later copies of that. It is no
+/// error. The errors are those of the limits, the dictionary and the reference, and input with no
+/// frame in it at all.
 ///
 /// ```
 /// use ctxcomp::Options;
@@ -61,7 +65,10 @@ pub struct Recovery {
 /// # Ok::<(), ctxcomp::Error>(())
 /// ```
 pub fn recover(mut stream: &[u8], options: &Options) -> Result<Recovery> {
-    let (mut salvage, mut content) = (Salvage::new(options, stream.len() as u64, true), Vec::new());
+    let len = stream.len() as u64;
+    let patches = Patches::find(&mut stream, len, options)?;
+    let (mut salvage, mut content) = (Salvage::new(options, patches.len, true), Vec::new());
+    let mut stream = patches.over(&mut stream);
     let mut access = Access::new(&mut stream);
     while let Some(piece) = salvage.next(&mut access)? {
         append(&mut content, &piece, usize::MAX)?;

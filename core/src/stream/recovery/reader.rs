@@ -3,15 +3,15 @@
 use super::salvage::Salvage;
 use crate::options::Options;
 use crate::stream::access::IoInput;
+use crate::stream::mending::Repaired;
 use crate::tar::Member;
 use alloc::vec::Vec;
 use core::ops::Range;
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek};
 
 /// Reads what [`recover`](crate::recover) gives, from a stream of any size and in bounded memory.
 pub struct RecoveringReader<R> {
-    inner: R,
-    start: u64,
+    inner: Repaired<R>,
     salvage: Salvage,
     piece: Cursor<Vec<u8>>,
     /// The kind and the message of the error that ended the work.
@@ -20,11 +20,10 @@ pub struct RecoveringReader<R> {
 
 impl<R: Read + Seek> RecoveringReader<R> {
     /// Recovers the stream from `inner`'s present position to its end.
-    pub fn new(mut inner: R, options: &Options) -> io::Result<Self> {
-        let start = inner.stream_position()?;
-        let salvage =
-            Salvage::new(options, inner.seek(SeekFrom::End(0))?.saturating_sub(start), true);
-        Ok(Self { inner, start, salvage, piece: Cursor::default(), failure: None })
+    pub fn new(inner: R, options: &Options) -> io::Result<Self> {
+        let inner = Repaired::new(inner, options)?;
+        let salvage = Salvage::new(options, inner.patches.len, true);
+        Ok(Self { inner, salvage, piece: Cursor::default(), failure: None })
     }
 
     /// What has been found lost so far, as in [`Recovery::lost`](crate::Recovery::lost). It is
@@ -40,7 +39,7 @@ impl<R: Read + Seek> RecoveringReader<R> {
 
     /// Gives the inner reader back.
     pub fn into_inner(self) -> R {
-        self.inner
+        self.inner.into_inner()
     }
 }
 
@@ -56,7 +55,7 @@ impl<R: Read + Seek> Read for RecoveringReader<R> {
                 return Err(io::Error::new(*kind, message.clone()));
             }
             self.piece = Cursor::default();
-            match IoInput::with(&mut self.inner, R::seek, self.start, |access| {
+            match IoInput::with(&mut self.inner, Repaired::seek, 0, |access| {
                 self.salvage.next(access)
             }) {
                 Ok(Some(piece)) => self.piece = Cursor::new(piece),

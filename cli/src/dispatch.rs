@@ -1,12 +1,13 @@
 //! From the command line to a job and its settings.
 
+use crate::arguments::range::ByteRange;
 use crate::arguments::{Arguments, EXAMPLES, EXIT_STATUS, levels};
 use crate::common::batch::{Batch, Destination, has_extension};
 use crate::common::console::Console;
 use crate::common::report::Rows;
 use crate::common::settings::{Settings, Window};
-use crate::jobs::convert::{self, Conversion, Operation};
-use crate::jobs::{bench, classify, explain, list, manual, score, scrub, train, tune};
+use crate::jobs::convert::{self, Conversion, Operation, Part};
+use crate::jobs::{bench, classify, explain, list, manual, members, score, scrub, train, tune};
 use crate::system::access::is_same_file;
 use crate::system::failure::{Failure, Result};
 use crate::system::input::STANDARD_STREAM;
@@ -44,12 +45,15 @@ pub fn run(arguments: &Arguments, console: Console) -> Result<()> {
         tune::run(batch, settings)
     } else if arguments.scrub {
         scrub::run(batch, settings, arguments.json)
+    } else if arguments.members {
+        members::run(batch, settings, arguments.json)
     } else if arguments.list {
         list::run(batch, arguments.json)
     } else {
         let conversion = Conversion {
             operation: operation(arguments),
             recover: arguments.recover,
+            part: part(arguments),
             protect: protects_compressed_files(arguments),
             append: arguments.append,
             remove: arguments.remove,
@@ -72,16 +76,19 @@ fn check(arguments: &Arguments) -> Result<()> {
             || arguments.recursive)
     {
         "--repair takes one file, and -o or -c for the mended one"
+    } else if part(arguments).is_some() && !arguments.decompress {
+        "--member and --range go with -d"
     } else if (arguments.from.is_some() || arguments.color) && !arguments.explain {
         "--from and --color go with --explain"
     } else if arguments.json
         && !(arguments.list
             || arguments.scrub
+            || arguments.members
             || arguments.bench
             || arguments.score
             || arguments.classify)
     {
-        "--json goes with -l, --scrub, --bench, --score or --classify"
+        "--json goes with -l, --members, --scrub, --bench, --score or --classify"
     } else if arguments.encoding.is_some() && !arguments.is_about_text() {
         "--encoding goes with --train, --score, --classify or --explain; compression keeps any bytes as they are"
     } else if arguments.independent
@@ -112,6 +119,7 @@ fn settings(arguments: &Arguments) -> Settings {
     Settings {
         model: arguments.model().cloned(),
         window: window(arguments),
+        index: chooses_keys(arguments),
         parity: arguments.parity.filter(|_| operation(arguments) == Operation::Compress),
         verify: arguments.verify || arguments.remove && !arguments.no_verify,
         reference: arguments.patch_from.clone(),
@@ -123,16 +131,26 @@ fn settings(arguments: &Arguments) -> Settings {
     }
 }
 
+fn part(arguments: &Arguments) -> Option<Part<'_>> {
+    let range = |ByteRange { start, from_end, len }| Part::Range { start, from_end, len };
+    let members = (!arguments.member.is_empty()).then_some(Part::Members(&arguments.member));
+    members.or(arguments.range.map(range))
+}
+
+/// Whether the command chooses how to compress, since no `-m` does.
+fn chooses_keys(arguments: &Arguments) -> bool {
+    let names_model = arguments.choices.last().is_some_and(|choice| !choice.is_level);
+    operation(arguments) == Operation::Compress
+        && !(names_model || arguments.is_about_text() || arguments.bench || arguments.tune)
+}
+
 /// Only compression has a window of its own accord. `tar` passes the same flags both ways.
 fn window(arguments: &Arguments) -> Window {
-    let names_model = arguments.choices.last().is_some_and(|choice| !choice.is_level);
     match arguments.long.or(arguments.no_long.then_some(0)) {
         _ if operation(arguments) != Operation::Compress => Window::OfSpec,
         Some(bytes) => Window::Chosen(bytes),
-        None if names_model || arguments.is_about_text() || arguments.bench || arguments.tune => {
-            Window::OfSpec
-        }
-        None => Window::Default,
+        None if chooses_keys(arguments) => Window::Default,
+        None => Window::OfSpec,
     }
 }
 
@@ -152,6 +170,7 @@ fn batch(arguments: &Arguments, destination: &Destination, console: Console) -> 
             compressed
                 if arguments.list
                     || arguments.scrub
+                    || arguments.members
                     || operation(arguments) != Operation::Compress =>
             {
                 compressed

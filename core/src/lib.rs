@@ -23,6 +23,7 @@ mod dictionary;
 mod footprint;
 mod frame;
 mod level;
+mod message;
 mod model;
 mod options;
 #[cfg(feature = "std")]
@@ -33,6 +34,7 @@ mod reference;
 mod repeats;
 mod storage;
 mod stream;
+mod training;
 mod tune;
 
 use ctxcomp_base::{

@@ -1,12 +1,14 @@
 //! The command line. Help, completions and the man page all come from this one definition.
 
 pub mod levels;
+pub mod range;
 
 use crate::common::text::Encoding;
 use clap::error::ErrorKind;
 use clap::{ArgAction, ArgGroup, Command, CommandFactory, FromArgMatches, Parser, ValueHint};
 use clap_complete::Shell;
 use ctxcomp::{Spec, parse_size};
+use range::ByteRange;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -73,6 +75,16 @@ pub struct Arguments {
     /// Mend a damaged file with its parity, and write the original to the file that -o names
     #[arg(long, group = "job", conflicts_with_all = ["compress", "remove", "parity"])]
     pub repair: bool,
+    /// Print the name of each member of a compressed tar; with -v, its size, time and offset too
+    #[arg(long, group = "job", conflicts_with_all = ["compress", "remove", "output"])]
+    pub members: bool,
+    /// With -d, write a tar of only this member, or of all under this folder; it may be repeated
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["recover", "remove", "range"])]
+    pub member: Vec<OsString>,
+    /// With -d, write only this part of the content; a negative START counts from the end
+    #[arg(long, value_name = "START[:LENGTH]", value_parser = ByteRange::parse, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["recover", "remove"])]
+    pub range: Option<ByteRange>,
 
     /// Write to standard output
     #[arg(short = 'c', long, alias = "to-stdout", overrides_with = "output")]
@@ -120,7 +132,7 @@ pub struct Arguments {
     /// Show no progress
     #[arg(long)]
     pub no_progress: bool,
-    /// Print what -l, --scrub, --bench, --score or --classify finds as JSON, one object a line
+    /// Print what -l, --members, --scrub, --bench, --score or --classify finds as JSON, one object a line
     #[arg(long)]
     pub json: bool,
     /// Let what comes through a pipe wait at most MS milliseconds until it can be decompressed

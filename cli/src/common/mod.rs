@@ -1,5 +1,6 @@
 //! What several jobs share.
 
+pub mod archive;
 pub mod batch;
 pub mod console;
 pub mod report;

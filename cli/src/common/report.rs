@@ -14,6 +14,7 @@ const WRITE_SIZE: usize = 16 << 10;
 #[derive(Clone, Copy)]
 pub enum Field<'a> {
     Count(&'static str, u64),
+    Signed(&'static str, i64),
     Number(&'static str, f64),
     Text(&'static str, &'a [u8]),
     Names(&'static str, &'a [String]),
@@ -32,6 +33,7 @@ impl Field<'_> {
 
     fn name(&self) -> &'static str {
         let (Self::Count(name, _)
+        | Self::Signed(name, _)
         | Self::Number(name, _)
         | Self::Text(name, _)
         | Self::Names(name, _)
@@ -43,6 +45,7 @@ impl Field<'_> {
         let text = if json { escape::json } else { escape::visible };
         match self {
             Self::Count(_, count) => count.to_string(),
+            Self::Signed(_, number) => number.to_string(),
             Self::Number(_, number) => format!("{number:.3}"),
             Self::Text(_, bytes) => text(bytes),
             Self::Names(_, names) => {

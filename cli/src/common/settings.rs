@@ -39,15 +39,18 @@ impl Window {
     }
 }
 
-/// A spec as it is shown, which leaves out the window that the command would choose.
+/// A spec as it is shown, which leaves out the window and the index that the command would choose.
 pub fn model_name(spec: &Spec) -> String {
+    let spec = spec.with_index(false).unwrap_or_else(|_| spec.clone());
     let plain = spec.with_window(0).ok().filter(|_| spec.window() == DEFAULT_WINDOW);
-    plain.as_ref().unwrap_or(spec).to_string()
+    plain.unwrap_or(spec).to_string()
 }
 
 pub struct Settings {
     pub model: Option<Spec>,
     pub window: Window,
+    /// Whether to index a tar, if the model can.
+    pub index: bool,
     pub parity: Option<u8>,
     pub verify: bool,
     pub reference: Option<PathBuf>,
@@ -97,6 +100,10 @@ impl Settings {
         }
         // Where no model is set, a job may have a default of its own.
         let mut spec = self.window.apply(options.spec())?;
+        // A dictionary of version 1.0 goes on writing its format unless there is a window.
+        if self.index && (spec.window() > 0 || self.dictionary.is_none()) {
+            spec = spec.with_index(true).unwrap_or(spec);
+        }
         if let Some(percent) = self.parity.filter(|&percent| percent != spec.parity()) {
             let advice =
                 |cause| Failure::Usage(format!("{cause}; --parity can add it to the .ctx file"));

@@ -6,6 +6,7 @@ pub mod convert;
 pub mod explain;
 pub mod list;
 pub mod manual;
+pub mod members;
 pub mod score;
 pub mod scrub;
 pub mod train;

@@ -1,5 +1,6 @@
 //! `--scrub`: checks the stored bytes of each file, and says what its parity can do.
 
+use crate::common::archive::damaged_member;
 use crate::common::batch::Batch;
 use crate::common::report::{Field, file, json_line};
 use crate::common::settings::Settings;
@@ -29,6 +30,9 @@ pub fn run(batch: &Batch, settings: &Settings, json: bool) -> Result<()> {
             };
             print(found.damaged.iter().map(line).collect::<String>())?;
         }
+        for member in found.touched.iter().filter(|_| !json) {
+            batch.console.report(input.failure(damaged_member(member)));
+        }
         let (verdict, remedy) = match found {
             _ if found.is_sound() => return Ok(()),
             Scrub { repairable: true, .. } => {
@@ -55,11 +59,13 @@ fn object(found: &Scrub, name: &str) -> String {
         Scrub { repairable: true, .. } => "repairable",
         _ => "damaged",
     };
+    let members = found.touched.iter().map(|member| String::from_utf8_lossy(&member.name).into());
     json_line(&[
         file(name),
         Field::Text("state", state.as_bytes()),
         Field::Count("damaged", total(&found.damaged)),
         Field::Count("lost", total(&found.lost)),
+        Field::Names("touched", &Vec::from_iter(members)),
         found.margin.map_or(Field::Missing("margin"), |bytes| Field::Count("margin", bytes)),
     ])
 }

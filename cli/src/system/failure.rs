@@ -49,6 +49,16 @@ impl Failure {
         Self::about(name, text.split(" (os error").next().unwrap_or(&text))
     }
 
+    /// Like [`io`](Self::io), and it points to recovery if the file is damaged.
+    pub fn damage(name: &str, cause: &io::Error) -> Self {
+        match cause.kind() {
+            io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => {
+                Self::io(name, cause).or(Remedy::Recover)
+            }
+            _ => Self::io(name, cause),
+        }
+    }
+
     /// The library's error about the file with this printable name.
     pub fn refusal(name: &str, cause: &ctxcomp::Error) -> Self {
         Self::Error(format!("{name}: {cause}"), Remedy::of(cause))

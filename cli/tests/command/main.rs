@@ -15,6 +15,8 @@ mod logs;
 #[cfg(target_os = "linux")]
 mod manual;
 #[cfg(target_os = "linux")]
+mod members;
+#[cfg(target_os = "linux")]
 mod parity;
 #[cfg(target_os = "linux")]
 mod pipes;

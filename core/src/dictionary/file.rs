@@ -39,7 +39,7 @@ pub(super) fn write(spec: &Spec, content: &[u8]) -> Result<Vec<u8>> {
 }
 
 /// The model and the content of a file that passes every check.
-pub(super) fn parse(file: &[u8]) -> Result<(Spec, &[u8])> {
+pub(crate) fn parse(file: &[u8]) -> Result<(Spec, &[u8])> {
     if file.is_empty() || file.iter().zip(MAGIC).any(|(&found, expected)| found != expected) {
         return Err(error!(NotCtxcomp, "not a ctxcomp dictionary"));
     }

@@ -4,14 +4,10 @@
 //! file format serves every model, and nothing in a file can put a model into a state that
 //! ordinary input could not.
 
-mod file;
-mod interval;
+pub(crate) mod file;
 mod lock;
-mod make;
-mod message;
 mod originals;
-mod pool;
-mod select;
+pub(crate) mod pool;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -58,7 +54,7 @@ impl Dictionary {
     /// The most content that a dictionary can hold: 1 GiB.
     pub const MAX_SIZE: usize = 1 << 30;
 
-    fn new(spec: Spec, content: Vec<u8>, memory_limit: u64) -> Self {
+    pub(crate) fn new(spec: Spec, content: Vec<u8>, memory_limit: u64) -> Self {
         let models =
             memory_limit.saturating_sub(content.len() as u64) / spec.memory_without_window();
         let id = file::checksum(&spec, &content);
@@ -117,6 +113,11 @@ impl Dictionary {
         let mut model = self.spec().build(span + self.content().len() as u64)?;
         model.expect_messages();
         self.teach(model, self.spec(), interrupt)
+    }
+
+    #[cfg(test)]
+    pub(crate) fn pool(&self) -> &Pool {
+        &self.0.pool
     }
 
     fn teach(

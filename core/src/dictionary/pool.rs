@@ -17,11 +17,11 @@ use alloc::vec::Vec;
 
 /// A message returns to the primed model after this many bytes, so that tables can be sized
 /// without knowing its length. This is part of the format.
-pub(super) const SPAN: usize = 256 << 10;
+pub(crate) const SPAN: usize = 256 << 10;
 /// A model is given this much of a message at a time. It divides [`SPAN`].
-pub(super) const CHUNK: usize = 1 << 10;
+pub(crate) const CHUNK: usize = 1 << 10;
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     /// How many models the memory limit has room for.
     capacity: u64,
     /// Held for a few instructions at a time, and never while a model is built or used.
@@ -140,7 +140,7 @@ pub(super) fn pause() {
 }
 
 /// The use of a dictionary's model for one message.
-pub(super) struct Loan<'a> {
+pub(crate) struct Loan<'a> {
     dictionary: &'a Dictionary,
     interrupt: &'a Interrupt,
     model: Option<BoxedModel>,

@@ -7,6 +7,7 @@ mod catalogue;
 mod damage;
 mod format;
 mod golden;
+mod layers;
 mod limits;
 mod long_inputs;
 mod memory;

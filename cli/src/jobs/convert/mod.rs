@@ -4,10 +4,13 @@ mod append;
 mod lanes;
 mod narrator;
 mod parity;
+mod parts;
+mod recover;
 mod shares;
 mod targets;
 mod transfer;
 
+use crate::common::archive::damaged_member;
 use crate::common::batch::{Batch, Destination, Source, has_extension};
 use crate::common::settings::{Settings, Setup};
 use crate::system::access::{Original, is_same_file, remove_file};
@@ -17,6 +20,7 @@ use crate::system::input::{Input, STANDARD_STREAM, is_guarded};
 use crate::system::output::Output;
 use crate::system::{signals, stop};
 use narrator::Narrator;
+pub use parts::Part;
 use shares::Share;
 use std::fs::{self, Metadata};
 use std::path::Path;
@@ -34,10 +38,12 @@ pub enum Operation {
 }
 
 #[derive(Clone, Copy)]
-pub struct Conversion {
+pub struct Conversion<'a> {
     pub operation: Operation,
     /// Whether decompression goes on past damage.
     pub recover: bool,
+    /// What is wanted of the content, unless all is.
+    pub part: Option<Part<'a>>,
     /// The percentage of parity that a compressed input gets, in place of being compressed again.
     pub protect: Option<u8>,
     pub append: bool,
@@ -46,7 +52,7 @@ pub struct Conversion {
     pub flush_timeout: Option<Duration>,
 }
 
-impl Conversion {
+impl Conversion<'_> {
     /// Whether the output is a log, which is kept and closed when a signal asks the command to stop.
     fn writes_log(self) -> bool {
         self.operation == Operation::Compress && (self.append || self.flush_timeout.is_some())
@@ -56,7 +62,7 @@ impl Conversion {
 struct Job<'a> {
     batch: &'a Batch,
     destination: &'a Destination,
-    conversion: Conversion,
+    conversion: Conversion<'a>,
     setup: Setup,
     narrator: Narrator,
     /// When compressing: the dictionary and the reference, which must outlive the job.
@@ -154,9 +160,19 @@ impl Job<'_> {
 
     fn test(&self, source: &Source, share: Share) -> Result<Done> {
         let mut input = self.open(source)?;
-        let sizes = self.transfer(source, &mut input, None, share)?;
+        let sizes = self.transfer(source, &mut input, None, share);
+        let sizes = sizes.inspect_err(|_| self.name_damaged_members(source))?;
         let verdict = if self.conversion.recover { "read" } else { "OK" };
         Ok(Done { sizes, line: format!("{}: {verdict}, {} bytes", input.name, sizes.written) })
+    }
+
+    /// For a file that has failed its test. A pipe cannot be read again.
+    fn name_damaged_members(&self, source: &Source) {
+        let Some(mut input) = source.metadata().and_then(|_| source.open().ok()) else { return };
+        let Ok((file, _)) = input.seekable() else { return };
+        for member in ctxcomp::scrub(file, &self.setup.options).unwrap_or_default().touched {
+            self.narrator.report(input.failure(damaged_member(&member)));
+        }
     }
 
     fn convert(&self, source: &Source, target: &Target, share: Share) -> Result<Option<Done>> {
@@ -297,6 +313,8 @@ impl Job<'_> {
         let mut options = share.options(&self.setup);
         let content = match self.is_compressing() {
             true => input.read_back()?,
+            // The output is then not the content as it was.
+            false if self.conversion.recover || self.conversion.part.is_some() => None,
             false => output.as_mut().and_then(|output| output.read_back()),
         };
         if let Some(content) = content {
@@ -317,10 +335,11 @@ impl Job<'_> {
                 .then_some(Log { flush_timeout: self.conversion.flush_timeout });
             transfer::compress(input, &options, log, sink)
         } else if self.conversion.recover {
-            let (sizes, lost) = transfer::recover(input, &options, sink)?;
-            lost.iter().for_each(|range| self.narrator.report_loss(&input.name, range));
-            self.has_losses.fetch_or(!lost.is_empty(), Relaxed);
+            let (sizes, has_losses) = recover::recover(input, &options, &self.narrator, sink)?;
+            self.has_losses.fetch_or(has_losses, Relaxed);
             Ok(sizes)
+        } else if let Some(part) = self.conversion.part {
+            part.write(input, &options, &self.narrator, sink)
         } else if copies {
             transfer::decompress_or_copy(input, &options, sink)
         } else {

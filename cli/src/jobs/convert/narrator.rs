@@ -64,11 +64,11 @@ impl Narrator {
         Failure::Reported
     }
 
-    pub fn report_loss(&self, name: &str, Range { start, end }: &Range<u64>) {
+    pub fn report_loss(&self, name: &str, Range { start, end }: &Range<u64>, remedy: &str) {
         let message = match end - start {
             0 => format!("lost an unknown amount at byte {start}"),
             len => {
-                format!("lost bytes {start} to {} ({len} bytes); zeros stand in for them", end - 1)
+                format!("lost bytes {start} to {} ({len} bytes); {remedy}", end - 1)
             }
         };
         self.report(Failure::about(name, message));

@@ -1,14 +1,14 @@
 //! What the command does with parity: mending while it decompresses, `--repair`, and adding it later.
 
-use super::transfer::{self, Sink, Sizes, copy};
-use crate::system::failure::{Failure, Remedy, Result};
+use super::transfer::{self, Sink, SinkWriter, Sizes, copy};
+use crate::system::failure::{Failure, Result};
 use crate::system::input::{BUFFER_LEN, Input};
 use crate::system::output::Output;
 use crate::system::{signals, stop};
 use ctxcomp::parity::{self, Repaired};
 use ctxcomp::{Options, Reader};
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 /// Decompresses. If a file turns out to be damaged, it goes on with what its parity mends, and also
@@ -31,7 +31,7 @@ pub fn decompress(input: &mut Input, options: &Options, sink: Sink) -> Result<(S
         return Err(failure);
     };
     // A model cannot go back to before the damage, so what the sink has is decoded a second time.
-    let (mended, failed) = (repaired.mended_len(), |cause| damage(&input.name, &cause));
+    let (mended, failed) = (repaired.mended_len(), |cause| Failure::damage(&input.name, &cause));
     let mut reader = Reader::new(BufReader::with_capacity(BUFFER_LEN, repaired), options);
     io::copy(&mut reader.by_ref().take(given), &mut io::sink()).map_err(failed)?;
     let written = given + copy(reader, failed, sink)?;
@@ -41,7 +41,7 @@ pub fn decompress(input: &mut Input, options: &Options, sink: Sink) -> Result<(S
 /// Writes the input as it was before it was damaged.
 pub fn repair(input: &mut Input, options: &Options, sink: Sink) -> Result<Sizes> {
     let (file, range) = input.seekable()?;
-    let failed = |cause| damage(&input.name, &cause);
+    let failed = |cause| Failure::damage(&input.name, &cause);
     let repaired = parity::repair(file, options).map_err(failed)?;
     Ok(Sizes { read: range.end - range.start, written: copy(repaired, failed, sink)? })
 }
@@ -83,39 +83,8 @@ pub fn is_protected(input: &mut Input, options: &Options) -> Result<bool> {
     Ok(found.mended_len() == 0 && found.margin().is_some_and(|margin| margin > 0))
 }
 
-fn damage(name: &str, cause: &io::Error) -> Failure {
-    match cause.kind() {
-        io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => {
-            Failure::io(name, cause).or(Remedy::Recover)
-        }
-        _ => Failure::io(name, cause),
-    }
-}
-
 /// Writes the parity of `file`, and returns its length.
 fn write(file: &File, name: &str, percent: u8, options: &Options, sink: Sink) -> Result<u64> {
-    let mut output = SinkWriter { sink, written: 0, failure: None };
-    let result = parity::write(file, percent, options, &mut output);
-    result
-        .map(|()| output.written)
-        .map_err(|cause| output.failure.unwrap_or_else(|| Failure::io(name, &cause)))
-}
-
-/// An error of `std::io` cannot hold the sink's, so that waits here.
-struct SinkWriter<'a> {
-    sink: Sink<'a>,
-    written: u64,
-    failure: Option<Failure>,
-}
-
-impl Write for SinkWriter<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.failure = (self.sink)(bytes).err();
-        self.written += bytes.len() as u64;
-        if self.failure.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(bytes.len()) }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+    SinkWriter::with(sink, name, |out| parity::write(file, percent, options, out))
+        .map(|((), len)| len)
 }

@@ -3,10 +3,9 @@
 use crate::system::failure::{Failure, Remedy, Result};
 use crate::system::input::{BUFFER_LEN, Input};
 use crate::system::stop;
-use ctxcomp::{Decoder, Encoder, ErrorKind, Options, RecoveringReader, Status};
+use ctxcomp::{Decoder, Encoder, ErrorKind, Options, Status};
 use ctxcomp_bindings::stream::ByteStream;
-use std::io::{self, Read};
-use std::ops::Range;
+use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
 const MAGIC_LEN: usize = 4;
@@ -79,17 +78,38 @@ pub fn copy(
     Ok(copied)
 }
 
-/// Decompresses all that is sound, with zeros for the rest, and also returns the ranges that are lost.
-pub fn recover(
-    input: &mut Input,
-    options: &Options,
-    sink: Sink,
-) -> Result<(Sizes, Vec<Range<u64>>)> {
-    let (file, range) = input.seekable()?;
-    let failed = |cause| Failure::io(&input.name, &cause);
-    let mut reader = RecoveringReader::new(file, options).map_err(failed)?;
-    let written = copy(&mut reader, failed, sink)?;
-    Ok((Sizes { read: range.end - range.start, written }, reader.lost().into()))
+/// An error of `std::io` cannot hold the sink's, so that waits here.
+pub struct SinkWriter<'a> {
+    sink: Sink<'a>,
+    written: u64,
+    failure: Option<Failure>,
+}
+
+impl SinkWriter<'_> {
+    /// Lets `work` on the input of this name write to the sink, and also returns how much it wrote.
+    pub fn with<T>(
+        sink: Sink,
+        name: &str,
+        work: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+    ) -> Result<(T, u64)> {
+        let mut output = SinkWriter { sink, written: 0, failure: None };
+        match work(&mut output) {
+            Ok(result) => Ok((result, output.written)),
+            Err(cause) => Err(output.failure.unwrap_or_else(|| Failure::damage(name, &cause))),
+        }
+    }
+}
+
+impl Write for SinkWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.failure = (self.sink)(bytes).err();
+        self.written += bytes.len() as u64;
+        if self.failure.is_some() { Err(io::ErrorKind::Other.into()) } else { Ok(bytes.len()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 fn pump(

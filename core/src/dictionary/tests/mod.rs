@@ -1,6 +1,4 @@
 mod files;
-mod messages;
-mod training;
 
 use crate::inputs::{Random, record};
 use crate::{Dictionary, Options, Spec, models};
@@ -12,7 +10,7 @@ pub(crate) fn byte_models() -> impl Iterator<Item = Spec> {
 }
 
 /// Bytes that no model can predict.
-fn noise(seed: u64, len: usize) -> Vec<u8> {
+pub(crate) fn noise(seed: u64, len: usize) -> Vec<u8> {
     Random(seed).bytes(len)
 }
 

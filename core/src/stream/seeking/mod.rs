@@ -66,7 +66,7 @@ enum Finish {
 }
 
 #[derive(Default)]
-struct Plan {
+struct ReadPlan {
     wanted: Vec<Wanted>,
     leaves: Vec<Leaf>,
     finishes: Vec<Finish>,
@@ -105,7 +105,7 @@ impl RandomAccess {
         }
         let most_steps = FREE_STEPS + position / POSITION_PER_STEP;
         let len = (entry.end() - position).min(output.len() as u64) as usize;
-        let mut plan = Plan::default();
+        let mut plan = ReadPlan::default();
         push(&mut plan.wanted, Wanted { position, target: 0..len })?;
         while let Some(wanted) = plan.wanted.pop() {
             self.blocks.options.interrupt.check()?;
@@ -152,7 +152,7 @@ impl RandomAccess {
         &mut self,
         access: &mut Access<'_>,
         wanted: Wanted,
-        plan: &mut Plan,
+        plan: &mut ReadPlan,
         output: &mut [u8],
     ) -> Result<()> {
         let entry = self.blocks.entry(access, wanted.position)?;
@@ -192,7 +192,7 @@ impl RandomAccess {
         copy: &Copy,
         at: usize,
         target: Range<usize>,
-        plan: &mut Plan,
+        plan: &mut ReadPlan,
         output: &mut [u8],
     ) -> Result<()> {
         let settings = Settings::for_decoding(&entry.info, &self.blocks.options)?;

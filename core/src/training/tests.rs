@@ -1,4 +1,4 @@
-use super::{noise, records};
+use crate::dictionary::tests::{noise, records};
 use crate::{Dictionary, ErrorKind, Options};
 use alloc::format;
 use alloc::vec::Vec;

@@ -1,6 +1,10 @@
 //! Making a dictionary, from samples or from a file.
 
-use super::{Dictionary, file, select};
+mod select;
+#[cfg(test)]
+mod tests;
+
+use crate::dictionary::{Dictionary, file};
 use crate::error::{Error, Result, error};
 use crate::memory::append;
 use crate::options::Options;

@@ -1,14 +1,18 @@
 //! Records coded one at a time, with no frame, length or checksum.
 
-use super::Dictionary;
-use super::interval::{ESCAPE, MessageDecoder, MessageEncoder, Stop};
-use super::pool::{CHUNK, Loan};
+mod interval;
+#[cfg(test)]
+mod tests;
+
 use crate::analysis::Meter;
+use crate::dictionary::Dictionary;
+use crate::dictionary::pool::{CHUNK, Loan};
 use crate::error::{Error, Result, error};
 use crate::interrupt::Interrupt;
 use crate::memory::{append, resize};
 use crate::options::Options;
 use alloc::vec::Vec;
+use interval::{ESCAPE, MessageDecoder, MessageEncoder, Stop};
 
 impl Dictionary {
     /// The usual limit on what a message may decompress to: 16 MiB.

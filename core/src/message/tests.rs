@@ -1,7 +1,7 @@
-use super::{byte_models, noise, records, train};
+use super::interval::{ESCAPE, MessageDecoder, MessageEncoder, Stop};
 use crate::coder::{Coder, Recorder};
-use crate::dictionary::interval::{ESCAPE, MessageDecoder, MessageEncoder, Stop};
 use crate::dictionary::pool::{CHUNK, SPAN};
+use crate::dictionary::tests::{byte_models, noise, records, train};
 use crate::{Dictionary, ErrorKind, Options, Spec};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -112,7 +112,7 @@ fn threads_share_a_dictionary_within_its_memory_limit() {
         let work = || {
             for (data, message) in samples.iter().zip(&expected) {
                 assert_eq!(&shared.compress_message(data).unwrap(), message);
-                assert!(shared.0.pool.census().1 <= models);
+                assert!(shared.pool().census().1 <= models);
             }
         };
         std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(work))));

@@ -576,9 +576,19 @@ enum ctxcomp_status ctxcomp_options_set_dictionary(struct ctxcomp_options *optio
 /**
  * Sets the earlier version that an encoder makes a patch against, and that a decoder needs for it.
  * The bytes are hashed now and are not copied, so they may be a mapped file. They must stay as they
- * are for as long as these options, a copy of them or a stream made with them is in use.
+ * are for as long as these options, a copy of them or a stream made with them is in use. All of those
+ * share the reference's index, which is built once. A compressed stream stands for its content.
  */
 enum ctxcomp_status ctxcomp_options_set_reference(struct ctxcomp_options *options,
+                                                  const uint8_t *data,
+                                                  size_t len);
+
+/**
+ * Makes the reference the version that this patch makes of it, so that a chain of patches needs no
+ * plain copies. The bytes are held as ctxcomp_options_set_reference holds them, and without a
+ * reference it does the same.
+ */
+enum ctxcomp_status ctxcomp_options_add_reference(struct ctxcomp_options *options,
                                                   const uint8_t *data,
                                                   size_t len);
 

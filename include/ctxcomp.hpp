@@ -179,6 +179,11 @@ public:
         check(ctxcomp_options_set_reference(get(), earlier.data, earlier.size));
         return *this;
     }
+    // The reference becomes the version that this patch makes of it.
+    options &add_reference(view patch) {
+        check(ctxcomp_options_add_reference(get(), patch.data, patch.size));
+        return *this;
+    }
 
 private:
     template <class Setter, class Value> options &set(Setter setter, Value value) {

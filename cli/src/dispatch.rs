@@ -101,11 +101,11 @@ fn check(arguments: &Arguments) -> Result<()> {
         && (arguments.score || arguments.classify || arguments.explain)
     {
         "a report is one file; name it with -o in place of --output-dir"
-    } else if (arguments.long.is_some() || arguments.patch_from.is_some())
+    } else if (arguments.long.is_some() || !arguments.patch_from.is_empty())
         && (arguments.is_about_text() || arguments.tune)
     {
         "--long and --patch-from go with compressing, decompressing and --bench"
-    } else if arguments.patch_from.as_ref().is_some_and(|path| path == STANDARD_STREAM) {
+    } else if arguments.patch_from.iter().any(|path| path == STANDARD_STREAM) {
         "--patch-from takes a file, and not standard input"
     } else if arguments.dictionaries.len() > 1 && !arguments.classify && !arguments.list {
         "only --classify takes more than one -D"
@@ -122,7 +122,7 @@ fn settings(arguments: &Arguments) -> Settings {
         index: chooses_keys(arguments),
         parity: arguments.parity.filter(|_| operation(arguments) == Operation::Compress),
         verify: arguments.verify || arguments.remove && !arguments.no_verify,
-        reference: arguments.patch_from.clone(),
+        references: arguments.patch_from.clone(),
         threads: arguments.threads,
         dictionary: arguments.dictionaries.first().filter(|_| !arguments.classify).cloned(),
         encoding: arguments.encoding,

@@ -34,3 +34,14 @@ pub(crate) fn search_memory(piece: usize) -> u64 {
 pub(crate) fn unpacking_memory(block: usize) -> u64 {
     (2 << 20) + block.max(1 << 20) as u64
 }
+
+/// The longest old text of a delta, in a frame whose blocks have this size.
+pub(crate) fn max_old_len(block: usize) -> usize {
+    2 * block.clamp(128 << 10, 8 << 20)
+}
+
+/// What a decoder takes for the delta of a text: the old text, the whole one, the primer twice, the
+/// list of near copies, and the models of their changes.
+pub(crate) fn delta_memory(block: usize, whole_len: usize) -> u64 {
+    (max_old_len(block) + 4 * whole_len + (2 << 20) + 14 * whole_len.min(256 << 10)) as u64
+}

@@ -23,6 +23,8 @@ mod dictionary;
 mod footprint;
 mod frame;
 mod level;
+mod lock;
+mod memo;
 mod message;
 mod model;
 mod options;

@@ -13,11 +13,18 @@ use std::ffi::c_void;
 pub struct ctxcomp_options {
     core: Options,
     concatenated: bool,
+    /// That of `core`, for a patch to follow.
+    reference: Option<Reference>,
 }
 
 impl ctxcomp_options {
     pub(crate) fn or_default(options: Option<&Self>) -> Options {
         options.map_or_else(Options::new, |options| options.core.clone())
+    }
+
+    fn set_reference(&mut self, reference: Reference) {
+        self.core = self.core.clone().reference(reference.clone());
+        self.reference = Some(reference);
     }
 
     pub(crate) fn wants_all_frames(options: Option<&Self>) -> bool {
@@ -92,7 +99,8 @@ pub extern "C" fn ctxcomp_options_set_dictionary(
 
 /// Sets the earlier version that an encoder makes a patch against, and that a decoder needs for it.
 /// The bytes are hashed now and are not copied, so they may be a mapped file. They must stay as they
-/// are for as long as these options, a copy of them or a stream made with them is in use.
+/// are for as long as these options, a copy of them or a stream made with them is in use. All of those
+/// share the reference's index, which is built once. A compressed stream stands for its content.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ctxcomp_options_set_reference(
     options: Option<&mut ctxcomp_options>,
@@ -102,7 +110,27 @@ pub unsafe extern "C" fn ctxcomp_options_set_reference(
     guard(|| {
         // SAFETY: the header's rule for buffers, for as long as the comment above asks.
         let reference = Reference::new(unsafe { items(data, len) }?);
-        Ok(set(options, |core| core.reference(reference)))
+        required(options).map(|options| options.set_reference(reference))
+    })
+}
+
+/// Makes the reference the version that this patch makes of it, so that a chain of patches needs no
+/// plain copies. The bytes are held as ctxcomp_options_set_reference holds them, and without a
+/// reference it does the same.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ctxcomp_options_add_reference(
+    options: Option<&mut ctxcomp_options>,
+    data: *const u8,
+    len: usize,
+) -> ctxcomp_status {
+    guard(|| {
+        // SAFETY: as in `ctxcomp_options_set_reference`.
+        let (options, patch) = (required(options)?, Reference::new(unsafe { items(data, len) }?));
+        options.set_reference(match options.reference.clone() {
+            Some(earlier) => earlier.then(patch),
+            None => patch,
+        });
+        Ok(())
     })
 }
 

@@ -17,6 +17,7 @@ const {
   scrubAsync,
 } = require('./parity.js');
 const { recover, recoverAsync } = require('./recovery.js');
+const { Reference } = require('./reference.js');
 const {
   classify,
   classifyAsync,
@@ -48,6 +49,7 @@ module.exports = {
   Error: CtxcompError,
   FLUSH_BLOCK,
   FLUSH_FRAME,
+  Reference,
   addParity,
   addParityAsync,
   backend,

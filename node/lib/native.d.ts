@@ -7,10 +7,15 @@ export interface Settings {
   dictionary?: Dictionary;
   savedDictionary?: Uint8Array;
   reference?: Uint8Array;
+  sharedReference?: Reference;
   threads?: number;
   verify?: boolean;
   memoryLimit?: number;
   maxOutputLength: number;
+}
+
+export interface Reference {
+  close(): void;
 }
 
 export interface Stop {
@@ -68,6 +73,7 @@ export interface Addon {
   compressSymbols: Call<[Uint32Array], Buffer<ArrayBuffer>>;
   decompressSymbols: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   loadDictionary(saved: Uint8Array, settings: Settings): Dictionary;
+  loadReference(links: Uint8Array[]): Reference;
   trainDictionary: Call<[Uint8Array, lengths: Float64Array, maxSize: number], Dictionary>;
   score: Call<[Uint8Array], number>;
   scoreBytes: Call<[Uint8Array], Buffer<ArrayBuffer>>;

@@ -5,6 +5,7 @@ const addon = require('./addon.js');
 const { bytesOf, handleOf, isInput, limit, wholeNumber } = require('./arguments.js');
 const { guarded, wrongType } = require('./errors.js');
 const { MAX_LENGTH, warn } = require('./host.js');
+const { referenceHandle } = require('./reference.js');
 
 /** @typedef {import('../types/index.js').Options} Options */
 /** @typedef {import('./native.js').Settings} Settings */
@@ -96,12 +97,14 @@ function settingsOf(options, mostOutput = MAX_LENGTH) {
   }
   const allowedOutput = outputLimitOf(given) ?? Infinity;
   const saved = isInput(dictionary) ? bytesOf(dictionary) : undefined;
+  const shared = referenceHandle(reference);
   return {
     model: chosenModel(given),
     dictionary:
       saved || dictionary == null ? undefined : handleOf(dictionary, 'options.dictionary'),
     savedDictionary: saved,
-    reference: reference == null ? undefined : bytesOf(reference, 'options.reference'),
+    reference: shared || reference == null ? undefined : bytesOf(reference, 'options.reference'),
+    sharedReference: shared,
     threads: threads == null ? undefined : wholeNumber(threads, 'options.threads'),
     verify: Boolean(given.verify),
     memoryLimit: limit(memoryLimit, 'options.memoryLimit'),

@@ -7,6 +7,7 @@ mod convert;
 mod dictionary;
 mod oneshot;
 mod recovery;
+mod reference;
 mod settings;
 mod stream;
 mod tune;

@@ -14,6 +14,7 @@ pub struct Settings<'env> {
     /// Loaded here, so that it goes when the work ends and not at garbage collection.
     pub saved_dictionary: Option<Uint8ArraySlice<'env>>,
     pub reference: Option<Uint8ArraySlice<'env>>,
+    pub shared_reference: Option<ClassInstance<'env, crate::reference::Reference>>,
     pub threads: Option<f64>,
     pub verify: Option<bool>,
     pub memory_limit: Option<f64>,
@@ -44,6 +45,9 @@ impl Settings<'_> {
         if let Some(reference) = self.reference {
             // A stream outlives this call, and JavaScript may change or detach the original.
             options = options.reference(Reference::new(copied(&reference)?));
+        }
+        if let Some(reference) = self.shared_reference {
+            options = options.reference(reference.shared()?);
         }
         if let Some(stop) = stop {
             options = options.interrupt(stop.interrupt());

@@ -39,6 +39,16 @@ test('a stream keeps its own copy of the reference', async () => {
   assert.deepEqual(await buffer(stream.end(patch)), edited);
 });
 
+test('a Reference serves many calls, and may be a chain of patches', async () => {
+  const reference = new ctxcomp.Reference(ctxcomp.compressSync(old, { model }), patch);
+  const latest = edited.subarray(9);
+  const next = await ctxcomp.compress(latest, { model, reference });
+  assert.deepEqual(next, ctxcomp.compressSync(latest, { model, reference: edited }));
+  assert.deepEqual(ctxcomp.decompressSync(next, { reference }), latest);
+  reference.close();
+  assert.throws(() => ctxcomp.decompressSync(next, { reference }), /closed/);
+});
+
 test('a missing or different reference is refused', () => {
   for (const reference of [undefined, '', edited, Buffer.from(old).reverse()]) {
     assert.throws(() => ctxcomp.decompressSync(patch, { reference }), {

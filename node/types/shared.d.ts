@@ -20,7 +20,7 @@ export interface Options {
   /** Primes the model. Given as its saved bytes, it is loaded for each call. */
   dictionary?: Dictionary | Exclude<Input, string>;
   /** An earlier version of the content, which makes the frame a patch. Decompressing needs the same one. */
-  reference?: Input;
+  reference?: Reference | Input;
   /** Decodes what has been coded, and fails unless that is the input. */
   verify?: boolean;
   /** The most bytes that decoding may allocate. The default is 2 GiB. */
@@ -181,6 +181,14 @@ export type Samples = Iterable<Input> | Input;
 export interface TrainOptions extends Options {
   /** The most content to keep. The default is `Dictionary.DEFAULT_MAX_SIZE`. */
   maxSize?: number;
+}
+
+/** An earlier version that serves many patches. It is copied, decoded and indexed only once. */
+export class Reference {
+  /** A compressed `version` stands for its content, and each patch applies to what is before it. */
+  constructor(version: Input, ...patches: Input[]);
+  /** Frees it without waiting for garbage collection. Work that has started carries on. */
+  close(): void;
 }
 
 /** Sample content, and the model that it primes. The first message or score does the priming. */

@@ -25,10 +25,10 @@ impl Reference {
 
     #[staticmethod]
     fn from_path(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        let file = File::open(path)?;
+        let file = File::open(&path)?;
         let len = file.metadata()?.len();
         let inner = detached(py, || ctxcomp::Reference::from_file(Interruptible(file), len))?;
-        Ok(Self { inner, needs_gil: false })
+        Ok(Self { inner: inner.named(&path.to_string_lossy()), needs_gil: false })
     }
 
     /// `read(offset, size)` returns just so many bytes of the `len` that there are.
@@ -37,6 +37,11 @@ impl Reference {
         let source = Interruptible(Callback(read));
         let inner = detached(py, || ctxcomp::Reference::from_file(source, len))?;
         Ok(Self { inner, needs_gil: true })
+    }
+
+    fn then(&self, patch: &Self) -> Self {
+        let inner = self.inner.clone().then(patch.inner.clone());
+        Self { inner, needs_gil: self.needs_gil || patch.needs_gil }
     }
 }
 

@@ -14,8 +14,12 @@ pub struct Encoder(ctxcomp::Encoder);
 #[pymethods]
 impl Encoder {
     #[new]
-    fn new(options: &Options) -> Self {
-        Self(ctxcomp::Encoder::new(&options.0))
+    fn new(py: Python<'_>, options: &Options) -> PyResult<Self> {
+        // A compressed reference is decoded now, and an empty push reports how that went.
+        detached(py, || {
+            let mut encoder = ctxcomp::Encoder::new(&options.0);
+            encoder.push(&[]).map(|_| Self(encoder))
+        })
     }
 
     fn write<'py>(&mut self, py: Python<'py>, data: &[u8]) -> Output<'py> {

@@ -83,3 +83,18 @@ def test_a_bad_reference_leaves_the_file_alone(old_path):
         with pytest.raises(error):
             ctxcomp.open(old_path, "w", reference=reference)
     assert old_path.read_bytes() == OLD
+
+
+def test_a_reference_object_serves_many_calls_and_may_be_a_chain(tmp_path):
+    days = [b"".join(b"%d\n" % line**2 for line in range(day, 2000)) for day in range(3)]
+    first = tmp_path / "first.ctx"
+    first.write_bytes(ctxcomp.compress(days[0]))
+    second = ctxcomp.compress(days[1], reference=first)
+    chain = ctxcomp.Reference(first, second)
+    third = ctxcomp.compress(days[2], reference=chain)
+    assert third == ctxcomp.compress(days[2], reference=days[1])
+    assert ctxcomp.decompress(third, reference=chain) == days[2]
+    with pytest.raises(ctxcomp.ReferenceMismatchError, match=r"first\.ctx: wrong reference"):
+        ctxcomp.decompress(third, reference=first)
+    with pytest.raises(ctxcomp.OptionError, match="its own reference"):
+        ctxcomp.open(first, "wb", reference=chain)

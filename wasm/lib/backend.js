@@ -135,6 +135,9 @@ module.exports = {
 
   loadDictionary: (saved, settings) => new Dictionary(oneShot('load_dictionary')(saved, settings)),
 
+  loadReference: (links) =>
+    new Handle(valueOf('load_reference', links.length - 1, ...links), 'close_reference'),
+
   trainDictionary: (samples, lengths, maxSize, settings) =>
     new Dictionary(valueOf('train_dictionary', samples, lengths, maxSize, ...listed(settings))),
 

@@ -19,6 +19,7 @@ export {
   scrubAsync,
 } from '../../node/lib/parity.js';
 export { recover, recoverAsync } from '../../node/lib/recovery.js';
+export { Reference } from '../../node/lib/reference.js';
 export {
   classify,
   classifyAsync,

@@ -37,6 +37,7 @@ const listed = ({
   dictionary,
   savedDictionary,
   reference,
+  sharedReference,
 }) => [
   maxOutputLength,
   Number(verify === true),
@@ -45,6 +46,7 @@ const listed = ({
   /** @type {{ index?: number } | undefined} */ (dictionary)?.index,
   savedDictionary,
   reference,
+  /** @type {{ index?: number } | undefined} */ (sharedReference)?.index,
 ];
 
 class Coder extends Handle {

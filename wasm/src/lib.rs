@@ -10,6 +10,7 @@ mod dictionary;
 mod handles;
 mod oneshot;
 mod recovery;
+mod reference;
 mod settings;
 mod stream;
 mod tune;

@@ -1,6 +1,6 @@
 //! The options of a call, in the order in which `wasm/lib/backend.js` lists them.
 
-use crate::{dictionary, host};
+use crate::{dictionary, host, reference};
 use ctxcomp::{Dictionary, Options, Reference, Result, Spec};
 
 pub fn spec() -> Result<Option<Spec>> {
@@ -25,6 +25,9 @@ pub fn options() -> Result<Options> {
     }
     if let Some(reference) = host::optional_array::<u8>()? {
         options = options.reference(Reference::new(reference));
+    }
+    if let Some(index) = host::optional_number() {
+        options = options.reference(reference::shared(index)?);
     }
     Ok(options.progress(|len| host::advance(len as f64)))
 }

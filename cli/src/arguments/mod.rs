@@ -167,9 +167,9 @@ pub struct Arguments {
     /// Do not look for far repeats
     #[arg(long)]
     pub no_long: bool,
-    /// Code against FILE, an earlier version; decompressing needs the same FILE
+    /// Code against FILE, an earlier version; decompressing needs it too. Repeat it for a chain of patches, oldest first
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    pub patch_from: Option<PathBuf>,
+    pub patch_from: Vec<PathBuf>,
     /// Use up to N threads; 0, the default, means all cores
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,

@@ -53,7 +53,8 @@ pub struct Settings {
     pub index: bool,
     pub parity: Option<u8>,
     pub verify: bool,
-    pub reference: Option<PathBuf>,
+    /// A chain of versions, the oldest first.
+    pub references: Vec<PathBuf>,
     pub threads: Option<usize>,
     pub dictionary: Option<PathBuf>,
     pub memory_limit: Option<u64>,
@@ -95,8 +96,10 @@ impl Settings {
         if let Some((dictionary, _)) = &dictionary {
             options = options.dictionary(dictionary.clone());
         }
-        if let Some(path) = &self.reference {
-            options = options.reference(read_reference(&mut Input::open(path)?)?);
+        let links: Result<Vec<_>> =
+            self.references.iter().map(|path| read_reference(path)).collect();
+        if let Some(reference) = links?.into_iter().reduce(Reference::then) {
+            options = options.reference(reference);
         }
         // Where no model is set, a job may have a default of its own.
         let mut spec = self.window.apply(options.spec())?;
@@ -153,7 +156,7 @@ impl Settings {
 
     /// The files without which the output cannot be decompressed.
     pub fn needed_files(&self) -> Vec<Metadata> {
-        self.dictionary.iter().chain(&self.reference).flat_map(|path| path.metadata()).collect()
+        self.dictionary.iter().chain(&self.references).flat_map(|path| path.metadata()).collect()
     }
 
     fn threads(&self) -> usize {
@@ -198,9 +201,11 @@ fn threads_within(budget: u64, spec: &Spec, wanted: usize, several: bool) -> usi
     fitting.clamp(1, wanted as u64) as usize
 }
 
-fn read_reference(input: &mut Input) -> Result<Reference> {
+fn read_reference(path: &Path) -> Result<Reference> {
+    let mut input = Input::open(path)?;
     let (file, range) = input.seekable()?;
-    Reference::from_file(file, range.end).map_err(|cause| input.refusal(cause))
+    let reference = Reference::from_file(file, range.end).map_err(|cause| input.refusal(cause))?;
+    Ok(reference.named(&printable(path)))
 }
 
 pub fn is_dictionary(input: &mut Input) -> Result<bool> {

@@ -61,7 +61,15 @@ impl Failure {
 
     /// The library's error about the file with this printable name.
     pub fn refusal(name: &str, cause: &ctxcomp::Error) -> Self {
-        Self::Error(format!("{name}: {cause}"), Remedy::of(cause))
+        match cause.kind() {
+            _ if !cause.names_reference() => {
+                Self::Error(format!("{name}: {cause}"), Remedy::of(cause))
+            }
+            ErrorKind::Reference => {
+                Self::Error(format!("{cause} (while reading {name})"), Remedy::of(cause))
+            }
+            _ => cause.clone().into(),
+        }
     }
 
     /// With this remedy, unless it has one.

@@ -107,6 +107,20 @@ fn a_patch_is_small_and_needs_its_reference() {
 }
 
 #[test]
+fn a_chain_of_patches_needs_no_plain_copies() {
+    let folder = Folder::new();
+    folder.ok("ctxcomp text -o mon; sed s/Licensor/Giver/ text | ctxcomp --patch-from mon -o tue
+        sed s/Licensor/Giver/ text | tail -n +3 | tee last | ctxcomp --patch-from mon --patch-from tue -o wed
+        ctxcomp -dc --patch-from mon --patch-from tue wed | cmp - last");
+    assert!(folder.read("wed").len() < 80);
+    folder.fails("ctxcomp -dc --patch-from mon wed", 1, "ctxcomp: mon: wrong reference");
+    folder.fails("ctxcomp -dc --patch-from tue wed", 1, "ctxcomp: tue: missing reference");
+    let cut =
+        folder.fails("truncate -s -9 mon; ctxcomp --patch-from mon -c last", 1, "ctxcomp: mon: ");
+    assert_eq!(cut.stdout, "");
+}
+
+#[test]
 fn what_decompressing_will_need_is_never_removed_or_replaced() {
     let folder = Folder::new();
     folder.fails("ctxcomp --rm --patch-from text text", 1, "not removed");

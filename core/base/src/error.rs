@@ -44,24 +44,23 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: Cow<'static, str>,
+    names_reference: bool,
 }
 
 impl Error {
     #[doc(hidden)]
-    pub const OUT_OF_MEMORY: Self =
-        Self { kind: ErrorKind::OutOfMemory, message: Cow::Borrowed("out of memory") };
+    pub const OUT_OF_MEMORY: Self = Self::constant(ErrorKind::OutOfMemory, "out of memory");
     #[doc(hidden)]
-    pub const INTERRUPTED: Self =
-        Self { kind: ErrorKind::Interrupted, message: Cow::Borrowed("interrupted") };
+    pub const INTERRUPTED: Self = Self::constant(ErrorKind::Interrupted, "interrupted");
 
     /// Makes an error, for layers built on this crate.
     pub fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: message.into(), names_reference: false }
     }
 
     #[doc(hidden)]
     pub const fn constant(kind: ErrorKind, message: &'static str) -> Self {
-        Self { kind, message: Cow::Borrowed(message) }
+        Self { kind, message: Cow::Borrowed(message), names_reference: false }
     }
 
     /// Says that `what` needs more memory than the limit.
@@ -71,6 +70,23 @@ impl Error {
         let (needed, limit) = (format_size(needed.next_multiple_of(unit)), format_size(limit));
         let message = alloc::format!("{what} needs {needed} of memory and the limit is {limit}");
         Self::new(ErrorKind::MemoryLimit, message)
+    }
+
+    /// Puts the name of a reference first, unless one is there or no file is at fault.
+    #[doc(hidden)]
+    pub fn of_reference(self, name: &str) -> Self {
+        match self.kind {
+            ErrorKind::Interrupted | ErrorKind::OutOfMemory => self,
+            _ if self.names_reference => self,
+            kind => {
+                Self { names_reference: true, ..Self::new(kind, alloc::format!("{name}: {self}")) }
+            }
+        }
+    }
+
+    /// Whether the fault lies with a reference that was given a name. The message starts with it.
+    pub fn names_reference(&self) -> bool {
+        self.names_reference
     }
 
     /// What went wrong.

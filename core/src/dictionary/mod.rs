@@ -5,7 +5,6 @@
 //! ordinary input could not.
 
 pub(crate) mod file;
-mod lock;
 mod originals;
 pub(crate) mod pool;
 #[cfg(test)]

@@ -3,10 +3,10 @@
 //! A model's tables may be sized by its horizon, so an original serves only the streams for which
 //! a fresh model would predict as it does. The bytes of a stream never depend on what is kept.
 
-use super::lock::{Inherit, ProcessLock};
 use super::pool::pause;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
+use crate::lock::{Inherit, ProcessLock};
 use crate::model::{BoxedModel, Spec};
 use alloc::sync::Arc;
 use alloc::vec::Vec;

@@ -7,10 +7,10 @@
 //! The child of a `fork` keeps the models on the shelf, and writes off those that were lent out.
 
 use super::Dictionary;
-use super::lock::{Guard, Inherit, ProcessLock};
 use crate::coder::Coder;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
+use crate::lock::{Guard, Inherit, ProcessLock};
 use crate::model::BoxedModel;
 use alloc::sync::Arc;
 use alloc::vec::Vec;

@@ -10,8 +10,8 @@ mod walk;
 
 pub(crate) use crate::wire::Parse;
 pub(crate) use block::{
-    Anchor, BlockHeader, CopiesHeader, ExtentsHeader, IndexHeader, MAX_LONG_BLOCK, Room, SECTIONS,
-    Unpacking,
+    Anchor, BlockHeader, CopiesHeader, DeltaHeader, ExtentsHeader, IndexHeader, MAX_LONG_BLOCK,
+    Room, SECTIONS, Unpacking,
 };
 #[cfg(fuzzing)]
 pub use checks::VERIFIES;

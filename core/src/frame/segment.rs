@@ -97,7 +97,12 @@ impl Segment {
     /// Whether no block can follow this one.
     pub fn is_filled_by(&self, header: &BlockHeader) -> bool {
         // A packed stream cannot be cut at every byte of its content, so it may not fill a segment.
-        let spare = if header.unpacking.is_some() { self.block_size as u64 / 4 } else { 0 };
+        // A delta takes little of the room, but its whole text has to fit.
+        let spare = match (header.delta, header.unpacking) {
+            (Some(_), _) => self.block_size as u64 / 2,
+            (None, Some(_)) => self.block_size as u64 / 4,
+            (None, None) => 0,
+        };
         self.text + header.share() as u64 + spare >= self.text_limit
             || self.content + header.content_len as u64 >= self.content_limit
     }

@@ -167,6 +167,7 @@ impl Frame {
 }
 
 /// What a header was the header of.
+#[expect(clippy::large_enum_variant, reason = "it is only ever returned")]
 pub(crate) enum Step {
     Frame,
     /// A skippable frame, padding or a segment's header, with at most this many bytes to come.

@@ -8,7 +8,6 @@
 use super::buckets::{Bucket, Buckets, WAYS};
 use super::predictor::hash;
 use crate::error::Result;
-use crate::footprint::anchor_table_bytes;
 use crate::memory::push;
 use crate::storage::Spill;
 use alloc::boxed::Box;
@@ -76,13 +75,15 @@ impl Sampler {
 
 pub(super) struct AnchorIndex {
     window: u64,
+    most_bytes: u64,
     buckets: Buckets,
     used: usize,
 }
 
 impl AnchorIndex {
-    pub fn new(window: u64) -> Result<Self> {
-        Ok(Self { window, buckets: Buckets::smallest()?, used: 0 })
+    /// Its table grows to `most_bytes`.
+    pub fn new(window: u64, most_bytes: u64) -> Result<Self> {
+        Ok(Self { window, most_bytes, buckets: Buckets::smallest()?, used: 0 })
     }
 
     /// The table's present memory, and the same again for when it doubles.
@@ -98,7 +99,7 @@ impl AnchorIndex {
         mut place: impl FnMut(u64) -> Result<Option<Box<dyn Spill>>>,
     ) -> Result<()> {
         while (self.used + count) * 2 > self.buckets.len() * WAYS
-            && self.buckets.bytes() < anchor_table_bytes(self.window)
+            && self.buckets.bytes() < self.most_bytes
         {
             // Both tables are there while the entries move.
             self.buckets.double(place(3 * self.buckets.bytes())?)?;
@@ -112,6 +113,15 @@ impl AnchorIndex {
 
     pub fn prefetch(&self, hash: u64) {
         self.buckets.prefetch(Self::tag(hash));
+    }
+
+    /// How far before `position` the last anchor with this hash was.
+    pub fn find(&self, hash: u64, position: u64) -> Result<Option<u64>> {
+        let mut bucket = [bytemuck::Zeroable::zeroed()];
+        self.buckets.read(self.buckets.index(Self::tag(hash)), &mut bucket)?;
+        let entry = way_of(&bucket[0], hash).map(|way| bucket[0].entries[way]);
+        let age = entry.map(|entry| position.wrapping_sub(entry) & POSITION_MASK);
+        Ok(age.filter(|&age| age <= position))
     }
 
     /// Records an anchor's position, and returns how far back the last one with its hash was.

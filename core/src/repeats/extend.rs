@@ -102,7 +102,7 @@ impl<'a> Extender<'a> {
     }
 }
 
-fn common_prefix(left: &[u8], right: &[u8]) -> usize {
+pub(super) fn common_prefix(left: &[u8], right: &[u8]) -> usize {
     let words = left.as_chunks::<16>().0.iter().zip(right.as_chunks::<16>().0);
     let whole = 16 * words.take_while(|(left, right)| left == right).count();
     whole

@@ -5,16 +5,18 @@
 use super::anchors::{AnchorIndex, Sampler};
 use super::code::{Bounds, RECENT};
 use super::copy::{Copies, Copy, Edit};
+use super::delta::{DeltaDraft, DeltaSearch, DeltaTarget, Surroundings};
 use super::extend::{Extender, Tolerance};
 use super::novelty::Novelty;
 use super::past::Past;
 use super::reference_index::ReferenceIndex;
 use super::worth::{Candidate, Origin};
 use crate::error::Result;
-use crate::footprint::search_memory;
+use crate::footprint::{anchor_table_bytes, search_memory};
 use crate::interrupt::Interrupt;
 use crate::memory::push;
 use alloc::collections::VecDeque;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -39,10 +41,15 @@ pub(crate) struct Finder {
     sampler: Sampler,
     /// What the models take of the memory limit.
     models_memory: u64,
-    /// Made for the first content, where the work can be interrupted.
-    reference_index: Option<ReferenceIndex>,
+    /// Fetched for the first content, where the work can be interrupted.
+    reference_index: Option<Arc<ReferenceIndex>>,
     novelty: Novelty,
     trail: Trail,
+    /// The positions of the latest piece's anchors that were met before, and how far back that was.
+    hits: Vec<(u64, u64)>,
+    deltas: DeltaSearch,
+    /// Where the latest block starts, if it was unpacked.
+    unpacked_from: Option<u64>,
 }
 
 /// What is remembered of earlier copies.
@@ -88,18 +95,34 @@ impl Trail {
 impl Finder {
     pub fn new(past: Past) -> Result<Self> {
         let window = past.history.window();
-        let anchors = (window > 0).then(|| AnchorIndex::new(window)).transpose()?;
+        let anchors = (window > 0)
+            .then(|| AnchorIndex::new(window, anchor_table_bytes(window)))
+            .transpose()?;
         let (novelty, trail) = (Novelty::new()?, Trail::default());
         let (sampler, models_memory) = (Sampler::default(), 0);
-        Ok(Self { past, anchors, sampler, models_memory, reference_index: None, novelty, trail })
+        Ok(Self {
+            past,
+            anchors,
+            sampler,
+            models_memory,
+            reference_index: None,
+            novelty,
+            trail,
+            hits: Vec::new(),
+            deltas: DeltaSearch::default(),
+            unpacked_from: None,
+        })
     }
 
     /// Adds a piece to the history, which leaves `memory` of the limit to the models.
     pub fn remember(&mut self, content: &[u8], memory: u64) -> Result<()> {
         let anchors = self.anchors.as_ref().map_or(0, AnchorIndex::memory);
-        let reference = self.reference_index.as_ref().map_or(0, ReferenceIndex::memory);
+        let reference = self.reference_index.as_deref().map_or(0, ReferenceIndex::memory);
         self.models_memory = memory + reference;
         self.past.history.leave_memory(memory + anchors + reference + search_memory(content.len()));
+        if self.anchors.is_some() {
+            self.deltas.learn_weights(content, self.past.history.len())?;
+        }
         self.past.history.append(content)
     }
 
@@ -108,18 +131,56 @@ impl Finder {
         self.trail.segment_start = position;
     }
 
+    /// Says where the next block starts, and whether it holds packed streams.
+    pub fn start_block(
+        &mut self,
+        position: u64,
+        is_unpacked: bool,
+        interrupt: &Interrupt,
+    ) -> Result<()> {
+        let is_kept = is_unpacked && self.anchors.is_some();
+        let Some(from) = core::mem::replace(&mut self.unpacked_from, is_kept.then_some(position))
+        else {
+            return Ok(());
+        };
+        self.past
+            .with_earlier(position, |earlier| self.deltas.learn_streams(earlier, from, interrupt))
+    }
+
+    /// The delta of a block of the latest piece, if it has an older version.
+    pub fn find_delta(
+        &mut self,
+        target: DeltaTarget<'_>,
+        interrupt: &Interrupt,
+    ) -> Result<Option<DeltaDraft>> {
+        let (start, len) = (target.position, if target.is_content { target.text.len() } else { 0 });
+        let hits = self.hits[self.hits.partition_point(|&(at, _)| at < start)..].iter();
+        let hits = hits.map(|&(at, distance)| ((at - start) as usize, distance));
+        self.past.with_earlier(start, |earlier| {
+            let around = Surroundings {
+                earlier,
+                anchors: self.anchors.as_ref(),
+                reference_index: self.reference_index.as_deref(),
+                segment_start: self.trail.segment_start,
+            };
+            self.deltas.find(target, hits.take_while(|&(at, _)| at < len), &around, interrupt)
+        })
+    }
+
     /// The copies of the content that follows the history.
     pub fn find(&mut self, content: &[u8], interrupt: &Interrupt) -> Result<Copies> {
         if let (Some(reference), None) = (&self.past.reference, &self.reference_index) {
-            self.reference_index = Some(ReferenceIndex::new(reference, interrupt)?);
+            let make = || ReferenceIndex::new(reference, interrupt);
+            self.reference_index = Some(reference.memo().get(interrupt, make)?);
         }
+        self.hits.clear();
         self.novelty.start_piece(content.len())?;
         let bounds = self.past.bounds();
         let mut search = Search {
             content,
             bounds,
             extender: Extender::new(&self.past, content),
-            reference_index: self.reference_index.as_ref(),
+            reference_index: self.reference_index.as_deref(),
             novelty: &mut self.novelty,
             trail: &mut self.trail,
             found: Copies::default(),
@@ -135,8 +196,10 @@ impl Finder {
             for (nth, anchor) in anchors.iter().enumerate() {
                 anchors.get(nth + LOOKAHEAD).inspect(|later| index.prefetch(later.hash));
                 search.look_in_reference(anchor.at)?;
-                let distance = index.exchange(anchor.hash, bounds.position + anchor.at as u64)?;
-                if let Some(distance) = distance.filter(|_| anchor.at >= search.next) {
+                let position = bounds.position + anchor.at as u64;
+                let Some(distance) = index.exchange(anchor.hash, position)? else { continue };
+                push(&mut self.hits, (position, distance))?;
+                if anchor.at >= search.next {
                     search.follow(anchor.at, distance)?;
                 }
             }

@@ -2,6 +2,7 @@
 
 use super::code::{Bounds, Piece, read_copies};
 use super::copy::Copy;
+use super::delta::Earlier;
 use super::frame_history::FrameHistory;
 use crate::error::Result;
 use crate::interrupt::Interrupt;
@@ -43,6 +44,16 @@ impl Past {
         let start = (position + older).saturating_sub(self.history.len()) as usize;
         from_present.copy_from_slice(&present[start..][..from_present.len()]);
         Ok(())
+    }
+
+    /// Lets `work` read the excerpts of a block that starts at `position`. The history may end before
+    /// that, or after it.
+    pub fn with_earlier<T>(&self, position: u64, work: impl FnOnce(&Earlier<'_>) -> T) -> T {
+        let history = &self.history;
+        let start = position.max(history.len()).saturating_sub(history.window());
+        let known = start..position.min(history.len());
+        let read = |position, buffer: &mut [u8]| history.read(position, buffer);
+        work(&Earlier { reference: self.reference.as_ref(), known, read: &read })
     }
 
     /// The `len` bytes that come next, from the code of their copies and their literals. `watch`

@@ -30,6 +30,11 @@ impl ReferenceIndex {
         (step, reference_len.checked_sub(SEED as u64).map_or(0, |last| last / step + 1))
     }
 
+    /// Of so many places in a row, one is recorded.
+    pub fn step(&self) -> u64 {
+        self.step
+    }
+
     /// At most 64 MiB.
     pub fn memory(&self) -> u64 {
         size_of_val(&*self.entries) as u64

@@ -48,6 +48,7 @@ impl Located {
 }
 
 /// What a walk meets next.
+#[expect(clippy::large_enum_variant, reason = "it is only ever returned")]
 pub(super) enum Next {
     Step(Step),
     /// The end of a whole stream.

@@ -3,9 +3,11 @@
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::frame::{Place, SECTIONS, mask, verifies};
 use crate::interrupt::Interrupt;
-use crate::repeats::Past;
+use crate::model::Spec;
+use crate::repeats::{Delta, Earlier, Past};
 use crate::survey::Finding;
 use crate::unpack::UnpackPlan;
+use crate::unpack::excerpt::{Excerpt, ExcerptReader};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
@@ -28,6 +30,10 @@ pub(super) struct Block {
     pub findings: Vec<Finding>,
     pub is_flushed: bool,
     pub is_independent: bool,
+    /// The code of the delta, and its primer. While decoding, the old text that it works on.
+    pub delta: Vec<u8>,
+    pub primer: Vec<u8>,
+    pub old_text: Vec<u8>,
     /// The table of extents.
     pub table: Vec<u8>,
     /// What is coded. After decoding it is the literals, which without copies are the whole
@@ -42,16 +48,23 @@ impl Block {
     /// What follows the header in the frame.
     pub fn payload(&self) -> [&[u8]; SECTIONS] {
         let coded = if self.place.header.code_len.is_some() { &self.code } else { &self.text };
-        [&self.index, &self.copies, &self.recipe, &self.table, coded]
+        [&self.index, &self.copies, &self.recipe, &self.delta, &self.table, coded]
     }
 
     /// The buffers for the payload, each with the length that the header gives it.
     pub fn payload_mut(&mut self) -> impl Iterator<Item = (&mut Vec<u8>, usize)> {
         let header = &self.place.header;
         let coded = if header.code_len.is_some() { &mut self.code } else { &mut self.text };
-        [&mut self.index, &mut self.copies, &mut self.recipe, &mut self.table, coded]
-            .into_iter()
-            .zip(header.section_lens())
+        [
+            &mut self.index,
+            &mut self.copies,
+            &mut self.recipe,
+            &mut self.delta,
+            &mut self.table,
+            coded,
+        ]
+        .into_iter()
+        .zip(header.section_lens())
     }
 
     /// What the literals take in the payload.
@@ -74,7 +87,31 @@ impl Block {
         let header = &self.place.header;
         // A plan has the literals and its notes on them besides the text.
         let buffers = if header.unpacking.is_some() { 3 } else { 2 };
-        (header.copies_len() + buffers * (header.share() - header.primer_len())) as u64
+        let delta = header.delta.map_or(0, |delta| {
+            delta.len + delta.primer_len + self.old_text.len() + (buffers - 1) * delta.whole_len
+        });
+        (header.copies_len() + buffers * (header.share() - header.primer_len()) + delta) as u64
+    }
+
+    /// Those of its delta, if it has one.
+    pub fn excerpts(&self, spec: &Spec, interrupt: &Interrupt) -> Result<Vec<Excerpt>> {
+        let Some(delta) = self.place.header.delta else { return Ok(Vec::new()) };
+        Delta::parse(&self.delta, delta.whole_len)?.excerpts(spec.block_size(), interrupt)
+    }
+
+    /// Reads the old text, without which a block with a delta cannot be decoded.
+    pub fn load_old_text(
+        &mut self,
+        earlier: &Earlier<'_>,
+        reader: &mut ExcerptReader,
+        spec: &Spec,
+        interrupt: &Interrupt,
+    ) -> Result<()> {
+        self.old_text = self
+            .excerpts(spec, interrupt)
+            .and_then(|excerpts| earlier.old_text(&excerpts, reader, interrupt))
+            .map_err(|cause| self.located(cause))?;
+        Ok(())
     }
 
     /// Checks the header and the payload as they lie, which only format 3 allows.

@@ -1,5 +1,6 @@
 //! Frames in, verified content out.
 
+use super::block::Block;
 use super::layouts::{LayoutUse, Layouts};
 use super::parser::{Event, Parser};
 use super::pipeline::Pipeline;
@@ -9,8 +10,10 @@ use super::{Status, deliver};
 use crate::error::{Error, ErrorKind, Result};
 use crate::footprint::history_memory;
 use crate::frame::{FrameInfo, Place, Walk};
+use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::repeats::Past;
+use crate::unpack::excerpt::ExcerptReader;
 use alloc::vec::Vec;
 
 /// Decompresses a stream, in bounded memory. No byte comes out before its block has passed its
@@ -43,6 +46,47 @@ struct Work {
     pipeline: Pipeline,
     threads: usize,
     past: Past,
+    excerpts: ExcerptReader,
+    /// A block whose delta waits for its sources, and the length of history at which it tries again.
+    held: Option<(Block, u64)>,
+}
+
+impl Work {
+    fn submit(&mut self, block: Block, interrupt: &Interrupt) -> Result<()> {
+        if block.place.header.delta.is_none() {
+            return self.pipeline.submit(block);
+        }
+        block.verify_stored().map_err(|cause| block.located(cause))?;
+        let excerpts = block.excerpts(&self.pipeline.settings().spec, interrupt);
+        let excerpts = excerpts.map_err(|cause| block.located(cause))?;
+        let end = excerpts.iter().map(|excerpt| excerpt.least_end()).max().unwrap_or(0);
+        self.held = Some((block, end.saturating_sub(self.past.bounds().reference_len)));
+        self.release(interrupt)
+    }
+
+    /// Submits the block that is held, if its sources have been decoded.
+    fn release(&mut self, interrupt: &Interrupt) -> Result<()> {
+        let (is_last_try, len) = (self.pipeline.is_empty(), self.past.history.len());
+        let is_due =
+            |(_, due): &mut (Block, u64)| is_last_try || (*due <= len && self.pipeline.has_room());
+        let Some((mut block, _)) = self.held.take_if(is_due) else { return Ok(()) };
+        let loaded = self.past.with_earlier(block.place.position, |earlier| {
+            block.load_old_text(
+                earlier,
+                &mut self.excerpts,
+                &self.pipeline.settings().spec,
+                interrupt,
+            )
+        });
+        match loaded {
+            // How far a packed stream reaches is known only once it has been read.
+            Err(cause) if cause.kind() == ErrorKind::Corrupt && !is_last_try => {
+                self.held = Some((block, u64::MAX));
+                Ok(())
+            }
+            loaded => loaded.and_then(|()| self.pipeline.submit(block)),
+        }
+    }
 }
 
 /// The content of a block, its position, and how much of it has been pulled or skipped.
@@ -185,14 +229,21 @@ impl Decoder {
                 }
                 self.outgoing = None;
             }
+            // The next block may copy from what the caller has yet to store.
+            let is_unstored = self.options.overflow.read_back.is_some() && output.len() < capacity;
+            if let Some(work) = self.work.as_mut().filter(|work| work.held.is_some()) {
+                if is_unstored {
+                    return Ok(Status::More);
+                }
+                self.fault = work.release(&self.options.interrupt).err();
+            }
             let wait = self.input_ended || self.parser.at_boundary() || !self.wants_input();
             let Some(Work { pipeline, past, .. }) =
                 self.work.as_mut().filter(|work| !work.pipeline.is_empty())
             else {
                 return self.status_when_drained();
             };
-            // The next block may copy from what the caller has yet to store.
-            if self.options.overflow.read_back.is_some() && output.len() < capacity {
+            if is_unstored {
                 return Ok(Status::More);
             }
             let Some(block) = pipeline.take(wait, &self.options.interrupt)? else {
@@ -236,7 +287,8 @@ impl Decoder {
             Some(pipeline) if self.frame_is_over() => self.concatenated && pipeline.is_empty(),
             Some(pipeline) => pipeline.has_room(),
         };
-        room && self.fault.is_none() && self.outgoing.is_none()
+        let is_held = self.work.as_ref().is_some_and(|work| work.held.is_some());
+        room && !is_held && self.fault.is_none() && self.outgoing.is_none()
     }
 
     fn handle(&mut self, event: Event) -> Result<()> {
@@ -247,7 +299,8 @@ impl Decoder {
                     let settings = Settings::for_decoding(info, &self.options)?;
                     let past = settings.past(&self.options, self.parser.position());
                     let pipeline = self.pipeline(settings, 1);
-                    self.work = Some(Work { pipeline, threads: 1, past });
+                    let excerpts = ExcerptReader::default();
+                    self.work = Some(Work { pipeline, threads: 1, past, excerpts, held: None });
                 }
             }
             Event::BlockHeader(place) => {
@@ -269,7 +322,7 @@ impl Decoder {
                     self.layouts.add(&block)?;
                 }
                 if let Some(work) = self.work.as_mut().filter(|_| !self.skipping_segment) {
-                    work.pipeline.submit(block)?;
+                    work.submit(block, &self.options.interrupt)?;
                 }
             }
         }

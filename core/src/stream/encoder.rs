@@ -69,9 +69,11 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Starts a frame. The model is allocated when the first block is coded.
+    /// Starts a frame. The model is allocated when the first block is coded. A reference that is a
+    /// compressed file is decoded now, unless it has been before.
     pub fn new(options: &Options) -> Self {
-        let settings = Settings::for_encoding(options);
+        let mut settings = Settings::for_encoding(options);
+        let failure = settings.resolve_reference(options).err();
         let info = settings.info();
         let (headers, checksum) = info.write();
         let percent = Some(info.spec.parity()).filter(|&percent| percent > 0);
@@ -79,7 +81,7 @@ impl Encoder {
         let coder = SegmentCoder::new(Direction::Encode, settings, options.progress.clone());
         Self {
             options: options.clone().threads(options.thread_count()),
-            failure: None,
+            failure,
             pipeline: Some(Pipeline::new(coder, options.thread_count())),
             cutter: Cutter::new(frame.clone()),
             frame,

@@ -18,7 +18,8 @@ const MAX_USES: usize = 64;
 pub struct LayoutUse {
     /// Such as `JPEG`, `weights bf16x576` or `bytes`.
     pub layout: String,
-    /// The coder's name. It is `model` for the frame's own model, and `stored` for none.
+    /// The coder's name. It is `model` for the frame's own model, `delta` for near copies, and `stored`
+    /// for none.
     pub coder: &'static str,
     /// Their length, which is after unpacking and without copies.
     pub len: u64,
@@ -37,6 +38,9 @@ impl Layouts {
     pub fn add(&mut self, block: &Block) -> Result<()> {
         let header = &block.place.header;
         let (len, code_len) = (header.text_len, header.code_len.unwrap_or(header.text_len));
+        if let Some(delta) = header.delta {
+            self.count(Layout::Bytes, "delta", (delta.whole_len - len, delta.len))?;
+        }
         if header.extents.is_none() {
             let coder = if header.code_len.is_some() { "model" } else { "stored" };
             return self.count(Layout::Bytes, coder, (len, code_len));

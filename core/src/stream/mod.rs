@@ -4,6 +4,7 @@ mod access;
 #[cfg(feature = "std")]
 mod archive;
 mod block;
+mod chain;
 mod cutter;
 mod decoder;
 mod encoder;

@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 use core::mem;
 
 /// What the input has completed.
+#[expect(clippy::large_enum_variant, reason = "it is only ever returned")]
 pub(super) enum Event {
     Frame,
     /// The header of a block whose payload comes next.

@@ -8,6 +8,7 @@ use crate::frame::Unpacking;
 use crate::interrupt::Interrupt;
 use crate::options::Options;
 use crate::progress::Progress;
+use crate::repeats::Delta;
 use crate::threads::Threads;
 use crate::unpack::{Coded, MAX_CREDIT, Repacker, UnpackPlan, earned_credit};
 use alloc::sync::Arc;
@@ -137,7 +138,9 @@ impl SegmentState {
         let is_first = self.repacker.is_fresh();
         let Coded { text, recipe, literals } =
             self.repacker.encode(plan, self.credit.min(MAX_CREDIT), context.interrupt)?;
-        block.text = text;
+        if recipe.is_empty() || block.place.header.delta.is_none() {
+            block.text = text;
+        }
         if !recipe.is_empty() {
             block.place.header.unpacking =
                 Some(Unpacking::Recipe { len: recipe.len(), literals_len });
@@ -152,6 +155,7 @@ impl SegmentState {
             self.text.take_back(block);
         }
         block.findings.clear();
+        (block.place.header.delta, block.delta) = (None, [].into());
         // Format 2 counts the text that was tried towards the segment.
         block.place.header.unpacking =
             (block.place.version < 3).then_some(Unpacking::Abandoned { tried_len });
@@ -159,10 +163,20 @@ impl SegmentState {
     }
 
     fn decode(&mut self, block: &mut Block, context: Context<'_>) -> Result<()> {
+        let (code, old) = (core::mem::take(&mut block.delta), core::mem::take(&mut block.old_text));
+        let delta = block.place.header.delta.map(|delta| Delta::parse(&code, delta.whole_len));
+        let delta = delta.transpose()?;
+        if let Some(delta) = &delta {
+            block.primer = delta.primer(&old, context.interrupt)?;
+        }
         self.text.decode(block, context)?;
         if block.recipe.is_empty() {
             self.repacker.pass(&block.text);
-        } else {
+        }
+        if let Some(delta) = &delta {
+            block.text = delta.apply(&old, &block.text, context.interrupt)?;
+        }
+        if !block.recipe.is_empty() {
             let (recipe, len) =
                 (core::mem::take(&mut block.recipe), block.place.header.literals_len());
             block.text = self.repacker.decode(&recipe, &block.text, len, context.interrupt)?;

@@ -1,7 +1,9 @@
 //! What coding a frame takes: its header's spec, the dictionary and the reference, and memory.
 
+use super::chain::resolve;
 use crate::dictionary::Dictionary;
 use crate::error::{Error, Result, error};
+use crate::footprint::delta_memory;
 use crate::frame::{BlockHeader, FrameInfo, Place, ReferenceId};
 use crate::model::Spec;
 use crate::options::Options;
@@ -22,6 +24,16 @@ impl Settings {
         let (dictionary, reference) = (options.dictionary.clone(), options.reference.clone());
         let repertoire = Repertoire::of(options.spec().format_to_write(reference.is_some()));
         Self { spec: options.spec(), dictionary, reference, repertoire }
+    }
+
+    /// Lets a compressed reference stand for its content. Format 2 takes its bytes as they are.
+    pub fn resolve_reference(&mut self, options: &Options) -> Result<()> {
+        if let Some(reference) =
+            self.reference.as_mut().filter(|_| self.spec.format_to_write(true) >= 3)
+        {
+            *reference = resolve(reference, options)?;
+        }
+        Ok(())
     }
 
     /// Fails unless the options have the dictionary and the reference that the frame names.
@@ -62,6 +74,8 @@ impl Settings {
             true => self.buffer_memory(header),
             false => self.spec.memory_without_window() - self.spec.model_memory(),
         };
+        let delta = header.delta.map(|delta| delta_memory(self.spec.block_size(), delta.whole_len));
+        let buffers = buffers + delta.unwrap_or(0);
         if is_alone && header.code_len.is_none() {
             return buffers;
         }
@@ -72,7 +86,7 @@ impl Settings {
 
     /// The buffers of a block that is alone in its segment.
     fn buffer_memory(&self, header: &BlockHeader) -> u64 {
-        let len = header.content_len.max(header.share());
+        let len = header.content_len.max(header.share()).max(header.whole_len());
         // A long block is in memory as its code, its text and its literals, and no more often.
         let unpacking = self.spec.unpacking_memory(len.min(self.spec.block_size()));
         Spec::buffer_memory(len) + if header.recipe_len() > 0 { unpacking } else { 0 }
@@ -103,7 +117,9 @@ impl Settings {
             None => spec.model_memory() - self.model_memory(segment, segment),
             Some(_) => 0,
         };
-        spec.memory_without_window() - unused + self.priming_memory()
+        let has_deltas = spec.level().is_some() && (spec.window() > 0 || self.reference.is_some());
+        let delta = if has_deltas { delta_memory(spec.block_size(), spec.block_size()) } else { 0 };
+        spec.memory_without_window() - unused + self.priming_memory() + delta
     }
 
     /// The memory for this block, if it is within the limit.
@@ -130,13 +146,15 @@ fn dictionary(id: u32, options: &Options) -> Result<Dictionary> {
 }
 
 fn reference(id: ReferenceId, options: &Options) -> Result<Reference> {
-    match &options.reference {
-        Some(reference) if reference.id() == id => Ok(reference.clone()),
-        Some(other) => Err(error!(
+    let Some(given) = &options.reference else {
+        return Err(error!(Reference, "missing reference: the stream is a patch for {id}"));
+    };
+    match if given.id() == id { given.clone() } else { resolve(given, options)? } {
+        reference if reference.id() == id => Ok(reference),
+        other => Err(given.blame(error!(
             Reference,
             "wrong reference: the stream is a patch for {id}, and the one given has {}",
             other.id()
-        )),
-        None => Err(error!(Reference, "missing reference: the stream is a patch for {id}")),
+        ))),
     }
 }

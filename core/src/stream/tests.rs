@@ -55,7 +55,7 @@ impl Forger {
             ..BlockHeader::default()
         };
         header.ends_segment = self.frame.segment.is_filled_by(&header);
-        let (payload, offset) = ([&[], code, &[], &[], literals], self.stream.len() as u64);
+        let (payload, offset) = ([&[], code, &[], &[], &[], literals], self.stream.len() as u64);
         self.frame.write(&mut header, payload, true, offset, &mut self.stream);
         for mut section in payload.map(<[u8]>::to_vec) {
             mask(&mut section, header.hash);

@@ -7,3 +7,4 @@ pub mod headers;
 pub mod inputs;
 pub mod packers;
 pub mod structured;
+pub mod versions;

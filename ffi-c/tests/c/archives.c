@@ -30,6 +30,22 @@ static void patches(void) {
     ctxcomp_options_free(options);
 }
 
+static void chains(void) {
+    buffer days[3], frames[3], back;
+    ctxcomp_options *options;
+    OK(ctxcomp_options_new(&options));
+    for (int day = 0; day < 3; day++) {
+        days[day] = day ? days[day - 1] : noise(4000);
+        days[day].data[1000 * day] ^= 1;
+        OK(ctxcomp_compress("fast:memory=4M", options, IN(days[day]), OUT(frames[day])));
+        CHECK(day == 0 || frames[day].len < 80);
+        OK(ctxcomp_decompress(options, IN(frames[day]), OUT(back)));
+        CHECK(same(&back, &days[day]));
+        OK(ctxcomp_options_add_reference(options, IN(frames[day])));
+    }
+    ctxcomp_options_free(options);
+}
+
 static void recovery(void) {
     buffer content = prose(3000), frame = compressed("order-2-0:segment=1K,window=1", &content);
     frame.data[40] ^= 1;
@@ -52,6 +68,7 @@ static void recovery(void) {
 int main(void) {
     far_repeats();
     patches();
+    chains();
     recovery();
     return 0;
 }

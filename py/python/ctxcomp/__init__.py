@@ -14,8 +14,8 @@ preset        In place of `model`, a level as in `lzma`: 0 is ``"turbo"``, 1 to 
 threads       The most segments to work on at once, or 0 for one a core. The bytes never depend
               on it.
 dictionary    A `Dictionary` that primes the model. Decompressing needs the same one.
-reference     An earlier version of the content, as a buffer or a path, which makes the frame a
-              patch. Decompressing needs the same one.
+reference     An earlier version of the content, as a buffer, a path or a `Reference`, which makes
+              the frame a patch. Decompressing needs the same one.
 verify        Whether to decode what has been coded, and raise `CorruptError` if it differs.
 memory_limit  The most that decompressing may allocate. The default is 2 GiB.
 max_output    The most content that decompressing may produce.
@@ -46,6 +46,7 @@ from ._file import CtxcompFile
 from ._open import open
 from ._parity import Scrub, add_parity, repair, scrub
 from ._recovery import Recovery, recover
+from ._reference import Reference
 from ._stream import FLUSH_BLOCK, FLUSH_FRAME, Compressor, Decompressor, compress, decompress
 from ._symbols import compress_symbols, decompress_symbols
 
@@ -71,6 +72,7 @@ __all__ = [
     "OutOfMemoryError",
     "OutputLimitError",
     "Recovery",
+    "Reference",
     "ReferenceMismatchError",
     "Scrub",
     "TruncatedError",

@@ -9,7 +9,7 @@ from typing import ClassVar
 
 from . import _native
 from ._buffers import Buffer, sample_list, snapshot, text_or_snapshot
-from ._reference import Reference, load_reference
+from ._reference import AnyReference, load_reference
 
 
 class Dictionary:
@@ -115,7 +115,7 @@ def options(
     model: str | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     *,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,

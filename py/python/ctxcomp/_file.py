@@ -17,7 +17,7 @@ from ._disk import Path, lock, open_path, unlock
 from ._errors import FileError, MisuseError, OptionError
 from ._reader import READ_SIZE, ContentReader
 from ._recovery import prepare_to_append
-from ._reference import Reference, is_same_file
+from ._reference import AnyReference, is_same_file
 from ._source import can_seek, send
 
 
@@ -60,7 +60,7 @@ class CtxcompFile(io.BufferedIOBase):
         preset: int | None = None,
         threads: int = 1,
         dictionary: Dictionary | None = None,
-        reference: Reference | None = None,
+        reference: AnyReference | None = None,
         memory_limit: int | str | None = None,
         max_output: int | str | None = None,
         recover: bool = False,

@@ -10,7 +10,7 @@ from . import _fork
 from ._dictionary import Dictionary
 from ._errors import OptionError
 from ._file import CtxcompFile, File
-from ._reference import Reference
+from ._reference import AnyReference
 from ._source import can_seek
 
 BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
@@ -63,7 +63,7 @@ def open(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     recover: bool = False,
@@ -81,7 +81,7 @@ def open(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     recover: bool = False,
@@ -99,7 +99,7 @@ def open(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     recover: bool = False,
@@ -116,7 +116,7 @@ def open(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
     recover: bool = False,

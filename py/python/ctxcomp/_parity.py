@@ -11,7 +11,7 @@ from . import _native
 from ._buffers import Buffer, snapshot
 from ._dictionary import Dictionary, options
 from ._disk import open_path
-from ._reference import Reference
+from ._reference import AnyReference
 from ._source import Source
 
 
@@ -39,7 +39,7 @@ def scrub(
     data: Buffer | str | os.PathLike[str],
     *,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     memory_limit: int | str | None = None,
 ) -> Scrub:
     """Check the stored bytes of a stream, given as a buffer or a path. Damage is no error.
@@ -60,7 +60,7 @@ def repair(
     data: Buffer,
     *,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     memory_limit: int | str | None = None,
 ) -> bytes:
     """Return a damaged stream as it was written. Damage beyond its parity is a `CorruptError`."""

@@ -13,7 +13,7 @@ from . import _native
 from ._buffers import Buffer, snapshot
 from ._dictionary import Dictionary, options
 from ._errors import NotCtxcompError, TruncatedError
-from ._reference import Reference
+from ._reference import AnyReference
 from ._source import Source, can_seek, send
 
 
@@ -33,7 +33,7 @@ def recover(
     data: Buffer,
     *,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
 ) -> Recovery:

@@ -12,7 +12,7 @@ from ._buffers import Buffer, pieces, snapshot, view_of
 from ._catalogue import chosen_model
 from ._dictionary import Dictionary, options
 from ._errors import MisuseError, OptionError, PastEndError
-from ._reference import Reference
+from ._reference import AnyReference
 
 FLUSH_BLOCK: Final = 1
 FLUSH_FRAME: Final = 2
@@ -25,7 +25,7 @@ def compress(
     preset: int | None = None,
     threads: int = 1,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     verify: bool = False,
 ) -> bytes:
     """Compress `data` into one frame. The default model is the dictionary's, or ``"balanced"``."""
@@ -41,7 +41,7 @@ def decompress(
     *,
     threads: int = 1,
     dictionary: Dictionary | None = None,
-    reference: Reference | None = None,
+    reference: AnyReference | None = None,
     memory_limit: int | str | None = None,
     max_output: int | str | None = None,
 ) -> bytes:
@@ -95,7 +95,7 @@ class Compressor(_Incremental):
         preset: int | None = None,
         threads: int = 1,
         dictionary: Dictionary | None = None,
-        reference: Reference | None = None,
+        reference: AnyReference | None = None,
         verify: bool = False,
     ) -> None:
         super().__init__()
@@ -143,7 +143,7 @@ class Decompressor(_Incremental):
         *,
         threads: int = 1,
         dictionary: Dictionary | None = None,
-        reference: Reference | None = None,
+        reference: AnyReference | None = None,
         memory_limit: int | str | None = None,
         max_output: int | str | None = None,
     ) -> None:

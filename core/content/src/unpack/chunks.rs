@@ -16,7 +16,7 @@ const FDAT: &[u8; 4] = b"fdAT";
 const MAX_CHUNK: u32 = (1 << 31) - 1;
 
 /// A place in a run of IDAT or fdAT chunks. Their content is their data, joined.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Chunks {
     /// The data that is left in the current chunk, before its checksum. `None` between chunks.
     left: Option<u32>,

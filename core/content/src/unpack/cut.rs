@@ -11,7 +11,7 @@ use crate::interrupt::Interrupt;
 use core::ops::Range;
 
 /// A shorter copy does not interrupt a stream, since taking it up again costs a few kilobytes.
-const LONG_COPY: usize = 16 << 10;
+pub(super) const LONG_COPY: usize = 16 << 10;
 /// A copy is not trimmed to less than this.
 const SHORT_COPY: usize = 32;
 /// A copy that ends this near a stream's end leaves nothing worth unpacking.
@@ -214,7 +214,9 @@ impl Cut<'_> {
     fn copy_to_keep(&mut self) -> Result<Option<usize>> {
         for index in self.next..self.copies.len() {
             let copy = self.copies[index].clone();
-            if !self.unpacker.is_open() || copy.len() >= LONG_COPY || self.ends_by(copy.end)? {
+            let inner = self.unpacker.nest.finder.repertoire.long_inner_copy;
+            let long = if copy.end < self.input.len() { inner } else { LONG_COPY };
+            if !self.unpacker.is_open() || copy.len() >= long || self.ends_by(copy.end)? {
                 return Ok(Some(index));
             }
         }
@@ -318,7 +320,7 @@ impl Cut<'_> {
                 let in_copy = &self.input[start..self.input.len().min(end + TRAILER).max(start)];
                 if let Some(len) = probe(&Level::opening(packing), in_copy, MAX_PROBE)? {
                     (at, any) = (start + len.max(1), true);
-                } else if end < start + LONG_COPY {
+                } else if end < start + nest.finder.repertoire.long_inner_copy {
                     return Ok(Some(header));
                 } else {
                     nest.levels[0].images.next = filters;

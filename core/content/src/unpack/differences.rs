@@ -11,7 +11,7 @@ const MAX_PIXEL: usize = 256;
 const MAX_ROW: u64 = 1 << 30;
 
 /// A place in the rows of an image. Their content is the bare samples.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Differences {
     /// The bytes in a sample, in a pixel and in a row, and those of the current row that are done.
     sample: usize,

@@ -12,6 +12,7 @@ mod credit;
 mod cut;
 mod deflate;
 mod differences;
+pub mod excerpt;
 mod find;
 mod images;
 mod nest;

@@ -22,6 +22,9 @@ pub struct Repertoire {
     /// The longest gzip or zip header.
     pub(super) max_header: usize,
     pub(super) dialect: Dialect,
+    /// The shortest copy that interrupts a stream which is seen to go on after it. Where the content
+    /// can have near copies, those are mostly cheaper.
+    pub(super) long_inner_copy: usize,
     /// Whether it undoes the filters of interlaced and animated PNG, of PDF and of TIFF.
     pub(super) all_predictors: bool,
 }
@@ -45,6 +48,7 @@ impl Repertoire {
         spelled_digits: false,
         max_header: 4096,
         dialect: Dialect::FORMAT_2,
+        long_inner_copy: super::cut::LONG_COPY,
         all_predictors: false,
     };
 
@@ -58,6 +62,7 @@ impl Repertoire {
         // An extra field of the greatest length, and a name.
         max_header: 65_535 + 4096,
         dialect: Dialect::FORMAT_3,
+        long_inner_copy: 192 << 10,
         all_predictors: true,
     };
 }

@@ -12,7 +12,7 @@ const MAX_ROW: usize = 32768;
 const FILTERS: u8 = 5;
 
 /// A place in the filtered rows of an image. Their content is the bare pixels.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Rows {
     /// The bytes in a row, and in a pixel but at least one.
     row: usize,
@@ -26,7 +26,7 @@ pub(super) struct Rows {
 }
 
 /// One of the seven smaller pictures that an interlaced one is stored as.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Pass {
     whole: Picture,
     height: u32,
@@ -74,6 +74,10 @@ impl Rows {
     pub fn next_pass(&self) -> Option<Self> {
         let pass = self.pass.filter(|pass| pass.rows_left == 0)?;
         Self::interlaced(pass.whole, pass.height, pass.index + 1)
+    }
+
+    pub fn is_interlaced(&self) -> bool {
+        self.pass.is_some()
     }
 
     /// How far back a filter looks.

@@ -1,8 +1,8 @@
 //! The fields of a block's header in format 3, up to its checksum.
 
 use super::{
-    Anchor, BlockHeader, CHECK, CopiesHeader, ExtentsHeader, IndexHeader, Unpacking, length,
-    read_check,
+    Anchor, BlockHeader, CHECK, CopiesHeader, DeltaHeader, ExtentsHeader, IndexHeader, Unpacking,
+    length, read_check,
 };
 use crate::error::{Error, ErrorKind};
 use crate::wire::{Cursor, Parse, put_varint};
@@ -25,7 +25,8 @@ const ENDS_SEGMENT: u64 = 1 << 8;
 const RESTARTS: u64 = 1 << 9;
 const PRIMER: u64 = 1 << 10;
 const INDEX: u64 = 1 << 11;
-const KNOWN_FLAGS: u64 = (1 << 12) - 1;
+const DELTA: u64 = 1 << 12;
+const KNOWN_FLAGS: u64 = (1 << 13) - 1;
 
 impl Anchor {
     /// Whether a block with an anchor might start here, in this frame or else in any. It is quick.
@@ -46,8 +47,9 @@ fn flags(header: &BlockHeader) -> u64 {
         (STARTS_SEGMENT, header.starts_segment),
         (ENDS_SEGMENT, header.ends_segment),
         (RESTARTS, header.restarts),
-        (PRIMER, header.primer_len() > 0),
+        (PRIMER, header.copies.is_some_and(|copies| copies.primer_len > 0)),
         (INDEX, header.index.is_some()),
+        (DELTA, header.delta.is_some()),
     ];
     let flags: u64 = flags.into_iter().map(|(flag, is_set)| if is_set { flag } else { 0 }).sum();
     if flags >> FIRST_FLAGS > 0 { flags | MORE_FLAGS } else { flags }
@@ -83,7 +85,12 @@ pub(super) fn write_fields(header: &BlockHeader, out: &mut Vec<u8>) {
     }
     if header.unpacking.is_some() {
         put_length(out, header.recipe_len());
-        put_length(out, header.text_len);
+        put_length(out, header.whole_len());
+    }
+    if let Some(delta) = header.delta {
+        [delta.len, header.text_len, delta.primer_len]
+            .into_iter()
+            .for_each(|len| put_length(out, len));
     }
     if let Some(extents) = header.extents {
         put_length(out, extents.len);
@@ -135,6 +142,11 @@ pub(super) fn read_fields(cursor: &mut Cursor<'_>) -> Result<BlockHeader, Parse>
         let (len, literals_len) = (read_length(cursor)?, header.text_len);
         header.unpacking = Some(Unpacking::Recipe { len, literals_len });
         header.text_len = read_length(cursor)?;
+    }
+    if has(DELTA) {
+        let (len, whole_len) = (read_length(cursor)?, header.text_len);
+        header.text_len = read_length(cursor)?;
+        header.delta = Some(DeltaHeader { len, whole_len, primer_len: read_length(cursor)? });
     }
     if has(EXTENTS) {
         let (len, modelled_len) = (read_length(cursor)?, read_length(cursor)?);

@@ -14,8 +14,9 @@ const CHECK: Crc<u8, NoTable> = Crc::<u8, NoTable>::new(&CRC_8_AUTOSAR);
 const IMPOSSIBLE: Error =
     Error::constant(ErrorKind::Corrupt, "a block header gives impossible lengths");
 
-/// A payload is the index, the copies, the recipe, the table of extents, and the code or stored text.
-pub(crate) const SECTIONS: usize = 5;
+/// A payload is the index, the copies, the recipe, the delta, the table of extents, and the code or
+/// stored text.
+pub(crate) const SECTIONS: usize = 6;
 /// A block that is a whole segment may hold this much, whatever the frame's `block`.
 pub(crate) const MAX_LONG_BLOCK: usize = 1 << 27;
 
@@ -32,13 +33,14 @@ pub(crate) struct Room {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct BlockHeader {
     pub content_len: usize,
-    /// The bytes that are coded. Without a recipe they are the literals: the content without what
+    /// The bytes that are coded. Without a recipe or a delta they are the literals: the content without what
     /// copies stand for.
     pub text_len: usize,
     /// `None` for text that is stored.
     pub code_len: Option<usize>,
     pub copies: Option<CopiesHeader>,
     pub unpacking: Option<Unpacking>,
+    pub delta: Option<DeltaHeader>,
     pub extents: Option<ExtentsHeader>,
     pub index: Option<IndexHeader>,
     pub anchor: Option<Anchor>,
@@ -73,6 +75,20 @@ pub(crate) enum Unpacking {
     /// In format 2, unpacking gave a text of `tried_len` bytes and did not pay, so the text is the
     /// literals after all.
     Abandoned { tried_len: usize },
+}
+
+/// A delta of `len` bytes turns the text into a whole one, which is what a recipe then works on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct DeltaHeader {
+    pub len: usize,
+    pub whole_len: usize,
+    /// How much of the old text the model learns before it codes the text.
+    pub primer_len: usize,
+}
+
+impl DeltaHeader {
+    /// What it adds to a header at most: further flags with their check, and three lengths.
+    pub const MAX_LEN: usize = 14;
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -119,6 +135,7 @@ impl BlockHeader {
             self.index.map_or(0, |index| index.len),
             self.copies_len(),
             self.recipe_len(),
+            self.delta.map_or(0, |delta| delta.len),
             self.extents.map_or(0, |extents| extents.len),
             self.code_len.unwrap_or(self.text_len),
         ]
@@ -135,6 +152,7 @@ impl BlockHeader {
 
     pub fn primer_len(&self) -> usize {
         self.copies.map_or(0, |copies| copies.primer_len)
+            + self.delta.map_or(0, |delta| delta.primer_len)
     }
 
     pub fn recipe_len(&self) -> usize {
@@ -144,13 +162,18 @@ impl BlockHeader {
     pub fn literals_len(&self) -> usize {
         match self.unpacking {
             Some(Unpacking::Recipe { literals_len, .. }) => literals_len,
-            _ => self.text_len,
+            _ => self.whole_len(),
         }
+    }
+
+    /// That of the text with what its near copies stand for.
+    pub fn whole_len(&self) -> usize {
+        self.delta.map_or(self.text_len, |delta| delta.whole_len)
     }
 
     /// Whether the literals stand in the payload as they are, and so need nothing before them.
     pub fn is_stored(&self) -> bool {
-        self.code_len.is_none() && self.recipe_len() == 0
+        self.code_len.is_none() && self.recipe_len() == 0 && self.delta.is_none()
     }
 
     /// What the block counts towards its segment. In format 2 it is the same whether or not unpacking
@@ -158,7 +181,8 @@ impl BlockHeader {
     pub fn share(&self) -> usize {
         let other = match self.unpacking {
             Some(Unpacking::Abandoned { tried_len }) => tried_len,
-            _ => self.literals_len(),
+            Some(Unpacking::Recipe { literals_len, .. }) => literals_len,
+            None => 0,
         };
         self.primer_len() + self.text_len.max(other)
     }
@@ -173,7 +197,7 @@ impl BlockHeader {
 
     /// Whether it holds more than the frame's `block`.
     pub fn is_long(&self, spec: &Spec) -> bool {
-        self.content_len.max(self.share()) > spec.block_size()
+        self.content_len.max(self.share()).max(self.whole_len()) > spec.block_size()
     }
 
     pub fn write(&self, version: u8, out: &mut Vec<u8>) {
@@ -212,7 +236,9 @@ impl BlockHeader {
     fn read_checks(&mut self, mut cursor: Cursor<'_>) -> Result<usize, Parse> {
         self.checksum = cursor.word()?;
         read_check(&mut cursor)?;
-        if self.share() - self.primer_len() > expansion_limit(self.literals_len()) {
+        if self.whole_len().max(self.share() - self.primer_len())
+            > expansion_limit(self.literals_len())
+        {
             return Err(TOO_EXPANDED.into());
         }
         Ok(cursor.consumed().len())
@@ -237,6 +263,13 @@ impl BlockHeader {
             }
             Some(Unpacking::Abandoned { .. }) => room.unpacks && self.text_len > 0,
         };
+        let delta_fits = self.delta.is_none_or(|DeltaHeader { len, whole_len, primer_len }| {
+            let has_primer = self.text_len > 0 && self.primer_len() == primer_len;
+            len > 0
+                && len + self.text_len <= whole_len
+                && whole_len <= room.text
+                && primer_len <= if has_primer { whole_len } else { 0 }
+        });
         let code_fits = match (self.code_len, self.extents) {
             (code_len, None) => code_len.is_none_or(|len| (1..self.text_len).contains(&len)),
             (Some(code_len), Some(ExtentsHeader { len, modelled_len })) => {
@@ -249,6 +282,7 @@ impl BlockHeader {
         };
         let fits = parts_fit
             && unpacking_fits
+            && delta_fits
             && code_fits
             && self.index.is_none_or(|index| (1..=Self::MAX_INDEX).contains(&index.len))
             && self.content_len <= room.content

@@ -29,6 +29,8 @@ pub(super) struct Draft {
     pub block: Block,
     /// Set if the text is the content as it lies, and has not been copied into the block.
     pub is_verbatim: bool,
+    /// The raw copies that it keeps.
+    pub copies: Copies,
     pub survey: Survey,
     /// The ranges of the content whose copies cover only a part of a picture.
     pub spoiling: Vec<Range<usize>>,
@@ -81,7 +83,7 @@ impl Stages {
             survey = surveyor.survey(View { content, copies, text, plan })?;
             spoiling = try_collect(survey.spoiling.iter().map(|&index| Ok(copies[index].clone())))?;
         }
-        Ok(Draft { block, is_verbatim, survey, spoiling })
+        Ok(Draft { block, is_verbatim, copies, survey, spoiling })
     }
 
     /// A block of as much of `content` as fits once it is unpacked. `copies` become those it keeps.
@@ -131,6 +133,9 @@ impl Stages {
         let bounds = Bounds { position: frame.position, ..settings.bounds(&Place::default()) };
         let (len, share) = (block.place.header.content_len, block.place.header.share());
         let primer_room = len.min(room.text.min(settings.spec.block_size()).saturating_sub(share));
+        // Packed bytes teach the model nothing, and a delta brings a primer of its own.
+        let is_primed = frame.info.version < 3 || block.plan.is_none();
+        let primer_room = if is_primed { primer_room } else { 0 };
         let primer = choose_primer(&copies, bounds, len, primer_room)?;
         let code_room = copies.covered().saturating_sub(BlockHeader::COPIES_LEN);
         let Some(code) = write_copies(&primer, &copies, bounds, len, code_room, interrupt)? else {
@@ -150,7 +155,7 @@ impl Stages {
 }
 
 /// Content that is said to be numbers holds no packed stream.
-fn unpacks(spec: &Spec) -> bool {
+pub(super) fn unpacks(spec: &Spec) -> bool {
     spec.unpacks() && spec.stated_layout().is_none_or(|layout| layout == Layout::Bytes)
 }
 

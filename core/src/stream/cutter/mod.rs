@@ -1,5 +1,6 @@
 //! Cuts an encoder's content into blocks and segments.
 
+mod delta;
 mod draft;
 mod fitting;
 mod indexer;
@@ -135,9 +136,6 @@ impl Cutter {
                 finder.remember(&content, memory)?;
             }
         }
-        if last {
-            self.finder = None;
-        }
         let mut piece = Piece { content, copies, last, ..Piece::default() };
         if let Some(mut before) = self.piece.take() {
             before.copies.append(piece.copies, before.content.len())?;
@@ -151,18 +149,25 @@ impl Cutter {
     /// The next block, if there is content for one.
     pub fn next(&mut self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Block>> {
         let Some(mut piece) = self.piece.take_if(|piece| !piece.waits) else { return Ok(None) };
-        let Some(Draft { mut block, is_verbatim, survey, .. }) =
-            self.fit(&mut piece, settings, interrupt)?
-        else {
+        let Some(mut draft) = self.fit(&mut piece, settings, interrupt)? else {
             piece.drop_taken()?;
             self.piece = Some(piece);
             return Ok(None);
         };
+        let content = &piece.content[piece.taken..][..draft.block.place.header.content_len];
+        if let Some(finder) = self.finder.as_mut().filter(|_| settings.spec.level().is_some()) {
+            let slot =
+                Slot { frame: &self.frame, room: self.frame.segment.room(), settings, interrupt };
+            draft.add_delta(content, finder, slot)?;
+        }
+        let Draft { mut block, is_verbatim, survey, .. } = draft;
         let mut header = block.place.header;
-        let content = &piece.content[piece.taken..][..header.content_len];
         piece.taken += content.len();
         let is_used_up = piece.taken == piece.content.len();
         header.last = piece.last && is_used_up;
+        if header.last {
+            self.finder = None;
+        }
         header.hash = self.frame.checks().content(content, header.last);
         let (position, starts_segment) = (self.frame.position, self.frame.segment.is_empty());
         header.ends_segment = self.boundary() == Some(position + content.len() as u64);

@@ -9,6 +9,7 @@ use crate::repeats::{Bounds, Past, Piece, read_copies};
 use crate::stream::block::Block;
 use crate::stream::segment::SegmentCoder;
 use crate::stream::settings::Settings;
+use crate::unpack::excerpt::ExcerptReader;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
@@ -33,6 +34,7 @@ pub(super) struct FrameWork {
     info: Arc<FrameInfo>,
     /// `None` if blocks are only checked as they lie.
     decoding: Option<(SegmentCoder, Past)>,
+    excerpts: ExcerptReader,
     /// Whether the coder has decoded the latest block.
     in_step: bool,
     /// Lost content that is still to be handed out, and belongs to the frame before.
@@ -50,7 +52,13 @@ impl FrameWork {
             let past = settings.past(options, walk.frame_position());
             decoding = Some((SegmentCoder::for_decoding(settings, options), past));
         }
-        Ok(Some(Self { info, decoding, in_step: false, foreign: 0 }))
+        Ok(Some(Self {
+            info,
+            decoding,
+            excerpts: ExcerptReader::default(),
+            in_step: false,
+            foreign: 0,
+        }))
     }
 
     pub fn decodes(&self) -> bool {
@@ -100,6 +108,15 @@ impl FrameWork {
                 let mut run = || {
                     past.history
                         .leave_memory(coder.settings.memory_within(&place, options.memory_limit)?);
+                    // Where sources are lost they are zeros, and the block's hash will tell.
+                    past.with_earlier(place.position, |earlier| {
+                        block.load_old_text(
+                            earlier,
+                            &mut self.excerpts,
+                            &self.info.spec,
+                            &options.interrupt,
+                        )
+                    })?;
                     coder.run(&mut block, &options.interrupt)
                 };
                 let is_decoded = match is_tried.then(&mut run) {
@@ -124,8 +141,10 @@ impl FrameWork {
             None => {
                 let is_independent = header.is_stored()
                     || (header.anchor.is_some() && header.copies.is_none() && !header.last);
-                self.in_step = was_in_step && is_stored_right;
-                self.in_step || (is_stored_right && is_independent)
+                let is_usable =
+                    is_stored_right && !self.has_lost_sources(&block, losses, options)?;
+                self.in_step = was_in_step && is_usable;
+                self.in_step || (is_usable && is_independent)
             }
         };
         let is_whole = has_literals && has_copies;
@@ -137,6 +156,26 @@ impl FrameWork {
             Some(_) => None,
         };
         Ok(Saved { content, is_intact, is_whole })
+    }
+
+    /// Whether a delta may need lost content. A packed stream counts as reaching up to the block.
+    fn has_lost_sources(&self, block: &Block, losses: &Losses, options: &Options) -> Result<bool> {
+        if losses.is_empty() {
+            return Ok(false);
+        }
+        let excerpts = match block.excerpts(&self.info.spec, &options.interrupt) {
+            Ok(excerpts) => excerpts,
+            Err(cause) => return is_sound(Err(cause)).map(|_| true),
+        };
+        let reference_len = self.info.reference.map_or(0, |reference| reference.len);
+        let (frame, end) =
+            (block.position - block.place.position, reference_len + block.place.position);
+        Ok(excerpts.into_iter().any(|excerpt| {
+            let addresses = excerpt.path.address().map_or(excerpt.range, |start| start..end);
+            let position = |address: u64| frame + address.saturating_sub(reference_len);
+            addresses.start >= reference_len
+                && losses.touches(position(addresses.start)..position(addresses.end))
+        }))
     }
 
     /// The content of a block whose copies are sound, with zeros where they or the literals are lost.

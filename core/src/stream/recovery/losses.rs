@@ -97,6 +97,11 @@ impl Losses {
         any
     }
 
+    /// Whether any of these positions is lost.
+    pub fn touches(&self, range: Range<u64>) -> bool {
+        !self.overlapping(&range).is_empty()
+    }
+
     fn overlapping(&self, range: &Range<u64>) -> Range<usize> {
         let first = self.0.partition_point(|lost| lost.end <= range.start);
         first..self.0.partition_point(|lost| lost.start < range.end).max(first)

@@ -61,6 +61,10 @@ impl Blocks {
             let (mut blocks, mut next) = (Vec::new(), end.segment_position);
             while next < end.end() {
                 let entry = self.entry(access, next)?;
+                // A delta needs its old text, which only reading block by block fetches.
+                if entry.block.place.header.delta.is_some() {
+                    break;
+                }
                 settings.memory_within(&entry.block.place, self.options.memory_limit)?;
                 push(&mut blocks, access.block(&entry.block)?)?;
                 next = entry.end();

@@ -2,6 +2,7 @@
 
 use super::cache::Cache;
 use super::index::{Entry, Index};
+use super::sources::{SOURCES_SHARE, Sources};
 use crate::error::{Error, ErrorKind, Result};
 use crate::memory::push;
 use crate::options::Options;
@@ -25,6 +26,7 @@ pub(super) struct Blocks {
     pub index: Index,
     /// Counts each look at a map, and each copy and edit that is decoded for one.
     pub steps: u64,
+    pub sources: Sources,
     maps: Cache<Arc<Map>>,
     literals: Cache<Vec<u8>>,
     /// A model in the middle of a segment, and the position of the block that it expects next.
@@ -34,7 +36,15 @@ pub(super) struct Blocks {
 impl Blocks {
     pub fn new(options: &Options) -> Self {
         let (index, options) = (Index::new(options), options.clone());
-        Self { options, index, steps: 0, maps: Cache::new(), literals: Cache::new(), coder: None }
+        Self {
+            options,
+            index,
+            steps: 0,
+            sources: Sources::default(),
+            maps: Cache::new(),
+            literals: Cache::new(),
+            coder: None,
+        }
     }
 
     /// The block that holds a position which is known to lie inside the content.
@@ -47,7 +57,9 @@ impl Blocks {
         let limit = self.options.memory_limit;
         let spare = limit - settings.memory_within(&entry.block.place, limit)?;
         let segments = self.options.thread_count() as u64 + 1;
+        let lent = if self.sources.earlier.is_some() { limit / SOURCES_SHARE } else { 0 };
         Ok(spare
+            .saturating_sub(lent)
             .min(segments.saturating_mul(settings.spec.segment_size()) + settings.spec.window()))
     }
 
@@ -98,11 +110,15 @@ impl Blocks {
         Ok(map)
     }
 
-    pub fn literals(&mut self, access: &mut Access<'_>, entry: &Entry) -> Result<&[u8]> {
-        if !self.has_literals(entry) {
-            self.decode(access, entry)?;
+    /// `None` if they are better reached by decoding in order.
+    pub fn literals(&mut self, access: &mut Access<'_>, entry: &Entry) -> Result<Option<&[u8]>> {
+        if !self.has_literals(entry) && !self.decode(access, entry)? {
+            return Ok(None);
         }
-        self.literals.get(entry.block.position).map(Vec::as_slice).ok_or_else(changed)
+        self.literals
+            .get(entry.block.position)
+            .map(|literals| Some(&literals[..]))
+            .ok_or_else(changed)
     }
 
     pub fn has_literals(&self, entry: &Entry) -> bool {
@@ -120,14 +136,14 @@ impl Blocks {
     }
 
     /// Decodes the block's segment up to it. Stored literals need nothing before them.
-    fn decode(&mut self, access: &mut Access<'_>, wanted: &Entry) -> Result<()> {
+    fn decode(&mut self, access: &mut Access<'_>, wanted: &Entry) -> Result<bool> {
         let settings = Settings::for_decoding(&wanted.info, &self.options)?;
         let budget = self.budget(&settings, wanted)?;
         if wanted.block.place.header.is_stored() {
             let block = access.block(&wanted.block)?;
             block.verify_literals().map_err(|cause| block.located(cause))?;
             self.keep(block, budget);
-            return Ok(());
+            return Ok(true);
         }
         let usable = wanted.segment_position..=wanted.block.position;
         let (mut coder, mut next) = match self.coder.take() {
@@ -137,12 +153,17 @@ impl Blocks {
         while next <= wanted.block.position {
             let entry = self.entry(access, next)?;
             let mut block = access.block(&entry.block)?;
+            if block.place.header.delta.is_some()
+                && !self.sources.load(access, &mut block, &coder.settings, &self.options)?
+            {
+                return Ok(false);
+            }
             coder.process(&mut block, &self.options.interrupt)?;
             self.keep(block, budget);
             next = entry.end();
         }
         self.coder = (!wanted.block.place.ends_segment).then_some((coder, next));
-        Ok(())
+        Ok(true)
     }
 }
 

@@ -10,6 +10,7 @@ mod ahead;
 mod blocks;
 mod cache;
 mod index;
+mod sources;
 
 use super::access::Access;
 use super::settings::Settings;
@@ -123,7 +124,8 @@ impl RandomAccess {
                 let needed = plan.leaves[nth..].iter().map(|leaf| leaf.block);
                 self.blocks.decode_ahead(access, needed, ahead.clone())?;
             }
-            let literals = self.blocks.literals(access, &entry)?.get(offset..offset + target.len());
+            let Some(literals) = self.blocks.literals(access, &entry)? else { return Ok(None) };
+            let literals = literals.get(offset..offset + target.len());
             output[target].copy_from_slice(literals.ok_or_else(changed)?);
         }
         for finish in plan.finishes.into_iter().rev() {

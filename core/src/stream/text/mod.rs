@@ -13,7 +13,7 @@ use crate::extent_coder::Task;
 use crate::frame::Place;
 use crate::interrupt::Interrupt;
 use crate::layout::Layout;
-use crate::memory::{resize, with_small_pages};
+use crate::memory::{append, resize, with_small_pages};
 use crate::model::BoxedModel;
 use crate::policy::Chooser;
 use crate::repeats::read_primer;
@@ -85,9 +85,13 @@ impl TextCoder {
 
 fn primer(block: &Block, context: Context<'_>) -> Result<Vec<u8>> {
     let mismatch = || Error::new(ErrorKind::Corrupt, "its primer does not match its length");
-    let reference = context.settings.reference.as_ref().ok_or_else(mismatch)?;
     let (header, bounds) = (block.place.header, context.settings.bounds(&block.place));
     let mut primer = Vec::new();
+    if header.delta.is_some_and(|delta| delta.primer_len > 0) {
+        append(&mut primer, &block.primer, 0)?;
+        return if primer.len() == header.primer_len() { Ok(primer) } else { Err(mismatch()) };
+    }
+    let reference = context.settings.reference.as_ref().ok_or_else(mismatch)?;
     resize(&mut primer, header.primer_len())?;
     let mut rest = &mut primer[..];
     read_primer(&block.copies, bounds, header.content_len, context.interrupt, |piece| {

@@ -21,7 +21,7 @@ const MAX_AFFIX: usize = 7;
 const FIRST_ESCAPED: u8 = 62;
 
 /// A place in a run of digits. A last group that is short or padded is no part of the run.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Radix {
     alphabet: Alphabet,
     /// The digits in a line, or 0 if there are no lines, and the digits so far in this one.

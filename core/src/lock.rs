@@ -22,13 +22,13 @@ fn process_id() -> u32 {
 }
 
 /// State that threads share.
-pub(super) trait Inherit: Default {
+pub(crate) trait Inherit: Default {
     /// Forgets what the threads of another process were doing. It is called on first use too.
     fn after_fork(&mut self);
 }
 
 #[derive(Default)]
-pub(super) struct ProcessLock<T: Inherit> {
+pub(crate) struct ProcessLock<T: Inherit> {
     holder: AtomicU32,
     /// The process that held the lock last. Only the holder uses it.
     user: AtomicU32,
@@ -76,7 +76,7 @@ impl<T: Inherit> Drop for ProcessLock<T> {
     }
 }
 
-pub(super) struct Guard<'a, T: Inherit>(&'a ProcessLock<T>);
+pub(crate) struct Guard<'a, T: Inherit>(&'a ProcessLock<T>);
 
 impl<T: Inherit> Deref for Guard<'_, T> {
     type Target = T;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# lint.sh [rust] [shell] [node] [python]: checks format, lints and types, by default of all four.
+# lint.sh [rust] [fuzz] [shell] [node] [python]: checks format, lints and types, by default of all.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -8,8 +8,9 @@ lint_rust() {
     cargo fmt --manifest-path tests/fuzz/Cargo.toml --check
     cargo clippy --quiet --workspace --all-targets -- -D warnings
     cargo clippy --quiet --package ctxcomp --no-default-features -- -D warnings
-    cargo clippy --quiet --manifest-path tests/fuzz/Cargo.toml -- -D warnings
 }
+
+lint_fuzz() { cargo clippy --quiet --manifest-path tests/fuzz/Cargo.toml -- -D warnings; }
 
 lint_shell() {
     tests/need shellcheck shellcheck
@@ -35,5 +36,5 @@ lint_python() {
     target/venv/bin/mypy
 }
 
-[ $# -gt 0 ] || set -- rust shell node python
+[ $# -gt 0 ] || set -- rust fuzz shell node python
 for language; do "lint_$language"; done

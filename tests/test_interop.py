@@ -75,16 +75,16 @@ def test_every_language_writes_and_reads_the_same_bytes(name, cut):
 
 def maker(name):
     """A golden file keeps the name that its model had when it was made."""
-    return f"{name}-1" if name in ("fast", "balanced", "max") else name
+    return f"{name}-1" if name in ("fast", "balanced", "max") else name.replace("turbo", "turbo-2")
 
 
 def kind_maker(stem):
     name, _, kind = stem.partition("-")
-    return f"{name}:unpack=off" if kind.startswith("2-") else maker(name)
+    return f"{name}-2:unpack=off" if kind.startswith("2-") else maker(name)
 
 
 @pytest.mark.parametrize("vector_path", ["portable", "ssse3", "avx2"])
-def test_a_release_build_reproduces_the_golden_streams(vector_path):
+def test_every_vector_path_reproduces_the_golden_streams(vector_path):
     env = {**os.environ, "CTXCOMP_SIMD": vector_path}
     streams = [(maker(path.stem), path) for path in GOLDEN.glob("models/*.ctx")]
     streams += [(kind_maker(path.stem), path) for path in GOLDEN.glob("kinds/*.ctx")]

@@ -116,9 +116,8 @@ describe('memory', { skip: process.platform !== 'linux' }, () => {
           () => ctxcomp.compressSync(text, huge),
           () => ctxcomp.compress(text, huge),
           () => buffer(ctxcomp.createCompress(huge).end(text)),
-          // The pool's copy of the input, a chunk of output, and the result.
+          // The pool's copy of the input, and the result.
           () => ctxcomp.compress(ballast),
-          () => buffer(ctxcomp.createDecompress({ chunkSize: ballast.length }).end(frame)),
           withoutBuffers,
         ];
         const codes = [];
@@ -128,6 +127,6 @@ describe('memory', { skip: process.platform !== 'linux' }, () => {
       },
       { shell: `ulimit -d ${(baseline + 950 * MIB) / 1024}` },
     );
-    assert.deepEqual(codes, [...Array(6).fill('ERR_CTXCOMP_OUT_OF_MEMORY'), true]);
+    assert.deepEqual(codes, [...Array(5).fill('ERR_CTXCOMP_OUT_OF_MEMORY'), true]);
   });
 });

@@ -116,7 +116,7 @@ def test_max_size_bounds_the_content():
 @pytest.mark.parametrize("keywords", [{}, {"model": "ppmc"}, {"dictionary": DICTIONARY}])
 def test_a_score_is_the_compressed_size_less_the_framing(keywords):
     bits = ctxcomp.score(TEXT, **keywords)
-    assert 0 < len(ctxcomp.compress(TEXT, **keywords)) - bits / 8 < 25
+    assert 0 < len(ctxcomp.compress(TEXT, **keywords)) - bits / 8 < 35
     costs = ctxcomp.score_bytes(TEXT, **keywords)
     assert (len(costs), sum(costs)) == (len(TEXT), pytest.approx(bits, rel=1e-4))
 

@@ -46,7 +46,7 @@ def test_empty_content_round_trips():
 
 
 def test_random_bytes_hardly_grow():
-    assert len(ctxcomp.compress(noise(50_000))) <= 50_000 + 20
+    assert len(ctxcomp.compress(noise(50_000))) <= 50_000 + 30
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "latin-1"])

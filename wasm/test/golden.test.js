@@ -22,11 +22,14 @@ const input = (...words) => execFileSync(INPUTS, words.map(String), { maxBuffer:
 /** The model that a file's name starts with, and the rest of the name. */
 function modelOf(name) {
   const [, level, second, rest] = /^(fast|balanced|max)(-2)?(.*)/.exec(name) ?? [];
-  if (level) return [second ? `${level}:unpack=off` : `${level}-1`, rest];
+  if (level) return [second ? `${level}-2:unpack=off` : `${level}-1`, rest];
   const starting = wasm.models().filter((model) => name.startsWith(model.name));
   const longest = starting.map((model) => model.name).sort((a, b) => b.length - a.length)[0];
-  return [longest, name.slice(longest.length)];
+  return [ofFormat2(longest), name.slice(longest.length)];
 }
+
+/** A spec as version 1.1 meant it. */
+const ofFormat2 = (spec) => spec.replace(/^(turbo|fast|balanced|max)(?=:|$)/, '$1-2');
 
 const withKeys = (model, keys) => `${model}${model.includes(':') ? ',' : ':'}${keys}`;
 
@@ -60,7 +63,8 @@ const CHECKS = {
   packed: decode,
 
   'packed-inputs'(file, name) {
-    assert.deepEqual(wasm.compressSync(file), read('unpacked', `${name}.ctx`));
+    const frame = wasm.compressSync(file, { model: 'balanced-2' });
+    assert.deepEqual(frame, read('unpacked', `${name}.ctx`));
   },
 
   unpacked(file, name) {
@@ -69,14 +73,15 @@ const CHECKS = {
 
   copies(file, name) {
     const model = {
-      'far.ctx': 'fast:block=4K,segment=8K,window=1M',
-      'narrow.ctx': 'ppmc:block=1K,segment=1K,window=12100',
-      'patch.ctx': 'balanced',
-      'patch-in-segments.ctx': 'tiny:block=700,segment=1K,window=8K',
+      'far.ctx': 'fast-2:block=4K,segment=8K,window=1M',
+      'patch.ctx': 'balanced-2',
     }[name];
     const reference = name.startsWith('patch') ? input('earlier-version') : undefined;
     if (model) return rewrite(file, { model, reference });
-    assert.deepEqual(decode(file), decode(read('copies', 'far.ctx')));
+    // The others can no longer be written, since their models have moved to format 3.
+    const same = read('copies', reference ? 'patch.ctx' : 'far.ctx');
+    const options = { reference };
+    assert.deepEqual(wasm.decompressSync(file, options), wasm.decompressSync(same, options));
   },
 
   framing(file, name) {
@@ -153,7 +158,7 @@ function longInput(name) {
 function pinnedOutput(name) {
   const [, content, spec] = /^(.*)@(.*)\.txt$/.exec(name) ?? [];
   if (!spec) return shortNamedOutput(name);
-  return checkedFrame(longInput(content), spec.replace('_', ':').replaceAll('_', ','));
+  return checkedFrame(longInput(content), ofFormat2(spec.replace('_', ':').replaceAll('_', ',')));
 }
 
 /** The output of a pin whose name leaves its input out. */
@@ -174,7 +179,9 @@ function shortNamedOutput(name) {
   return output;
 }
 
-const pinned = fs.readdirSync(path.join(GOLDEN, 'pinned'));
+// With a window or unpacking the published models wrote format 2, and now write format 3.
+const canBeWritten = (name) => !/@(tiny|adsm)_/.test(name);
+const pinned = fs.readdirSync(path.join(GOLDEN, 'pinned')).filter(canBeWritten);
 
 test(`${pinned.length} pinned hashes`, () => {
   const differing = pinned.filter((name) => {

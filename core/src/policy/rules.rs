@@ -22,7 +22,7 @@ pub(super) const RULES: &[Rule] = &[
         coders: ["", "jpeg-fast", "jpeg-balanced", "jpeg-max"],
     },
     Rule { reading: as_weights, least_len: 512, coders: ["weights"; 4] },
-    Rule { reading: as_wide_weights, least_len: 512, coders: ["linear"; 4] },
+    Rule { reading: as_doubles, least_len: 512, coders: ["", "linear", "linear", "linear"] },
     Rule {
         reading: as_pixels,
         least_len: 64,
@@ -79,13 +79,19 @@ fn as_weights(layout: Layout) -> Option<Layout> {
     }
 }
 
-fn as_wide_weights(layout: Layout) -> Option<Layout> {
-    matches!(layout, Layout::Weights { number, .. } if number.element == Element::F64)
-        .then_some(layout)
+/// The coders of weights and of sound take none.
+fn as_doubles(layout: Layout) -> Option<Layout> {
+    let (Layout::Weights { number, .. } | Layout::Sound { number, .. }) = layout else {
+        return None;
+    };
+    (number.element == Element::F64).then_some(layout)
 }
 
 fn as_samples(layout: Layout) -> Option<Layout> {
-    matches!(layout, Layout::Numbers { .. } | Layout::Sound { .. }).then_some(layout)
+    match layout {
+        Layout::Numbers { .. } | Layout::Sound { .. } => Some(layout),
+        _ => as_doubles(layout),
+    }
 }
 
 fn as_pixels(layout: Layout) -> Option<Layout> {

@@ -5,7 +5,6 @@
 
 use super::law::code_bits;
 use crate::numbers::adaptive::Decision;
-use crate::numbers::words::load;
 use ctxcomp_base::coder::Coder;
 use ctxcomp_base::layout::{Element, Number};
 
@@ -16,11 +15,17 @@ const SPECIAL_EXPONENT: u32 = 255;
 /// A peak has at least this exponent, so that no integer stands for a denormal number.
 const LEAST_PEAK: u32 = f32::MANTISSA_DIGITS;
 
+const FRACTION_BITS: [u32; 3] = [8, 16, 24];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
     Integer {
         bits: u32,
         offset: u32,
+    },
+    /// Floats that are all integers of so many bits, divided by the greatest of those.
+    Fraction {
+        bits: u32,
     },
     /// With the greatest finite exponent.
     Float {
@@ -30,6 +35,15 @@ pub enum Encoding {
 
 fn exponent(word: u32) -> u32 {
     (word & !SIGN) >> MANTISSA_BITS
+}
+
+fn greatest(bits: u32) -> f64 {
+    f64::from((1 << (bits - 1)) - 1)
+}
+
+fn words(number: Number, bytes: &[u8]) -> impl Iterator<Item = u32> {
+    let read = if number.big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+    bytes.as_chunks().0.iter().map(move |&bytes| read(bytes))
 }
 
 impl Encoding {
@@ -44,11 +58,17 @@ impl Encoding {
             let offset = u32::from(!number.element.is_signed_integer()) << (bits - 1);
             return Self::Integer { bits, offset };
         }
-        let (mut peak, mut exponents) = (LEAST_PEAK, [0; 64]);
-        for bytes in bytes.chunks(size_of_val(&exponents)).take_while(|_| !coder.decodes()) {
-            load(number, bytes, &mut exponents, |word| exponent(word as u32) % SPECIAL_EXPONENT);
-            peak = exponents.into_iter().fold(peak, u32::max);
+        let known = if coder.decodes() { &[] } else { bytes };
+        for bits in FRACTION_BITS {
+            let fraction = Self::Fraction { bits };
+            let fits =
+                words(number, known).all(|word| fraction.word(fraction.sample(word)) == word);
+            if coder.uniform(2, fits.into()) == 1 {
+                return fraction;
+            }
         }
+        let exponents = words(number, known).map(|word| exponent(word) % SPECIAL_EXPONENT);
+        let peak = exponents.fold(LEAST_PEAK, u32::max);
         Self::Float {
             peak: LEAST_PEAK + coder.uniform(SPECIAL_EXPONENT - LEAST_PEAK, peak - LEAST_PEAK),
         }
@@ -57,7 +77,7 @@ impl Encoding {
     /// Those of a sample, with its sign.
     pub fn bits(self) -> u32 {
         match self {
-            Self::Integer { bits, .. } => bits,
+            Self::Integer { bits, .. } | Self::Fraction { bits } => bits,
             Self::Float { .. } => f32::MANTISSA_DIGITS + 1,
         }
     }
@@ -67,6 +87,11 @@ impl Encoding {
         match self {
             Self::Integer { bits, offset } => {
                 ((word ^ offset) << (32 - bits)) as i32 >> (32 - bits)
+            }
+            Self::Fraction { bits } => {
+                let (scaled, limit) =
+                    (f64::from(f32::from_bits(word)) * greatest(bits), 1 << (bits - 1));
+                ((scaled + 0.5f64.copysign(scaled)) as i32).clamp(-limit, limit - 1)
             }
             Self::Float { peak } => {
                 let mantissa = word % (1 << MANTISSA_BITS) + (1 << MANTISSA_BITS);
@@ -80,6 +105,7 @@ impl Encoding {
     pub fn word(self, sample: i32) -> u32 {
         match self {
             Self::Integer { offset, .. } => sample as u32 ^ offset,
+            Self::Fraction { bits } => ((f64::from(sample) / greatest(bits)) as f32).to_bits(),
             Self::Float { .. } if sample == 0 => 0,
             Self::Float { peak } => {
                 let unscaled = exponent(1f32.to_bits()) + MANTISSA_BITS;

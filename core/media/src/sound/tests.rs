@@ -78,11 +78,13 @@ fn a_channel_that_follows_another_costs_its_difference() {
 fn low_zeros_floats_of_integers_silence_and_twins_cost_nothing() {
     let samples = resonance(300.0);
     let each = || samples.iter().copied();
-    let floats = each().map(|sample| (sample as f32 / 32768.0).to_bits() as i32);
+    let floats = |one: f32| each().map(move |sample| (sample as f32 / one).to_bits() as i32);
     let others = [
         bits(&FAST, Element::I32, 1, each().map(|sample| sample << 16)),
         bits(&FAST, Element::U16, 1, each().map(|sample| sample + 32768)),
-        bits(&FAST, Element::F32, 1, floats),
+        bits(&FAST, Element::F32, 1, floats(32768.0)),
+        bits(&FAST, Element::F32, 1, floats(32767.0)),
+        bits(&FAST, Element::F32, 1, floats(1.0)),
         bits(&FAST, Element::I16, 1, each().chain([0; 5 * COUNT])),
         bits(&FAST, Element::I16, 2, each().flat_map(|sample| [sample, 0])),
         bits(&FAST, Element::I16, 2, each().flat_map(|sample| [sample; 2])),

@@ -11,6 +11,14 @@ pub fn await_request() {
     IS_AWAITED.store(true, SeqCst);
 }
 
+/// Lets no such signal cut `work` short. The job must run on one thread, and then watch [`request`].
+pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
+    let before = IS_AWAITED.swap(true, SeqCst);
+    let result = work();
+    IS_AWAITED.store(before, SeqCst);
+    result
+}
+
 /// Leaves `signal` to the job, and returns whether it will see to it. It takes only one, so a second
 /// signal ends a job that is stuck. A signal handler may call this.
 pub fn hand_over(signal: i32) -> bool {

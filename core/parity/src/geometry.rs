@@ -12,6 +12,10 @@ pub const CHECK_LEN: usize = 4;
 const TABLE_REDUNDANCY: usize = 3;
 /// With fewer, a damaged packet would leave nothing to say what it was.
 const MIN_PACKETS: usize = 2;
+/// With more shards for each packet, the table's own shards would be too long to code.
+const MAX_SHARDS_PER_PACKET: usize = 200;
+pub const MAX_TABLE_SHARD_LEN: usize =
+    (MAX_SHARDS_PER_PACKET * TABLE_REDUNDANCY * CHECK_LEN).next_multiple_of(LINE_LEN);
 /// Below this length the table would add more than a tenth to parity of 5%, so shards are shorter
 /// only if there would be fewer than [`FEW_SHARDS`].
 const THRIFTY_SHARD_LEN: usize = 2 << 10;
@@ -51,6 +55,7 @@ impl Geometry {
         (LINE_LEN..=MAX_SHARD_LEN).contains(&self.shard_len)
             && (1..=MAX_SHARDS).contains(&self.shards())
             && (MIN_PACKETS..=self.order).contains(&self.packets)
+            && self.shards() <= self.packets * MAX_SHARDS_PER_PACKET
             && self.order <= self.shards().next_power_of_two().clamp(MIN_PACKETS, MAX_ORDER)
     }
 

@@ -3,7 +3,7 @@
 //! Its body is masked, with a salt for which no magic appears in it. Parity of a short or sparse span
 //! would otherwise repeat that span's headers, and recovery would take them for frames.
 
-use crate::geometry::{CHECK_LEN, Geometry, MAX_SHARD_LEN, MAX_SHARDS};
+use crate::geometry::{Geometry, MAX_SHARD_LEN, MAX_TABLE_SHARD_LEN};
 use alloc::vec::Vec;
 use ctxcomp_base::Result;
 use memchr::memmem;
@@ -16,7 +16,7 @@ const FRAMING_LEN: usize = 8;
 /// Those, the salt and the check.
 const UNMASKED_LEN: usize = FRAMING_LEN + 9;
 const FIELDS_LEN: usize = 26;
-pub const MAX_LEN: usize = UNMASKED_LEN + FIELDS_LEN + MAX_SHARD_LEN + MAX_SHARDS * CHECK_LEN;
+pub const MAX_LEN: usize = UNMASKED_LEN + FIELDS_LEN + MAX_SHARD_LEN + MAX_TABLE_SHARD_LEN;
 
 /// What all packets of a set say alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -46,10 +46,10 @@ fn each_frame_is_mended_by_its_own_parity() {
 
 #[test]
 fn the_parity_of_a_file_inside_the_content_is_not_the_streams() {
-    let inner = compress(&noise(30_000, 256), &options("tiny:parity=5")).unwrap();
+    let inner = compress(&noise(20_000, 256), &options("tiny:parity=5")).unwrap();
     // Format 1 stores these blocks as they are, with its own headers between them.
-    let outer = compress(&inner, &options("tiny:block=4K")).unwrap();
-    assert!(outer.ends_with(&inner[inner.len() - 500..]));
+    let outer = compress(&inner, &options("adsm:block=8K")).unwrap();
+    assert!(outer.ends_with(&inner[inner.len() - 1500..]));
     let found = scrub(Cursor::new(&outer), &Options::new()).unwrap();
     assert!(found.is_sound() && found.margin.is_none(), "{found:?}");
     assert_eq!(repaired(&outer).unwrap(), outer);

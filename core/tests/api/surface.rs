@@ -164,3 +164,15 @@ released! {
     repair => fn(File, &Options) -> io::Result<Option<Repair>>;
     |repair| (repair.keep, repair.ending) => fn(Repair) -> (u64, Bytes);
 }
+
+// Parity, since version 1.2
+released! {
+    Spec::parity => fn(&Spec) -> u8;
+    Spec::with_parity => fn(&Spec, u8) -> Result<Spec>;
+    |found| (found.repairable, found.margin) => fn(Scrub) -> (bool, Option<u64>);
+    parity::write => fn(File, u8, &Options, File) -> io::Result<()>;
+    [parity::repair, parity::Repaired::new] => [fn(File, &Options) -> io::Result<parity::Repaired<File>>; 2];
+    parity::Repaired::mended_len => fn(&parity::Repaired<File>) -> u64;
+    parity::Repaired::margin => fn(&parity::Repaired<File>) -> Option<u64>;
+    parity::Repaired::into_inner => fn(parity::Repaired<File>) -> File;
+}

@@ -64,12 +64,11 @@ pub fn append_to(path: &Path, input: &Input, percent: u8, options: &Options) -> 
     output.go_to_end(None)?;
     let file = File::open(path).map_err(failed)?;
     let read = file.metadata().map_err(failed)?.len();
-    stop::await_request();
     signals::watch();
-    let added = write(&file, &input.name, percent, options, &mut |bytes| output.write(bytes));
-    if added.is_err() {
-        output.go_to_end(Some(read))?;
-    }
+    let added = stop::deferred(|| {
+        let added = write(&file, &input.name, percent, options, &mut |bytes| output.write(bytes));
+        added.or_else(|failure| output.go_to_end(Some(read)).and(Err(failure)))
+    });
     // Only its owner may set a file's time.
     let _ = output.existing().zip(modified).map(|(file, time)| file.set_modified(time));
     output.commit(true)?;

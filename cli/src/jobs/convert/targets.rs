@@ -79,9 +79,8 @@ pub fn are_independent(sources: &[Source], targets: &[Target]) -> bool {
     let mut seen = HashSet::new();
     let mut is_new = |path: &Path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.into()));
     sources.iter().zip(targets).all(|(source, target)| match target {
-        Target::Given(_) => false,
+        Target::Given(_) | Target::Itself => false,
         Target::Own(path) => is_new(&source.path) && is_new(path),
-        Target::Itself => is_new(&source.path),
         Target::Skipped | Target::Refused(_) => true,
     })
 }

@@ -1,4 +1,4 @@
-"""Measure PNG files beside cjxl and cwebp, or train the networks that the coders of pixels start from.
+"""Measure PNG files beside cjxl and cwebp, or train the networks of the coders of pixels.
 
 The pictures are fetched into FOLDER once. No picture that is measured is trained on. Needs cjxl,
 cwebp, Netpbm and NumPy.
@@ -13,7 +13,7 @@ import numpy as np
 from data import Archive, output
 from numpy.typing import NDArray
 from report import publish, table
-from runner import MB, ROOT, Compressor, model, read_folder, require, round_trip, total
+from runner import MB, ROOT, model, read_folder, require, round_trip, total
 
 PAGE = ROOT / "docs/pictures.md"
 LEVELS = ("turbo", "fast", "balanced", "max")
@@ -92,7 +92,7 @@ def middle(pixels: Pixels, width: int) -> Pixels:
 
 
 def train(archive: Archive, folder: Path) -> None:
-    """Each photograph is also taken at half its size, in grey, and in deep grey as a scan has it."""
+    """Each photograph is also taken at half its size, in grey, and in 10-bit grey like a scan."""
     photographs, drawings = folder / "photographs", folder / "drawings"
     for each in photographs, drawings:
         each.mkdir(parents=True, exist_ok=True)
@@ -118,10 +118,11 @@ def peer_size(command: str, content: bytes) -> int:
         return files["OUT"].stat().st_size
 
 
-def our_row(compressor: Compressor, kinds: list[list[bytes]]) -> list[str]:
+def our_row(level: str, kinds: list[list[bytes]]) -> list[str]:
+    compressor = model(f"{level}:unpack=on")
     totals = [total(round_trip(compressor, content) for content in files) for files in kinds]
     speeds = (f"{each.original / MB / each.decompress.cpu:.1f}" for each in totals[:2])
-    return [f"`{compressor.name}`", *(f"{each.size:,}" for each in totals), " and ".join(speeds)]
+    return [f"`{level}`", *(f"{each.size:,}" for each in totals), " and ".join(speeds)]
 
 
 def main() -> None:
@@ -147,7 +148,7 @@ def main() -> None:
     for name, command in PEERS.items():
         sizes = (sum(peer_size(command, content) for content in files) for files in kinds)
         rows.append([f"`{name}`", *(f"{size:,}" for size in sizes), ""])
-    rows += [our_row(model(level), kinds) for level in LEVELS]
+    rows += [our_row(level, kinds) for level in LEVELS]
     text = table(["Bytes", *HELD_OUT, "MB of PNG restored a second"], rows)
     print(text)
     if arguments.publish:

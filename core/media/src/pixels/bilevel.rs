@@ -4,7 +4,7 @@
 //! which the largest recognise whole letters. A byte amid blank paper takes one decision.
 
 use super::levels::Gamut;
-use super::mixer::{WeightSet, mix};
+use super::mixer::{BIAS, WeightSet, mix};
 use super::model::PixelModel;
 use super::raster::Pixel;
 use super::rows::{REACH, RecentRows};
@@ -86,7 +86,7 @@ impl<const USED: usize> Bilevel<USED> {
                 (inputs[index], seen) =
                     (counter.trusted_logit(), 2 * seen + usize::from(counter.count() > 2));
             }
-            inputs[INPUTS - 1] = 0.3;
+            inputs[INPUTS - 1] = BIAS;
             let nearest = (neighbours >> (ROW_BITS + 2) & 14 | left & 1) as usize;
             let statistics = &mut *self.statistics;
             let sets = [

@@ -22,7 +22,9 @@ pub struct Canvas {
 impl Canvas {
     /// It holds the levels of the latest extent, and those of the next as found and as coded.
     pub fn memory(raster: &Raster) -> u64 {
-        RecentRows::memory(raster.width) + 3 * Gamut::memory(raster)
+        let larger = RecentRows::memory(raster.width).max(3 * Gamut::memory(raster));
+        // The rows keep their room when a narrower picture with more levels follows.
+        larger + larger.min(3 * Gamut::MAX_MEMORY)
     }
 
     pub fn new() -> Result<Self> {

@@ -26,63 +26,107 @@ pub fn memory(raster: &Raster) -> u64 {
     ((raster.channels as u64) << raster.depth).max(4 << SEEN_BITS)
 }
 
-/// Whether the pixels recur exactly, as in a drawing, rather than roughly, as in a photograph.
-///
-/// It weighs each pixel of a sample by the bits that a simple predictor would spend on it, and finds
-/// the share of those that repeat a neighbour or an earlier pair of steps.
+/// Finds whether the pixels recur exactly, as in a drawing, or roughly, as in a photograph.
 pub fn genre(excerpt: &Excerpt<'_>) -> Result<Genre> {
     /// One band of rows in so many is looked at, in an extent that has enough.
     const BAND_STRIDE: usize = 4;
     const BAND_BYTES: usize = 32 << 10;
-    /// In a drawing at least one bit in so many is a repeat.
-    const DRAWING_SHARE: u64 = 8;
-    /// Cheaper pixels repeat by chance.
-    const MIN_TELLING_BITS: u64 = 4;
+    const ICON_BYTES: usize = 4096;
     let Excerpt { raster, bytes, .. } = excerpt;
     if raster.is_bilevel {
         return Ok(Genre::Bilevel);
     }
-    let is_too_small = bytes.len() < 4096;
-    if raster.is_indexed || (is_too_small && raster.depth == 8) {
+    if raster.is_indexed || (bytes.len() <= ICON_BYTES && raster.depth == 8) {
         return Ok(Genre::Drawing);
     }
-    // RecentRows that are too long to have one above in the extent are compared with themselves.
+    // Rows that are too long to have one above in the extent are compared with themselves.
     let distance =
         if bytes.len() >= 2 * raster.row_bytes { raster.row_bytes } else { 2 * raster.pixel_bytes };
-    let mut seen = Table::<u32>::new(1 << SEEN_BITS)?;
     let (mut row, mut above) = ([0; Raster::MAX_SPAN], [0; Raster::MAX_SPAN]);
-    let (mut all_bits, mut repeated_bits) = (0u64, 0u64);
+    let mut evidence = SquareCounts::new(raster)?;
     for span in excerpt.spans().filter(|span| span.column.is_some()) {
-        let is_sampled = (span.bytes.start / BAND_BYTES).is_multiple_of(BAND_STRIDE);
-        let Some(start) = span.bytes.start.checked_sub(distance) else { continue };
-        if !is_sampled && bytes.len() > 2 * BAND_STRIDE * BAND_BYTES {
+        let is_sampled = (span.bytes.start / BAND_BYTES).is_multiple_of(BAND_STRIDE)
+            || bytes.len() <= 2 * BAND_STRIDE * BAND_BYTES;
+        let Some(start) = span.bytes.start.checked_sub(distance).filter(|_| is_sampled) else {
             continue;
-        }
+        };
         let len = raster.pixels_in(span.bytes.len());
         raster.load(&bytes[span.bytes], &mut row[..len]);
         raster.load(&bytes[start..], &mut above[..len]);
-        for (pair, upper) in row[..len].windows(2).zip(above.windows(2)) {
-            let [left, pixel, corner, up] = [pair[0], pair[1], upper[0], upper[1]];
-            if pixel == left && up == corner {
-                continue;
-            }
-            let bits_of = |channel| {
-                let [left, here, corner, up] =
-                    [left, pixel, corner, up].map(|pixel| i32::from(channel_of(pixel, channel)));
-                let error = here - (left + up - corner).clamp(left.min(up), left.max(up));
-                let slope = (left - corner).abs().max((up - corner).abs());
-                u64::from((1 + 2 * error.unsigned_abs() + slope as u32 / 4).ilog2())
-            };
-            let bits: u64 = (0..raster.channels).map(bits_of).sum();
-            let key = hash(hash(left, pixel), hash(corner, up));
-            let check =
-                core::mem::replace(&mut seen[(key >> (64 - SEEN_BITS)) as usize], key as u32);
-            let is_repeat = check == key as u32 || pixel == left || pixel == up;
-            all_bits += bits;
-            repeated_bits += if is_repeat && bits >= MIN_TELLING_BITS { bits } else { 0 };
+        for (lower, upper) in row[..len].windows(2).zip(above.windows(2)) {
+            evidence.count([upper[0], upper[1], lower[0], lower[1]]);
         }
     }
-    Ok(if repeated_bits * DRAWING_SHARE >= all_bits { Genre::Drawing } else { Genre::Photograph })
+    Ok(if evidence.suggests_drawing() { Genre::Drawing } else { Genre::Photograph })
+}
+
+/// What a sample of squares of four pixels shows.
+struct SquareCounts {
+    channels: usize,
+    /// The least step between neighbours, which is large where samples were widened to 16 bits.
+    step: u32,
+    /// The hashes of recent squares.
+    seen: Table<u32>,
+    /// All squares, those with a change along a row, and those of these whose last colour is new in them.
+    squares: u64,
+    changing: u64,
+    blended: u64,
+    /// What a simple predictor would spend on their last pixels, and on those of them that are repeats.
+    bits: u64,
+    repeated_bits: u64,
+}
+
+impl SquareCounts {
+    fn new(raster: &Raster) -> Result<Self> {
+        let (channels, seen) = (raster.channels, Table::new(1 << SEEN_BITS)?);
+        let step = if raster.depth == 16 { 257 } else { 1 };
+        Ok(Self {
+            channels,
+            step,
+            seen,
+            squares: 0,
+            changing: 0,
+            blended: 0,
+            bits: 0,
+            repeated_bits: 0,
+        })
+    }
+
+    fn count(&mut self, square @ [corner, up, left, pixel]: [Pixel; 4]) {
+        /// Cheaper pixels repeat by chance.
+        const MIN_TELLING_BITS: u64 = 4;
+        self.squares += 1;
+        if pixel == left && up == corner {
+            return;
+        }
+        let mut bits = 0;
+        for channel in 0..self.channels {
+            let [corner, up, left, here] =
+                square.map(|pixel| i32::from(channel_of(pixel, channel)));
+            if here != left {
+                self.step = self.step.min(here.abs_diff(left));
+            }
+            let error = here.abs_diff((left + up - corner).clamp(left.min(up), left.max(up)));
+            let slope = left.abs_diff(corner).max(up.abs_diff(corner));
+            bits += u64::from((1 + (2 * error + slope / 4) / self.step).ilog2());
+        }
+        let key = hash(hash(left, pixel), hash(corner, up));
+        let check =
+            core::mem::replace(&mut self.seen[(key >> (64 - SEEN_BITS)) as usize], key as u32);
+        let is_blend = pixel != left && pixel != up;
+        self.changing += 1;
+        self.blended += u64::from(is_blend);
+        self.bits += bits;
+        if (check == key as u32 || !is_blend) && bits >= MIN_TELLING_BITS {
+            self.repeated_bits += bits;
+        }
+    }
+
+    /// Either many of the bits are repeats, or it is like a map of labels: flat, with sharp edges.
+    fn suggests_drawing(&self) -> bool {
+        let is_map = 8 * self.changing <= self.squares && 4 * self.blended <= self.changing;
+        is_map || 8 * self.repeated_bits >= self.bits
+    }
 }
 
 /// Finds the levels. A drawing's model learns exact values, so they are only ranked if they are wide.
@@ -128,7 +172,7 @@ fn levels(counts: &[u8], keeps_values: bool) -> Result<ChannelLevels> {
     let is_signed = counts.len() > 1 << 8 && 2 * signed.0 < unsigned.0;
     let (top, low) = if is_signed { signed } else { unsigned };
     if keeps_values && top > 0 {
-        return Ok(ChannelLevels::dense(0, (counts.len() - 1) as u16));
+        return Ok(ChannelLevels::dense(0, ((low + top + 1).next_power_of_two() - 1) as u16));
     }
     let frequent = counts.windows(2).filter(|pair| pair[0] >= FREQUENT);
     let (all, lonely) =

@@ -116,6 +116,8 @@ impl Gaps {
 pub struct Gamut(pub [ChannelLevels; MAX_CHANNELS]);
 
 impl Gamut {
+    pub const MAX_MEMORY: u64 = (4 * MAX_CHANNELS as u64) << 16;
+
     pub fn memory(raster: &Raster) -> u64 {
         (4 * raster.channels as u64) << raster.depth
     }

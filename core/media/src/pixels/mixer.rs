@@ -5,6 +5,8 @@ use bytemuck::Zeroable;
 use ctxcomp_base::coder::Coder;
 use ctxcomp_base::coder::logistic::{LOGIT_ONE, squash};
 
+/// The input that is always there.
+pub const BIAS: f32 = 0.3;
 const FINAL_RATE: f32 = 0.002;
 /// A new set learns faster by this much, and by half as much after `WARM_UP` updates.
 const BOOST: f32 = 0.014;

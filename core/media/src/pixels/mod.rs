@@ -14,6 +14,7 @@ mod bilevel;
 mod canvas;
 mod drawing;
 mod efforts;
+mod features;
 mod fit;
 mod floats;
 mod inspect;

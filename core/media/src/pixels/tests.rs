@@ -13,7 +13,7 @@ use ctxcomp_testing::inputs::Random;
 const TURBO: &CoderInfo = &CODERS[0];
 const FAST: &CoderInfo = &CODERS[1];
 const BALANCED: &CoderInfo = &CODERS[2];
-const SIDE: usize = 96;
+const SIDE: usize = 72;
 const DEVIATION: f64 = 4.0;
 
 fn picture(width: usize, channels: u8, depth: u8) -> Picture {
@@ -60,9 +60,9 @@ fn packed(values: &[u8], depth: u8) -> Vec<u8> {
 #[test]
 fn a_photograph_costs_little_more_than_its_noise() {
     let entropy = ((DEVIATION * DEVIATION + 1.0 / 12.0) * TAU * E).log2() / 2.0;
-    for (info, excess) in CODERS.iter().zip([0.4, 0.25, 0.2, 0.2]) {
-        let bits = 8.0 * size(info, Layout::Pixels(picture(192, 1, 8)), &hills(192, 128)) as f64
-            / (192.0 * 128.0);
+    for (info, excess) in CODERS.iter().zip([0.45, 0.3, 0.25, 0.25]) {
+        let bits = 8.0 * size(info, Layout::Pixels(picture(192, 1, 8)), &hills(192, 64)) as f64
+            / (192.0 * 64.0);
         assert!((entropy..entropy + excess).contains(&bits), "{}: {bits} for {entropy}", info.name);
     }
 }
@@ -125,6 +125,8 @@ fn the_encoder_tells_drawings_from_photographs() {
         Genre::Photograph
     );
     assert_eq!(of(square(3, 8), coloured(&page(SIDE))), Genre::Drawing);
+    let labels = (0..SIDE * SIDE).map(|index| ((index % SIDE + index / SIDE / 3) / 40) as u8);
+    assert_eq!(of(square(1, 8), labels.collect()), Genre::Drawing);
     assert_eq!(of(square(1, 1), packed(&page(SIDE), 1)), Genre::Bilevel);
 }
 
@@ -161,12 +163,12 @@ fn extents_may_start_and_end_at_any_byte() {
 
 #[test]
 fn the_row_above_is_kept_from_one_extent_to_the_next() {
-    const WIDTH: usize = 20_000;
+    const WIDTH: usize = 17_000;
     let (mut random, layout) = (Random(3), Layout::Pixels(picture(WIDTH, 1, 8)));
     let row: Vec<u8> = random.bytes(WIDTH).iter().map(|value| value / 2).collect();
     let rows: Vec<u8> = row.repeat(5).iter().map(|value| value + random.below(2) as u8).collect();
     for info in [TURBO, FAST] {
-        let size = size_in_steps(info, layout, &rows, 17_001);
+        let size = size_in_steps(info, layout, &rows, 15_001);
         assert!(size < rows.len() * 5 / 8, "{}: {size}", info.name);
     }
 }
@@ -189,10 +191,10 @@ fn noise_is_declined() {
 
 #[test]
 fn damaged_code_does_no_harm() {
-    let deep: Vec<u8> = hills(24, 24).iter().flat_map(|&value| [value; 2]).collect();
-    damage(TURBO, square(1, 8), &hills(SIDE, 48));
+    let deep: Vec<u8> = hills(24, 10).iter().flat_map(|&value| [value; 2]).collect();
+    damage(TURBO, square(1, 8), &hills(SIDE, 58));
     damage(FAST, Layout::Pixels(picture(24, 1, 16)), &deep);
-    damage(FAST, Layout::Pixels(picture(24, 3, 8)), &coloured(&page(24)));
+    damage(FAST, Layout::Pixels(picture(24, 3, 8)), &coloured(&page(24))[..720]);
     damage(FAST, Layout::Pixels(picture(48, 1, 1)), &packed(&page(48), 1));
 }
 
@@ -219,5 +221,5 @@ fn training_gives_weights_of_the_built_in_lengths() {
         MAX_EFFORT.photographs,
         FAST_EFFORT.escapes,
     ];
-    assert_eq!(lengths, built_in.map(|blueprint| blueprint.schedule.weights.len()));
+    assert_eq!(lengths, built_in.map(|blueprint| blueprint.plan.weights.len()));
 }

@@ -34,7 +34,7 @@ fn weights(mut effort: PixelEffort, genre: Genre, examples: &[Example]) -> Resul
     const FIRST_RATE: f32 = 0.004;
     let bands = BANDS_PER_PICTURE * examples.len() as u64;
     for blueprint in [&mut effort.photographs, &mut effort.escapes] {
-        (blueprint.schedule.weights, blueprint.schedule.network_stride) = (&[], 1);
+        (blueprint.plan.weights, blueprint.plan.network_stride) = (&[], 1);
     }
     let (mut coder, never, mut stored) =
         (FastPixels::new(effort)?, Interrupt::default(), Vec::new());
@@ -55,7 +55,7 @@ fn weights(mut effort: PixelEffort, genre: Genre, examples: &[Example]) -> Resul
             &never,
         )?;
         let rate = FIRST_RATE * (1.0 - band as f32 / bands as f32);
-        let escapes = coder.drawing.as_mut().map(|drawing| &mut drawing.escape.predictor);
+        let escapes = coder.drawing.as_mut().map(|drawing| &mut drawing.closer.speller.predictor);
         if let Some(predictor) =
             escapes.or(coder.photograph.as_mut().map(|model| &mut model.predictor))
         {

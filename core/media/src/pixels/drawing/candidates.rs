@@ -3,9 +3,10 @@
 //! Each context has a slot with the last three colours that came after it. Whether a candidate is
 //! right is one binary decision, for which a logistic mixer weighs what every context says of it.
 
-use super::super::mixer::{WeightSet, mix};
+use super::super::mixer::{BIAS, WeightSet, mix};
 use super::super::raster::Pixel;
 use super::super::rows::{N, NE, NEE, NN, NW, W, WW};
+use super::bits;
 use super::history::{ColourHistory, Id, Patch, PatchMatcher, id_of, place_of};
 use alloc::boxed::Box;
 use bytemuck::Zeroable;
@@ -65,13 +66,72 @@ struct OfferTally {
 #[derive(Zeroable)]
 struct OfferStatistics<const INPUTS: usize> {
     /// By a slot's state, the candidate's place in it, and how many of its first two were refused.
-    by_slot: [[[[Counter; 3]; 4]; STATES]; MAX_CONTEXTS],
+    by_slot: [[Counter; STATES * 4 * 3]; MAX_CONTEXTS],
     by_match: [[[[Counter; 3]; 4]; 8]; 8],
     /// By which neighbours have the candidate's colour, and which have each other's.
     by_pattern: [[Counter; 1 << 11]; 2],
     by_recent_turns: [[Counter; 1 << 8]; TURNS],
     weights_by_turn: [[WeightSet<INPUTS>; MAX_CONTEXTS + 1]; TURNS],
     weights_by_match: [[WeightSet<INPUTS>; 3]; 8],
+}
+
+/// The offers for one pixel.
+struct Round<const CONTEXTS: usize> {
+    slots: [ColourSlot; CONTEXTS],
+    /// How many of the largest contexts are new.
+    empty_slots: usize,
+    /// The candidates that were wrong. The first also fills the unused places.
+    refused: [Id; MAX_OFFERS],
+    offers: usize,
+    /// For each slot, a bit for each of its first two colours that was wrong.
+    refused_places: [usize; CONTEXTS],
+}
+
+impl<const CONTEXTS: usize> Round<CONTEXTS> {
+    #[inline(always)]
+    fn new(slots: [ColourSlot; CONTEXTS]) -> Self {
+        let empty_slots = slots.iter().take_while(|slot| slot.state == 0).count();
+        Self { slots, empty_slots, refused: [0; _], offers: 0, refused_places: [0; _] }
+    }
+
+    /// The candidates, the likeliest first, and their number. Some come more than once.
+    #[inline(always)]
+    fn queue(&self, around: &Surroundings<'_>) -> ([Id; 3 * MAX_CONTEXTS + 6], usize) {
+        /// A match that is less unlike than these comes first, or after the slots' latest colours.
+        const UNLIKENESS: [usize; 2] = [3, 6];
+        let (mut queue, mut queued) = ([0; _], 0);
+        let mut enqueue = |id, is_wanted: bool| {
+            queue[queued] = id;
+            queued += usize::from(is_wanted);
+        };
+        enqueue(around.matched, around.matcher.unlikeness < UNLIKENESS[0]);
+        self.slots.iter().for_each(|slot| enqueue(slot.ids[0], slot.state > 0));
+        enqueue(around.matched, around.matcher.unlikeness < UNLIKENESS[1]);
+        for id in [around.patch.at(W), around.patch.at(N), id_of(around.sloped)] {
+            enqueue(id, true);
+        }
+        for place in 1..3 {
+            self.slots.iter().for_each(|slot| enqueue(slot.ids[place], slot.state % 4 > 0));
+        }
+        (queue, queued)
+    }
+
+    #[inline(always)]
+    fn has_refused(&self, id: Id) -> bool {
+        self.offers > 0 && self.refused.iter().fold(false, |found, &other| found | (other == id))
+    }
+
+    #[inline(always)]
+    fn refuse(&mut self, id: Id) {
+        if self.offers == 0 {
+            self.refused.fill(id);
+        }
+        self.refused[self.offers] = id;
+        self.offers += 1;
+        for (places, slot) in self.refused_places.iter_mut().zip(&self.slots) {
+            *places |= bits([slot.ids[1] == id, slot.ids[0] == id]);
+        }
+    }
 }
 
 /// `INPUTS` is twice `CONTEXTS`, and 4 or 6.
@@ -116,7 +176,7 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Candidates<CONTEXTS, INPUTS> {
 
     /// Hashes the next pixel's contexts, the largest first, and starts loading their slots.
     #[inline(always)]
-    pub fn prepare(&mut self, patch: &Patch, [whole, near]: [u64; 2]) {
+    pub fn prepare(&mut self, patch: &Patch, near: u64, whole: u64) {
         let at = |offset| u64::from(patch.at(offset));
         let four = hash(4, patch.word(NW, 3) << 16 | at(W));
         let six = hash(four, at(WW) << 16 | at(NN));
@@ -142,123 +202,101 @@ impl<const CONTEXTS: usize, const INPUTS: usize> Candidates<CONTEXTS, INPUTS> {
         around: &Surroundings<'_>,
         pixel: Pixel,
     ) -> Option<Pixel> {
-        let &Surroundings { history, matcher, patch, matched, .. } = around;
-        let contexts = self.contexts;
-        let mut slots = [ColourSlot::zeroed(); CONTEXTS];
-        for index in 0..CONTEXTS {
-            let (slot, check) =
-                (self.slots.at_mut(place_of(contexts[index])), (contexts[index] >> 32) as u8);
-            if slot.check != check {
-                *slot = ColourSlot { check, ..ColourSlot::zeroed() };
-            }
-            slots[index] = *slot;
-        }
-        let empty = slots.iter().take_while(|slot| slot.state == 0).count();
-        let neighbours = [
-            patch.at(W),
-            patch.at(N),
-            patch.at(NW),
-            patch.at(NE),
-            patch.at(WW),
-            patch.at(NN),
-            patch.at(NEE),
-        ];
-        let sloped = id_of(around.sloped);
-        let [left, above, corner, ahead, ..] = neighbours;
-        let edges = bits([left == corner, above == corner, above == ahead]);
-
-        let (mut queue, mut queued) = ([0; 3 * MAX_CONTEXTS + 6], 0);
-        let mut enqueue = |id, is_wanted: bool| {
-            queue[queued] = id;
-            queued += usize::from(is_wanted);
-        };
-        enqueue(matched, matcher.unlikeness < 3);
-        slots.iter().for_each(|slot| enqueue(slot.ids[0], slot.state > 0));
-        enqueue(matched, matcher.unlikeness < 6);
-        [left, above, sloped].into_iter().for_each(|id| enqueue(id, true));
-        for place in 1..3 {
-            slots.iter().for_each(|slot| enqueue(slot.ids[place], slot.state % 4 > 0));
-        }
-
-        let (mut offered, mut offers) = ([around.refused.unwrap_or(queue[0]); MAX_OFFERS], 0);
-        let (mut refusals, mut match_refused) = ([0; CONTEXTS], false);
-        let colour = |id| if id == sloped { around.sloped } else { history.colour(id) };
-        let mut refuse = |id: Id, refusals: &mut [usize; CONTEXTS]| {
-            for (refusals, slot) in refusals.iter_mut().zip(&slots) {
-                *refusals |= usize::from(slot.ids[0] == id) | usize::from(slot.ids[1] == id) << 1;
-            }
-            match_refused |= matched == id;
-            match_refused
-        };
-        let mut match_is_out = false;
+        let mut round = Round::new(self.claim_slots());
         if let Some(id) = around.refused {
-            (match_is_out, offers) = (refuse(id, &mut refusals), 1);
+            round.refuse(id);
         }
+        let ((queue, queued), sloped) = (round.queue(around), id_of(around.sloped));
         for &id in &queue[..queued] {
-            if offers > 0 && offered.iter().fold(false, |found, &other| found | (other == id)) {
+            if round.has_refused(id) {
                 continue;
             }
-            let (turn, statistics) = (offers.min(TURNS - 1), &mut *self.statistics);
-            let is = neighbours.map(|neighbour| neighbour == id);
-            let pattern = (bits(is) << 1 | usize::from(id == sloped)) << 3 | edges;
-            let verdict = if match_is_out { 2 } else { usize::from(id == matched) };
-            let misses = matcher.misses as usize % 4;
-            let streak = ((matcher.streak + 1).ilog2() as usize).min(7);
-            let recent = usize::from(self.recent_turns);
-            let mut inputs = [0.0; INPUTS];
-
-            let (mut tallies, mut cases) = ([0; CONTEXTS], [(0, 0, 0); CONTEXTS]);
-            let own = u64::from(id) << 1 | u64::from(offers == 0);
-            for index in 0..CONTEXTS {
-                let slot = &slots[index];
-                let refused = [0, 1, 0, 2][refusals[index] % 4];
-                let case = (usize::from(slot.state) % STATES, slot.place(id) % 4, refused);
-                inputs[index] = statistics.by_slot[index][case.0][case.1][case.2].trusted_logit();
-                cases[index] = case;
-                tallies[index] = claim(&mut self.tallies, contexts[index], own);
-                inputs[CONTEXTS + index] = self.tallies.at(tallies[index]).counter.trusted_logit();
+            let colour = if id == sloped { around.sloped } else { around.history.colour(id) };
+            if self.offer(coder, around, &round, id, colour == pixel) {
+                self.recent_turns = self.recent_turns << 2 | round.offers.min(2) as u8;
+                return Some(colour);
             }
-            let anywhere =
-                claim(&mut self.tallies, hash(own, bits([is[0], is[1], is[2], is[3]]) as u64), 0);
-            let mut others = [
-                &mut self.tallies.at_mut(anywhere).counter,
-                &mut statistics.by_match[matcher.unlikeness][streak][misses][verdict],
-                &mut statistics.by_pattern[usize::from(offers == 0)][pattern],
-                &mut statistics.by_recent_turns[turn][recent],
-            ];
-            for (input, counter) in inputs[2 * CONTEXTS..].iter_mut().zip(&others) {
-                *input = counter.trusted_logit();
-            }
-            if INPUTS > 2 * CONTEXTS + others.len() {
-                (inputs[INPUTS - 2], inputs[INPUTS - 1]) = (0.3, 0.1 * offers as f32);
-            }
-            let sets = [
-                &mut statistics.weights_by_turn[turn][empty],
-                &mut statistics.weights_by_match[matcher.unlikeness][verdict],
-            ];
-            let is_right =
-                mix(coder, &[2.0 / INPUTS as f32; INPUTS], sets, &inputs, colour(id) == pixel);
-
-            others.iter_mut().for_each(|counter| counter.update(is_right, MAX_COUNT));
-            for (index, case) in cases.into_iter().enumerate() {
-                statistics.by_slot[index][case.0][case.1][case.2].update(is_right, MAX_COUNT);
-                self.tallies.at_mut(tallies[index]).counter.update(is_right, TALLY_LIMIT);
-            }
-            if is_right {
-                self.recent_turns = self.recent_turns << 2 | turn.min(2) as u8;
-                return Some(colour(id));
-            }
-            if offers == 0 {
-                offered = [id; MAX_OFFERS];
-            }
-            (offered[offers], match_is_out) = (id, refuse(id, &mut refusals));
-            offers += 1;
-            if offers >= around.max_offers {
+            round.refuse(id);
+            if round.offers >= around.max_offers {
                 break;
             }
         }
         self.recent_turns = self.recent_turns << 2 | 3;
         None
+    }
+
+    /// The slots of the present contexts. Any that another context had is emptied.
+    #[inline(always)]
+    fn claim_slots(&mut self) -> [ColourSlot; CONTEXTS] {
+        let mut slots = [ColourSlot::zeroed(); CONTEXTS];
+        for (copy, context) in slots.iter_mut().zip(self.contexts) {
+            let (slot, check) = (self.slots.at_mut(place_of(context)), (context >> 32) as u8);
+            if slot.check != check {
+                *slot = ColourSlot { check, ..ColourSlot::zeroed() };
+            }
+            *copy = *slot;
+        }
+        slots
+    }
+
+    /// Codes whether a candidate is right.
+    #[inline(always)]
+    fn offer(
+        &mut self,
+        coder: &mut impl Coder,
+        around: &Surroundings<'_>,
+        round: &Round<CONTEXTS>,
+        id: Id,
+        is_right: bool,
+    ) -> bool {
+        let (&Surroundings { matcher, patch, matched, .. }, statistics) =
+            (around, &mut *self.statistics);
+        let (is_first, turn) = (round.offers == 0, round.offers.min(TURNS - 1));
+        let (mut inputs, candidate) = ([0.0; INPUTS], u64::from(id) << 1 | u64::from(is_first));
+
+        let (mut tallies, mut cases) = ([0; CONTEXTS], [0; CONTEXTS]);
+        for (index, slot) in round.slots.iter().enumerate() {
+            let refused = [0, 1, 0, 2][round.refused_places[index] % 4];
+            cases[index] =
+                ((usize::from(slot.state) % STATES * 4) + slot.place(id) % 4) * 3 + refused;
+            inputs[index] = statistics.by_slot[index][cases[index]].trusted_logit();
+            tallies[index] = claim(&mut self.tallies, self.contexts[index], candidate);
+            inputs[CONTEXTS + index] = self.tallies.at(tallies[index]).counter.trusted_logit();
+        }
+
+        let (has, alike) = (|offset| patch.at(offset) == id, |a, b| patch.at(a) == patch.at(b));
+        let nearest = bits([has(W), has(N), has(NW), has(NE)]);
+        let further = bits([has(WW), has(NN), has(NEE), id == id_of(around.sloped)]);
+        let pattern =
+            (nearest << 4 | further) << 3 | bits([alike(W, NW), alike(N, NW), alike(N, NE)]);
+        let verdict = if round.has_refused(matched) { 2 } else { usize::from(id == matched) };
+        let (streak, misses) =
+            (matcher.streak.saturating_add(1).ilog2().min(7), matcher.misses % 4);
+        let anywhere = claim(&mut self.tallies, hash(candidate, nearest as u64), 0);
+        let mut others = [
+            &mut self.tallies.at_mut(anywhere).counter,
+            &mut statistics.by_match[matcher.unlikeness][streak as usize][misses as usize][verdict],
+            &mut statistics.by_pattern[usize::from(is_first)][pattern],
+            &mut statistics.by_recent_turns[turn][usize::from(self.recent_turns)],
+        ];
+        for (input, counter) in inputs[2 * CONTEXTS..].iter_mut().zip(&others) {
+            *input = counter.trusted_logit();
+        }
+        if INPUTS > 2 * CONTEXTS + others.len() {
+            (inputs[INPUTS - 2], inputs[INPUTS - 1]) = (BIAS, BIAS * round.offers as f32);
+        }
+
+        let sets = [
+            &mut statistics.weights_by_turn[turn][round.empty_slots],
+            &mut statistics.weights_by_match[matcher.unlikeness][verdict],
+        ];
+        let is_right = mix(coder, &[2.0 / INPUTS as f32; INPUTS], sets, &inputs, is_right);
+        others.iter_mut().for_each(|counter| counter.update(is_right, MAX_COUNT));
+        for (index, (case, tally)) in cases.into_iter().zip(tallies).enumerate() {
+            statistics.by_slot[index][case].update(is_right, MAX_COUNT);
+            self.tallies.at_mut(tally).counter.update(is_right, TALLY_LIMIT);
+        }
+        is_right
     }
 
     /// Enters the pixel in the slots of the latest contexts.
@@ -283,9 +321,4 @@ fn claim(tallies: &mut Ring<OfferTally>, context: u64, candidate: u64) -> usize 
         counter: if tally.check == check { tally.counter } else { Counter::default() },
     };
     place
-}
-
-#[inline(always)]
-fn bits<const N: usize>(flags: [bool; N]) -> usize {
-    flags.into_iter().fold(0, |bits, flag| bits << 1 | usize::from(flag))
 }

@@ -106,15 +106,11 @@ impl ColourHistory {
         *self.ids.at_mut(position) = id;
     }
 
-    /// `LEN` pixels from `distance` before a position, or None where the ring ends.
+    /// `LEN` pixels from `distance` before a position, or zeros where the ring ends.
     #[inline(always)]
-    pub fn row_part<const LEN: usize>(
-        &mut self,
-        position: usize,
-        distance: usize,
-    ) -> Option<&mut [Id; LEN]> {
+    pub fn row_part<const LEN: usize>(&self, position: usize, distance: usize) -> [Id; LEN] {
         let start = position.wrapping_sub(distance) & (self.ids.len() - 1);
-        self.ids.as_mut_slice()[start..].first_chunk_mut()
+        self.ids[start..].first_chunk().copied().unwrap_or([0; LEN])
     }
 
     /// Gives a colour its id, which another may have had.
@@ -127,10 +123,7 @@ impl ColourHistory {
 
     #[inline(always)]
     pub fn patch(&self, position: usize) -> Patch {
-        let row = |back: usize| {
-            let start = position.wrapping_sub(back) & (self.ids.len() - 1);
-            self.ids[start..].first_chunk().copied().unwrap_or_default()
-        };
+        let row = |distance| self.row_part(position, distance);
         Patch([row(8), row(self.width + 4), row(2 * self.width + 4), row(3 * self.width + 4)])
     }
 }
@@ -168,15 +161,15 @@ impl PatchMatcher {
 
     /// Chooses among the present distance, those of the row above and those that the hashes lead to.
     #[inline(always)]
-    pub fn search(
+    pub fn search<const HASHES: usize>(
         &mut self,
         history: &ColourHistory,
         column: usize,
         patch: &Patch,
-        hashes: [u64; 2],
+        hashes: [u64; HASHES],
     ) {
         let (position, mask) = (history.row_start + column, history.ids.len() - 1);
-        let mut found = [0; 2];
+        let mut found = [0; HASHES];
         for (distance, hash) in found.iter_mut().zip(hashes) {
             let latest = self.positions.at_mut(place_of(hash));
             *distance =
@@ -184,8 +177,11 @@ impl PatchMatcher {
         }
         let mut best = patch.likeness(&history.patch(position.wrapping_sub(self.distance)));
         if best < Patch::FULL_LIKENESS {
-            let above = [column, column + 1].map(|column| self.columns[column % COLUMNS] as usize);
-            for distance in [above[0], above[1], found[0], found[1]] {
+            let mut above = [0; HASHES];
+            for (distance, column) in above.iter_mut().zip(column..) {
+                *distance = self.columns[column % COLUMNS] as usize;
+            }
+            for &distance in [above, found].as_flattened() {
                 if distance != 0 && distance != self.distance {
                     let likeness = patch.likeness(&history.patch(position.wrapping_sub(distance)));
                     if likeness > best {
@@ -197,6 +193,11 @@ impl PatchMatcher {
         self.columns[column % COLUMNS] = self.distance as u32;
         let missing = u32::from(Patch::FULL_LIKENESS - best);
         self.unlikeness = ((missing * missing + 1).ilog2().div_ceil(2) as usize).min(7);
+    }
+
+    #[inline(always)]
+    pub fn has_just_missed(&self) -> bool {
+        self.misses & 1 == 1
     }
 
     #[inline(always)]

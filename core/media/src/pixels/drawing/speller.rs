@@ -25,6 +25,7 @@ const GUESSES: usize = 2;
 const INPUTS: usize = 1 + CONTEXTS + GUESSES;
 const INITIAL_WEIGHTS: [f32; INPUTS] = [0.6, 0.3, 0.3, 0.3, 0.3, 0.3, 0.05, 0.05];
 const BUCKET_LIMIT: u32 = 60;
+const GUESS_LIMIT: u32 = 255;
 const MAX_BITS: usize = 16;
 
 /// The counters of one context for up to four bits, as a binary tree.
@@ -44,7 +45,8 @@ struct SpellingStatistics {
     weights_by_contexts: [[WeightSet<INPUTS>; 1 << CONTEXTS]; 2],
 }
 
-pub struct Speller {
+/// It uses one context more than `EFFORT`, as far as there are any.
+pub struct Speller<const EFFORT: usize> {
     pub predictor: Box<dyn SamplePredictor>,
     buckets: Ring<NibbleTree>,
     statistics: Box<SpellingStatistics>,
@@ -53,7 +55,10 @@ pub struct Speller {
     pub is_indexed: bool,
 }
 
-impl Speller {
+impl<const EFFORT: usize> Speller<EFFORT> {
+    const USED: usize = if EFFORT < CONTEXTS { EFFORT + 1 } else { CONTEXTS };
+    const USED_FOR_INDEXES: usize = if EFFORT > CONTEXTS { CONTEXTS } else { 3 };
+
     pub const fn memory(bits: u32) -> u64 {
         ((size_of::<NibbleTree>() << bits) + size_of::<SpellingStatistics>()) as u64
     }
@@ -80,22 +85,21 @@ impl Speller {
         rows: &mut RecentRows,
         gamut: &Gamut,
         column: usize,
-        [pixel, matched]: [Pixel; 2],
+        matched: Pixel,
+        pixel: Pixel,
     ) -> Pixel {
         let window = rows.window(column);
         let (left, above) = (window.at(W).pixel, window.at(N).pixel);
-        let near = [
-            gamut.ranks(left),
-            gamut.ranks(above),
-            gamut.ranks(window.at(NW).pixel),
-            gamut.ranks(matched),
-        ];
+        let [left_ranks, above_ranks] = [gamut.ranks(left), gamut.ranks(above)];
+        let [corner_ranks, matched_ranks] =
+            [gamut.ranks(window.at(NW).pixel), gamut.ranks(matched)];
         let (mut ranks, mut known, mut changes) = (gamut.ranks(pixel), 0, [0; GUESSES]);
         rows.start_pixel(column);
         for channel in (0..MAX_CHANNELS).filter(|&channel| gamut.0[channel].top > 0) {
             let top = gamut.0[channel].top;
-            let [w, n, nw, m] = [0, 1, 2, 3].map(|pixel| i32::from(near[pixel][channel]));
-            let bases = [m, w + n - nw];
+            let of = |ranks: [u16; MAX_CHANNELS]| i32::from(ranks[channel]);
+            // Each guess is off by as much as it was in the colour before.
+            let bases = [of(matched_ranks), of(left_ranks) + of(above_ranks) - of(corner_ranks)];
             let guesses = core::array::from_fn(|guess| {
                 let change = if channel == 3 { 0 } else { changes[guess] };
                 (bases[guess] + change).clamp(0, top.into()) as u32
@@ -114,7 +118,10 @@ impl Speller {
                 contexts[4] = hash(known ^ 2, u64::from(mixture.rough_mean() >> 2));
             }
             let sample = SampleClues { channel, top, mixture: mixture.as_ref(), contexts, guesses };
-            ranks[channel] = self.code_sample(coder, &sample, ranks[channel]);
+            ranks[channel] = match self.is_indexed {
+                true => self.code_sample::<true>(coder, &sample, ranks[channel]),
+                false => self.code_sample::<false>(coder, &sample, ranks[channel]),
+            };
             if let Some(mixture) = &mixture {
                 self.predictor.learn(rows, &mixture.bin(ranks[channel]));
             }
@@ -126,27 +133,43 @@ impl Speller {
         pixel
     }
 
+    /// The places of the contexts' trees under the bits so far. Any that another context had is emptied.
     #[inline(always)]
-    fn code_sample(&mut self, coder: &mut impl Coder, sample: &SampleClues<'_>, rank: u16) -> u16 {
+    fn claim(buckets: &mut Ring<NibbleTree>, contexts: &[u64], path: u32) -> [usize; CONTEXTS] {
+        let (mut places, mut checks) = ([0; CONTEXTS], [0; CONTEXTS]);
+        for index in 0..contexts.len() {
+            let key = (contexts[index] ^ u64::from(path)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            (places[index], checks[index]) =
+                (place_of(key) & (buckets.len() - 1), (key >> 16) as u32);
+            prefetch(buckets, places[index]);
+        }
+        for (place, check) in places.into_iter().zip(checks).take(contexts.len()) {
+            let tree = buckets.at_mut(place);
+            if tree.check != check {
+                *tree = NibbleTree { check, ..NibbleTree::zeroed() };
+            }
+        }
+        places
+    }
+
+    /// An index has no use for the guesses, nor for the last contexts.
+    #[inline(always)]
+    fn code_sample<const INDEXED: bool>(
+        &mut self,
+        coder: &mut impl Coder,
+        sample: &SampleClues<'_>,
+        rank: u16,
+    ) -> u16 {
         let &SampleClues { channel, top, mixture, contexts, guesses } = sample;
         let (mut low, mut node, mut places) = (0, 0, [0; CONTEXTS]);
         let mut counts = [0, mixture.map_or(0, |mixture| mixture.below(u32::from(top) + 1))];
+        let (used, guessed) =
+            if INDEXED { (Self::USED_FOR_INDEXES, 0) } else { (Self::USED, GUESSES) };
         let statistics = &mut *self.statistics;
         for place in (0..=top.ilog2()).rev() {
             if node == 0 || place % 4 == 3 {
                 node = 1;
-                let mut keys = contexts;
-                for (key, found) in keys.iter_mut().zip(&mut places) {
-                    *key = (*key ^ u64::from(low | 1 << place)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-                    *found = place_of(*key) & (self.buckets.len() - 1);
-                    prefetch(&self.buckets, *found);
-                }
-                for (found, key) in places.into_iter().zip(keys) {
-                    let (bucket, check) = (self.buckets.at_mut(found), (key >> 16) as u32);
-                    if bucket.check != check {
-                        *bucket = NibbleTree { check, ..NibbleTree::zeroed() };
-                    }
-                }
+                places = Self::claim(&mut self.buckets, &contexts[..used], low | 1 << place);
             }
             let middle = low | 1 << place;
             if middle > top.into() {
@@ -159,8 +182,8 @@ impl Speller {
                 let upper = (counts[1] - split) as f32 / (counts[1] - counts[0]) as f32;
                 inputs[0] = stretch((upper * 65535.0) as u16) as f32 * (1.0 / LOGIT_ONE as f32);
             }
-            for (input, found) in inputs[1..].iter_mut().zip(places) {
-                let counter = self.buckets.at_mut(found).nodes[(node - 1) % 15];
+            for (input, found) in inputs[1..].iter_mut().zip(&places[..used]) {
+                let counter = self.buckets.at_mut(*found).nodes[(node - 1) % 15];
                 (*input, seen) =
                     (counter.trusted_logit(), 2 * seen + usize::from(counter.count() > 0));
             }
@@ -168,7 +191,7 @@ impl Speller {
                 (place as usize % MAX_BITS, self.right_guesses % (1 << GUESSES));
             // 0 and 1 are a guess's bit, and anything else says that it has been ruled out.
             let says = guesses.map(|guess| (guess ^ low) >> place);
-            for guess in 0..GUESSES {
+            for guess in 0..guessed {
                 let logit = statistics.by_guess[guess][channel][bit_place][right].trusted_logit();
                 inputs[1 + CONTEXTS + guess] =
                     logit * [-1.0, 1.0, 0.0][says[guess].min(2) as usize];
@@ -178,12 +201,14 @@ impl Speller {
                 &mut statistics.weights_by_contexts[channel.min(1)][seen],
             ];
             let bit = mix(coder, &INITIAL_WEIGHTS, sets, &inputs, rank >> place & 1 == 1);
-            for found in places {
+            for &found in &places[..used] {
                 self.buckets.at_mut(found).nodes[(node - 1) % 15].update(bit, BUCKET_LIMIT);
             }
-            for (guess, says) in says.into_iter().enumerate().filter(|&(_, says)| says < 2) {
+            for (guess, says) in
+                says.into_iter().enumerate().take(guessed).filter(|&(_, says)| says < 2)
+            {
                 statistics.by_guess[guess][channel][bit_place][right]
-                    .update(says == bit.into(), 255);
+                    .update(says == bit.into(), GUESS_LIMIT);
             }
             counts[usize::from(!bit)] = split;
             (low, node) = (low | u32::from(bit) << place, 2 * node + usize::from(bit));

@@ -10,5 +10,5 @@ mod rules;
 
 pub(crate) use catalogue::coder;
 pub(crate) use choice::{Choice, Chooser};
-pub(crate) use rest::{RestOfText, coder_for_rest};
+pub(crate) use rest::{RestOfText, coder_for_rest, longest_sorted, sortable_len};
 pub(crate) use rules::{archive_segment, longest_block};

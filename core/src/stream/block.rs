@@ -30,6 +30,8 @@ pub(super) struct Block {
     pub findings: Vec<Finding>,
     pub is_flushed: bool,
     pub is_independent: bool,
+    /// While encoding, whether the block was cut for `fast` to sort.
+    pub suits_sorting: bool,
     /// The code of the delta, and its primer. While decoding, the old text that it works on.
     pub delta: Vec<u8>,
     pub primer: Vec<u8>,

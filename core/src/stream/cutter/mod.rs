@@ -4,6 +4,7 @@ mod delta;
 mod draft;
 mod fitting;
 mod indexer;
+mod sorting;
 
 pub(super) use fitting::LEAST_LEAD;
 
@@ -23,6 +24,7 @@ use core::mem;
 use draft::{Draft, Slot, Stages};
 use fitting::{Fit, Trial};
 use indexer::Indexer;
+use sorting::Latest;
 
 /// Content comes in pieces. Each becomes one block, or more where a segment ends inside it or it
 /// unpacks to more than a block holds. A piece that ends inside a picture waits for the next.
@@ -38,6 +40,7 @@ pub(super) struct Cutter {
     grown: Option<usize>,
     /// Blocks do not grow before this position, up to which one has grown in vain.
     settled_until: u64,
+    latest: Latest,
     /// Set when a segment has ended early, until the encoder has heard of it.
     segment_has_ended: bool,
     /// Where the current segment starts in the content, and its first credit for unpacking.
@@ -80,6 +83,7 @@ impl Cutter {
             piece: None,
             grown: None,
             settled_until: 0,
+            latest: Latest::Modelled,
             segment_has_ended: false,
             segment_start: 0,
             credit: first_credit(None),
@@ -149,11 +153,12 @@ impl Cutter {
     /// The next block, if there is content for one.
     pub fn next(&mut self, settings: &Settings, interrupt: &Interrupt) -> Result<Option<Block>> {
         let Some(mut piece) = self.piece.take_if(|piece| !piece.waits) else { return Ok(None) };
-        let Some(mut draft) = self.fit(&mut piece, settings, interrupt)? else {
+        let Some(mut draft) = self.sorted_or_fitted(&mut piece, settings, interrupt)? else {
             piece.drop_taken()?;
             self.piece = Some(piece);
             return Ok(None);
         };
+        self.latest = Latest::of(&draft);
         let content = &piece.content[piece.taken..][..draft.block.place.header.content_len];
         if let Some(finder) = self.finder.as_mut().filter(|_| settings.spec.level().is_some()) {
             let slot =
@@ -202,6 +207,12 @@ impl Cutter {
     fn boundary(&self) -> Option<u64> {
         let is_due = self.frame.segment.shares() >= archive_segment(&self.frame.info.spec);
         self.indexer.as_ref().filter(|_| is_due)?.boundary_after(self.frame.position)
+    }
+
+    fn end_segment_early(&mut self) {
+        self.frame.segment.end();
+        self.start_segment();
+        self.segment_has_ended = true;
     }
 
     fn start_segment(&mut self) {
@@ -262,9 +273,7 @@ impl Cutter {
                     if self.frame.segment.is_empty() {
                         continue;
                     }
-                    self.frame.segment.end();
-                    self.start_segment();
-                    self.segment_has_ended = true;
+                    self.end_segment_early();
                     return Ok(None);
                 }
                 Fit::EndAt(content) => Room { content, ..room },

@@ -132,7 +132,12 @@ impl TextCoder {
     ) -> Result<Option<Rest>> {
         let is_primed =
             context.settings.dictionary.is_some() || block.place.header.primer_len() > 0;
-        let offered = RestOfText { bytes: rest, is_primed, is_flushed: block.is_flushed };
+        let offered = RestOfText {
+            bytes: rest,
+            is_primed,
+            is_flushed: block.is_flushed,
+            suits_sorting: block.suits_sorting,
+        };
         let Some(coder) = policy::coder_for_rest(level, &offered) else {
             return Ok(rest.is_empty().then_some(Rest::Stored));
         };

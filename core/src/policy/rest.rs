@@ -17,10 +17,10 @@ const FAST_SORTER: &str = "sort-mixer";
 const STEP: usize = 1 << 20;
 const SAMPLE: usize = 16 << 10;
 const SAMPLE_SHARE: usize = 8;
-/// By how many percent old predictions may miss more often than recent ones. Prose has under 20, and
-/// source code and markup, on which the mixer is a sixth smaller, have over 40.
-const MAX_DRIFT: u32 = 22;
-const MAX_LATER_DRIFT: u32 = 35;
+/// By how many percent old predictions may miss more often than recent ones. Prose has under 15, and
+/// source code and markup, on which the mixer is a sixth smaller, have 20 to 90.
+const MAX_DRIFT: u32 = 15;
+const MAX_LATER_DRIFT: u32 = 25;
 /// Bytes that coincide at most this many percent as often as random ones are noise.
 const NOISE_LIMIT: u64 = 108;
 
@@ -39,7 +39,8 @@ pub(crate) struct RestOfText<'a> {
 pub(crate) fn coder_for_rest(level: Level, rest: &RestOfText<'_>) -> Option<&'static CoderInfo> {
     let least = if rest.is_flushed { LEAST_FLUSHED } else { LEAST_SORTED };
     match level {
-        Level::Turbo if rest.bytes.len() >= least && !rest.is_primed => named("sort-tables"),
+        _ if rest.is_primed => None,
+        Level::Turbo if rest.bytes.len() >= least => named("sort-tables"),
         Level::Fast if rest.bytes.len() >= LEAST_SORTED && rest.suits_sorting => named(FAST_SORTER),
         _ => None,
     }
@@ -109,4 +110,40 @@ fn is_unstructured(bytes: &[u8]) -> bool {
         !matches!(kind, Kind::Text | Kind::Prose | Kind::Script | Kind::Wide { .. } | Kind::Binary)
     };
     8 * samples(bytes).filter(is_structured).count() <= samples(bytes).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ctxcomp_testing::{inputs, structured};
+
+    #[test]
+    fn fast_sorts_prose_up_to_what_the_mixer_does_better() {
+        let prose = inputs::text(STEP);
+        for other in
+            [structured::log(STEP / 2), inputs::x86(STEP / 2), inputs::noise(STEP / 2, 256)]
+        {
+            assert_eq!(sortable_len(&other, true, false), 0);
+            assert_eq!(sortable_len(&[&prose[..], &other].concat(), false, false), STEP);
+        }
+        assert_eq!(sortable_len(&prose[..STEP / 2], false, false), STEP / 2);
+        assert_eq!(sortable_len(&prose[..STEP / 2], false, true), 0);
+        assert_eq!(sortable_len(&prose[..STEP / 2 - 1], false, false), 0);
+    }
+
+    #[test]
+    fn what_changes_its_habits_is_not_steady() {
+        let after = b"the quick brown fox ".repeat(STEP / 20);
+        let earlier = b"thy quack brawn fix ".repeat(STEP / 160);
+        assert!(is_steady(&inputs::text(STEP / 8), MAX_DRIFT));
+        assert!(!is_steady(&[earlier, after].concat(), MAX_LATER_DRIFT));
+    }
+
+    #[test]
+    fn fast_sorts_only_with_the_memory_and_the_blocks_for_it() {
+        let longest = |spec| longest_sorted(&Spec::parse(spec).unwrap());
+        assert_eq!(longest("fast"), Some(MIXER_SLICE));
+        assert_eq!(longest("fast:segment=2M"), Some(2 << 20));
+        assert_eq!(["fast:memory=8M", "fast:block=64K", "balanced"].map(longest), [None; 3]);
+    }
 }

@@ -1,9 +1,12 @@
-//! `turbo` as a whole: when it sorts, when it codes as `fast`, and what it allocates.
+//! `turbo` and `fast` as a whole: when they sort, when they use the mixer, and what they allocate.
 
 use crate::inputs::{kinds, mixture, noise, text};
 use crate::memory::{metered, round_trip};
+use crate::structured::log;
 use crate::{frame, options, size};
-use ctxcomp::{Dictionary, ErrorKind, Options, Spec, compress, decompress, score_bytes};
+use ctxcomp::{
+    Decoder, Dictionary, ErrorKind, Options, Spec, Status, compress, decompress, score_bytes,
+};
 
 const SORTED: usize = 64 << 10;
 
@@ -26,7 +29,7 @@ fn no_kind_of_data_is_much_larger_than_with_ppmc() {
 fn short_blocks_dictionaries_messages_and_scores_are_those_of_fast() {
     let content = text(SORTED);
     assert_eq!(size("turbo", &content[1..]), frame("fast", &content[1..]).len());
-    assert_ne!(size("turbo", &content), frame("fast", &content).len());
+    assert_eq!(coders(&frame("turbo", &content)), [("sort-tables", SORTED)]);
     let outcomes = ["turbo", "fast"].map(|name| {
         let dictionary = Dictionary::train(&[&content[..9000]], 9000, &options(name)).unwrap();
         let primed = Options::new().dictionary(dictionary.clone());
@@ -48,10 +51,37 @@ fn sorted_stored_and_short_blocks_follow_each_other() {
 fn sorting_stays_inside_its_memory() {
     // Every other byte of UTF-16 starts a name, which is the most that the suffix sorter can meet.
     let wide = noise(SORTED, 6).iter().flat_map(|&byte| [0, 1 + byte]).collect();
-    let spec = Spec::parse("turbo:segment=128K").unwrap();
     for content in [wide, [floats(), mixture(80_000)].concat()] {
-        assert!(round_trip(&spec, &content).iter().all(|usage| usage.peak <= spec.memory()));
+        for spec in
+            ["turbo:segment=128K", "turbo-2:segment=128K"].map(|it| Spec::parse(it).unwrap())
+        {
+            assert!(round_trip(&spec, &content).iter().all(|usage| usage.peak <= spec.memory()));
+        }
     }
+}
+
+/// How many bytes of a frame each coder has.
+fn coders(frame: &[u8]) -> Vec<(&'static str, usize)> {
+    let (mut decoder, mut input) = (Decoder::new(&Options::new()), frame);
+    decoder.skip(u64::MAX);
+    while decoder.pull(&mut [0; 1]).unwrap().1 != Status::End {
+        match input.len() {
+            0 => decoder.finish().unwrap(),
+            _ => input = &input[decoder.push(input).unwrap()..],
+        }
+    }
+    decoder.layouts().iter().map(|used| (used.coder, used.len as usize)).collect()
+}
+
+#[test]
+fn fast_sorts_long_prose_within_its_memory_and_leaves_a_log_to_the_mixer() {
+    let (prose, log) = (text(2 << 20), log(300 << 10));
+    let (spec, content) = (Spec::parse("fast").unwrap(), [&prose[..], &log].concat());
+    assert!(round_trip(&spec, &content).iter().all(|usage| usage.peak <= spec.memory()));
+    assert_eq!(
+        coders(&frame("fast", &content)),
+        [("sort-mixer", prose.len()), ("model", log.len())]
+    );
 }
 
 fn floats() -> Vec<u8> {

@@ -140,29 +140,29 @@ pub struct Links<'a> {
 
 impl<'a> Links<'a> {
     /// The words of scratch beyond the text's length.
-    pub const SLACK: usize = 16;
+    pub const SLACK: usize = 8;
 
     /// For a text of 1 to [`MAX_LEN`] bytes, and a scratch of exactly the words that it needs.
     pub fn new(scratch: &'a mut [u32]) -> Self {
         Self { links: scratch, len: 0, next: core::array::from_fn(|byte| byte as u32) }
     }
 
-    /// Appends a run. `None` if the text has no room for it.
+    /// Appends a run. `None` if it reaches beyond the scratch.
     #[inline(always)]
     pub fn push(&mut self, byte: u8, len: usize) -> Option<()> {
-        let next = &mut self.next[usize::from(byte)];
-        let link = |index: usize| next.wrapping_add((index as u32) << 8);
-        let room = self.links.get_mut(self.len..self.len + len + Self::SLACK)?;
+        let (first, start) = (self.next[usize::from(byte)], self.len);
+        let link = |index: usize| first.wrapping_add((index as u32) << 8);
+        (self.next[usize::from(byte)], self.len) = (link(len), start + len);
         // Most runs are short, and what is written beyond one is overwritten by the next.
-        let mut done = 0;
-        while let Some(part) = room[done..].first_chunk_mut::<{ Links::SLACK }>() {
-            *part = core::array::from_fn(|index| link(done + index));
-            done += Self::SLACK;
-            if done >= len {
-                break;
-            }
+        let (short, rest) =
+            self.links.get_mut(start..)?.split_first_chunk_mut::<{ Links::SLACK }>()?;
+        *short = core::array::from_fn(link);
+        if len > Self::SLACK {
+            let rest = rest.get_mut(..len - Self::SLACK)?;
+            rest.iter_mut()
+                .enumerate()
+                .for_each(|(index, place)| *place = link(Self::SLACK + index));
         }
-        (*next, self.len) = (link(len), self.len + len);
         Some(())
     }
 

@@ -5,7 +5,9 @@
 //! The `literals` are coded apart, in groups that each pick a table from a few `clusters`.
 
 mod clusters;
+mod lengths;
 mod literals;
+mod recency;
 mod runs;
 #[cfg(test)]
 mod tests;

@@ -1,8 +1,9 @@
-//! Codes each run's rank among the latest bytes, and its length.
+//! Codes each run's rank among the latest bytes, the class of its length, and the rest of that.
 //!
-//! Contexts choose the tables. The chief one is a byte's **heat**, which grows with the length of its
-//! runs and with how soon they follow each other.
+//! Each of the three has a stream of its own, so that none waits to learn where its bits start.
 
+use super::lengths::{CLASS, CLASS_COUNT, MAX_RUN, class_of};
+use super::recency::{ByByte, FOLLOWER, LENGTH_CONTEXTS, LITERAL, RANK_CONTEXTS, RANKS, Recency};
 use crate::coder::ans::{self, BitReader, BitWriter, Distribution, State};
 use crate::coder::ans::{DecodingTable, EncodingTable};
 use crate::error::Result;
@@ -13,147 +14,13 @@ use crate::stages::sort::Links;
 use crate::vector::{Kernel, Path, Simd};
 use alloc::vec::Vec;
 use bytemuck::Zeroable;
-use core::hint::select_unpredictable as select;
 
-/// The ranks are the last byte but one, the last but two, the byte that followed the last one the
-/// time before, and a literal.
-const RANKS: usize = 4;
-const FOLLOWER: u8 = 2;
-const LITERAL: u8 = 3;
-const RANK_CONTEXTS: usize = 256;
-/// A single follower raises their share to the second of its four levels.
-const FOLLOWER_ROUNDING: u32 = 44;
 const RANK_STATES: usize = 256;
-
-/// The shortest length of each class, and the end of the last. A longer run is cut.
-const CLASSES: [u32; 21] =
-    [1, 2, 3, 4, 5, 6, 7, 8, 9, 13, 17, 25, 33, 49, 65, 129, 257, 513, 1025, 5121, 70657];
-const CLASS_COUNT: usize = CLASSES.len() - 1;
-const MAX_RUN: usize = CLASSES[CLASS_COUNT] as usize - 1;
-const LENGTH_CONTEXTS: usize = 16;
 const LENGTH_STATES: usize = 2048;
-
-/// The least heat of each level but the first.
-const LEVELS: [u8; 7] = [6, 12, 20, 32, 48, 72, 112];
-/// The heat for each byte of a run after its first, up to so many, and for being one of the latest.
-const LENGTH_HEAT: u32 = 10;
-const MAX_HOT_LENGTH: usize = 8;
-const RANK_HEAT: u32 = 6;
-
-static LEVEL_OF: [u8; 256] = {
-    let (mut table, mut heat) = ([0; 256], 1);
-    while heat < table.len() {
-        let level = table[heat - 1] as usize;
-        table[heat] = level as u8 + (level < LEVELS.len() && LEVELS[level] == heat as u8) as u8;
-        heat += 1;
-    }
-    table
-};
-
-#[derive(Clone, Copy)]
-struct Class {
-    first: u16,
-    /// The raw bits that give a length within it.
-    bits: u8,
-    heat: u8,
-}
-
-static CLASS: [Class; 256] = {
-    let (mut table, mut class) = ([Class { first: 1, bits: 0, heat: 0 }; 256], 0);
-    while class < CLASS_COUNT {
-        let hot = if class < MAX_HOT_LENGTH { class } else { MAX_HOT_LENGTH };
-        let bits = (CLASSES[class + 1] - CLASSES[class]).ilog2() as u8;
-        table[class] =
-            Class { first: CLASSES[class] as u16, bits, heat: hot as u8 * LENGTH_HEAT as u8 };
-        class += 1;
-    }
-    table
-};
-
-#[inline(always)]
-fn class_of(len: u32) -> u8 {
-    const SHORT: [u8; 64] = {
-        let (mut table, mut index) = ([0; 64], 1);
-        while index < table.len() {
-            let class = table[index - 1];
-            table[index] = class + (CLASSES[class as usize + 1] as usize == index + 1) as u8;
-            index += 1;
-        }
-        table
-    };
-    match SHORT.get(len as usize - 1) {
-        Some(&class) => class,
-        None => CLASSES[1..].partition_point(|&first| first <= len) as u8,
-    }
-}
-
-/// What is known of each byte.
-#[derive(Zeroable)]
-struct ByByte {
-    heat: [u8; 256],
-    follower: [u8; 256],
-}
-
-/// What both directions know before a run.
-struct Recency<'a> {
-    /// The bytes of the latest runs, the last first, each with its level of heat above it.
-    latest: [u32; 3],
-    /// How many of the recent runs were not of those bytes, and how many were followers, in 256ths.
-    far_share: u32,
-    follower_share: u32,
-    by_byte: &'a mut ByByte,
-}
-
-impl<'a> Recency<'a> {
-    #[inline(always)]
-    fn new(by_byte: &'a mut ByByte) -> Self {
-        Self { latest: [0, 1, 2], far_share: 0, follower_share: 0, by_byte }
-    }
-
-    #[inline(always)]
-    fn rank_context(&self) -> usize {
-        let is_third_warm = u32::from(self.latest[2] >= 2 << 8);
-        let shares =
-            (self.follower_share + FOLLOWER_ROUNDING).min(255) & 0xC0 | self.far_share >> 2 & 0x30;
-        (shares | self.latest[1] >> 8 << 1 | is_third_warm) as usize % RANK_CONTEXTS
-    }
-
-    #[inline(always)]
-    fn follower(&self) -> u8 {
-        self.by_byte.follower[usize::from(self.latest[0] as u8)]
-    }
-
-    #[inline(always)]
-    fn rank_of(&self, byte: u8, uses_followers: bool) -> u8 {
-        let far = select(uses_followers & (byte == self.follower()), FOLLOWER, LITERAL);
-        select(byte == self.latest[1] as u8, 0, select(byte == self.latest[2] as u8, 1, far))
-    }
-
-    #[inline(always)]
-    fn byte_of(&self, rank: u8, literal: u8) -> u8 {
-        let near = select(rank == 0, self.latest[1], self.latest[2]) as u8;
-        select(rank < FOLLOWER, near, select(rank == LITERAL, literal, self.follower()))
-    }
-
-    #[inline(always)]
-    fn length_context(&self, rank: u8, byte: u8) -> usize {
-        let level = LEVEL_OF[usize::from(self.by_byte.heat[usize::from(byte)])];
-        (2 * usize::from(level) + usize::from(rank / FOLLOWER)) % LENGTH_CONTEXTS
-    }
-
-    #[inline(always)]
-    fn learn(&mut self, rank: u8, byte: u8, class: Class) {
-        self.by_byte.follower[usize::from(self.latest[0] as u8)] = byte;
-        let (is_far, heat) = (rank >= FOLLOWER, &mut self.by_byte.heat[usize::from(byte)]);
-        let kept = select(is_far, u32::from(*heat) / 2, u32::from(*heat) * 3 / 4 + RANK_HEAT);
-        *heat = (kept + u32::from(class.heat)).min(255) as u8;
-        let [last, second, third] = self.latest;
-        let entry = u32::from(byte) | u32::from(LEVEL_OF[usize::from(*heat)]) << 8;
-        self.latest = [entry, last, select(rank == 0, third, second)];
-        self.far_share = (7 * self.far_share + 255 * u32::from(is_far)) / 8;
-        self.follower_share = (7 * self.follower_share + 255 * u32::from(rank == FOLLOWER)) / 8;
-    }
-}
+/// So many ranks or classes are read between refills.
+const BURST: usize = 4;
+/// So many runs are decoded before their links are made. Two short loops keep more in registers.
+const BATCH: usize = 512;
 
 /// A run as the encoder notes it, in one word.
 #[derive(Clone, Copy)]
@@ -188,7 +55,7 @@ fn has_followers(sorted: &[u8]) -> bool {
         for run in sample.chunk_by(u8::eq) {
             let rank = recency.rank_of(run[0], true);
             counts[usize::from(rank)] += 1;
-            recency.learn(rank, run[0], CLASS[0]);
+            recency.learn(rank, run[0], 0);
         }
     }
     LEAST_SHARE * counts[usize::from(FOLLOWER)] > counts[usize::from(LITERAL)]
@@ -204,7 +71,7 @@ pub fn split(sorted: &mut [u8], notes: &mut [u32]) -> (usize, usize) {
             (1 + common_len(reach, position, position + 1), recency.rank_of(byte, uses_followers));
         let contexts = (recency.rank_context(), recency.length_context(rank, byte));
         notes[runs] = Note::new(contexts.0, rank, contexts.1, len as u32).0;
-        recency.learn(rank, byte, CLASS[usize::from(class_of(len as u32))]);
+        recency.learn(rank, byte, class_of(len as u32));
         sorted[literals] = byte;
         (position, runs) = (position + len, runs + 1);
         literals += usize::from(rank == LITERAL);
@@ -226,33 +93,21 @@ fn occurring<'a, T>(
     tables.iter_mut().zip(given).filter(|(_, given)| **given != Distribution::EMPTY)
 }
 
-struct Encode<'a> {
-    tables: &'a Tables<EncodingTable<RANK_STATES>, EncodingTable<LENGTH_STATES>>,
-    notes: &'a [u32],
-    room: &'a mut [u8],
-}
-
-impl Kernel for Encode<'_> {
-    type Output = Option<usize>;
-
-    #[inline(always)]
-    fn run<S: Simd>(self, _: S) -> Option<usize> {
-        let (mut ranks, mut lengths) = (State::default(), State::default());
-        let mut writer = BitWriter::new(self.room);
-        for note in self.notes.iter().rev().map(|&note| Note(note)) {
-            let (context, len) = note.length();
-            let symbol = class_of(len);
-            let class = CLASS[usize::from(symbol)];
-            writer.write(len - u32::from(class.first), class.bits.into());
-            self.tables.lengths[context].encode(&mut lengths, &mut writer, symbol);
-            let (context, rank) = note.rank();
-            self.tables.ranks[context].encode(&mut ranks, &mut writer, rank);
-            writer.flush();
-        }
-        lengths.write(&mut writer);
-        ranks.write(&mut writer);
-        writer.finish()
+/// Appends a stream, to which `write` is given the notes from the last to the first.
+fn encode_stream<const STATES: usize>(
+    notes: &[u32],
+    room: &mut [u8],
+    code: &mut Vec<u8>,
+    write: impl Fn(Note, &mut State<STATES>, &mut BitWriter<'_>),
+) -> Result<()> {
+    let (mut state, mut writer) = (State::default(), BitWriter::new(room));
+    for &note in notes.iter().rev() {
+        write(Note(note), &mut state, &mut writer);
+        writer.flush();
     }
+    state.write(&mut writer);
+    let len = writer.finish().expect("there is room for two bytes a byte");
+    section::put(code, &room[..len])
 }
 
 pub fn encode(notes: &[u32], room: &mut [u8], code: &mut Vec<u8>) -> Result<()> {
@@ -266,16 +121,31 @@ pub fn encode(notes: &[u32], room: &mut [u8], code: &mut Vec<u8>) -> Result<()> 
     let mut lengths = counts.lengths.map(|counts| Distribution::of(&counts));
     ans::write_distributions(&mut ranks, RANKS, code)?;
     ans::write_distributions(&mut lengths, CLASS_COUNT, code)?;
-    let tables = &mut *zeroed_box::<Tables<EncodingTable<_>, EncodingTable<_>>>()?;
+    let tables =
+        &mut *zeroed_box::<Tables<EncodingTable<RANK_STATES>, EncodingTable<LENGTH_STATES>>>()?;
     occurring(&mut tables.ranks, &ranks).for_each(|(table, given)| table.fill(given));
     occurring(&mut tables.lengths, &lengths).for_each(|(table, given)| table.fill(given));
-    let len = Path::best().run_scalar(Encode { tables, notes, room });
-    section::put(code, &room[..len.expect("there is room for two bytes a byte")])
+    encode_stream(notes, room, code, |note, state, writer| {
+        let (context, rank) = note.rank();
+        tables.ranks[context].encode(state, writer, rank);
+    })?;
+    encode_stream(notes, room, code, |note, state, writer| {
+        let (context, len) = note.length();
+        tables.lengths[context].encode(state, writer, class_of(len));
+    })?;
+    let mut writer = BitWriter::new(room);
+    for (_, len) in notes.iter().rev().map(|&note| Note(note).length()) {
+        let class = CLASS[usize::from(class_of(len))];
+        writer.write(len - u32::from(class.first), class.bits.into());
+        writer.flush();
+    }
+    let len = writer.finish().expect("a length has fewer bits than its run has bytes");
+    section::put(code, &room[..len])
 }
 
 struct Decode<'a, 'b> {
     tables: &'a Tables<DecodingTable<RANK_STATES>, DecodingTable<LENGTH_STATES>>,
-    reader: BitReader<'a>,
+    readers: [BitReader<'a>; 3],
     runs: usize,
     literals: &'a [u8],
     links: &'a mut Links<'b>,
@@ -286,24 +156,46 @@ impl Kernel for Decode<'_, '_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, _: S) -> Result<usize> {
-        let Self { tables, mut reader, runs, literals, links } = self;
-        let (mut ranks, mut lengths) = (State::read(&mut reader), State::read(&mut reader));
-        let (mut by_byte, mut used) = (ByByte::zeroed(), 0);
-        let mut recency = Recency::new(&mut by_byte);
-        for _ in 0..runs {
-            let rank = tables.ranks[recency.rank_context()].decode(&mut ranks, &mut reader);
-            let byte = recency.byte_of(rank, literals.get(used).copied().unwrap_or(0));
-            used += usize::from(rank == LITERAL);
-            let table = &tables.lengths[recency.length_context(rank, byte)];
-            let class = CLASS[usize::from(table.decode(&mut lengths, &mut reader))];
-            let len = u32::from(class.first) + reader.read(class.bits.into());
-            reader.refill();
-            recency.learn(rank, byte, class);
-            if links.push(byte, len as usize).is_none() {
-                return Err(DAMAGED);
+        let Self { tables, readers: [mut ranks, mut classes, mut raw], runs, literals, links } =
+            self;
+        let (mut rank_state, mut class_state) =
+            (State::read(&mut ranks), State::read(&mut classes));
+        let (mut by_byte, mut batch, mut used) = (ByByte::zeroed(), [[0; 2]; BATCH], 0);
+        let (mut recency, mut next_literals) = (Recency::new(&mut by_byte), [0; BATCH]);
+        for done in (0..runs).step_by(BATCH) {
+            let batch = &mut batch[..BATCH.min(runs - done)];
+            let left = literals.get(used..).ok_or(DAMAGED)?;
+            let count = left.len().min(BATCH);
+            next_literals[..count].copy_from_slice(&left[..count]);
+            let mut taken = 0;
+            for burst in batch.chunks_mut(BURST) {
+                for run in burst {
+                    let rank =
+                        tables.ranks[recency.rank_context()].decode(&mut rank_state, &mut ranks);
+                    let byte = recency.byte_of(rank, next_literals[taken % BATCH]);
+                    taken += usize::from(rank == LITERAL);
+                    let table = &tables.lengths[recency.length_context(rank, byte)];
+                    let class = table.decode(&mut class_state, &mut classes);
+                    recency.learn(rank, byte, class);
+                    *run = [byte, class];
+                }
+                ranks.refill();
+                classes.refill();
+            }
+            used += taken;
+            for &mut [byte, class] in batch {
+                let class = CLASS[usize::from(class)];
+                let mut len = u32::from(class.first);
+                if class.bits > 0 {
+                    len += raw.read(class.bits.into());
+                    raw.refill();
+                }
+                if links.push(byte, len as usize).is_none() {
+                    return Err(DAMAGED);
+                }
             }
         }
-        reader.finish().map(|()| used)
+        [ranks, classes, raw].into_iter().try_for_each(BitReader::finish).map(|()| used)
     }
 }
 
@@ -320,6 +212,7 @@ pub fn decode(
     let tables = &mut *zeroed_box::<Tables<DecodingTable<_>, DecodingTable<_>>>()?;
     occurring(&mut tables.ranks, &given.ranks).for_each(|(table, given)| table.fill(given));
     occurring(&mut tables.lengths, &given.lengths).for_each(|(table, given)| table.fill(given));
-    let reader = BitReader::new(section::take(code)?)?;
-    Path::best().run_scalar(Decode { tables, reader, runs, literals, links })
+    let mut reader = || BitReader::new(section::take(code)?);
+    let readers = [reader()?, reader()?, reader()?];
+    Path::best().run_scalar(Decode { tables, readers, runs, literals, links })
 }

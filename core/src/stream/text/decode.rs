@@ -7,7 +7,6 @@ use crate::extent_coder::Task;
 use crate::frame::Place;
 use crate::frame::extents::{CoderUse, ExtentTable, MIN_EXTENT, Rest};
 use crate::layout::Layout;
-use crate::memory::resize;
 use crate::policy;
 use crate::stream::block::Block;
 use alloc::vec::Vec;
@@ -15,6 +14,11 @@ use core::mem;
 
 const MISMATCH: Error =
     Error::constant(ErrorKind::Corrupt, "its table of extents does not match its header");
+
+/// The system hands out many zeros lazily, so the threads that fill them also take the page faults.
+fn zeros(len: usize) -> Result<Vec<u8>> {
+    bytemuck::try_zeroed_vec(len).map_err(|()| Error::OUT_OF_MEMORY)
+}
 
 impl TextCoder {
     pub fn decode(&mut self, block: &mut Block, context: Context<'_>) -> Result<()> {
@@ -29,8 +33,8 @@ impl TextCoder {
             }
             return Ok(());
         }
-        let (code, mut text) = (mem::take(&mut block.code), mem::take(&mut block.text));
-        resize(&mut text, header.text_len)?;
+        block.text = Vec::new();
+        let (code, mut text) = (mem::take(&mut block.code), zeros(header.text_len)?);
         match header.extents {
             None => self.decode_modelled(block, &code, &mut text, context)?,
             Some(_) => self.decode_extents(block, &code, &mut text, context)?,
@@ -63,8 +67,7 @@ impl TextCoder {
         if table.entries.is_empty() {
             return self.decode_rest(block, table.rest, code, text, context);
         }
-        let mut rest = Vec::new();
-        resize(&mut rest, rest_len)?;
+        let mut rest = zeros(rest_len)?;
         self.decode_rest(block, table.rest, code, &mut rest, context)?;
         let mut rest = &rest[..];
         for gap in gaps(table.entries.iter().map(|entry| entry.range.clone()), text.len()) {

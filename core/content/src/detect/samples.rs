@@ -2,13 +2,11 @@
 //!
 //! Working out a layout takes longer than the quickest coders do, so only some of the content is looked at.
 
-use super::{Class, Kind, PIECE, Sampling, classify, next_run};
+use super::{GLANCE_STEP, Kind, PIECE, Sampling, binary_len, next_run};
 use ctxcomp_base::layout::{Element, Extent, Layout, Number, Picture};
 
-/// Only the last piece of every so many bytes is classified.
-const STEP: usize = 4 * PIECE;
 /// Shorter stretches are left to the frame's own model.
-const LEAST_LEN: usize = 2 * STEP;
+const LEAST_LEN: usize = 2 * GLANCE_STEP;
 /// After a look, whether it finds samples or not, at most so many bytes are taken to be the same.
 const MOST_UNSEEN: usize = 512 << 10;
 /// Bytes that coincide at most this many percent as often as random ones are noise.
@@ -20,7 +18,7 @@ pub fn find(bytes: &[u8]) -> Option<Extent> {
         let rest = &bytes[start..];
         let binary = binary_len(&rest[..rest.len().min(MOST_UNSEEN)]);
         if binary < LEAST_LEN {
-            start += binary + STEP;
+            start += binary + GLANCE_STEP;
             continue;
         }
         match next_run(&rest[..binary], 0, None, NOISE_LIMIT) {
@@ -67,14 +65,6 @@ fn extent_len(bytes: &[u8], sampling: Sampling, mut seen: usize) -> usize {
             _ => return done,
         }
     }
-}
-
-/// How far `bytes` seem to be binary data that is neither code nor noise.
-fn binary_len(bytes: &[u8]) -> usize {
-    let is_binary = |step: &&[u8]| {
-        matches!(classify(&step[STEP - PIECE..], 0, NOISE_LIMIT), Class::Binary | Class::Blank)
-    };
-    STEP * bytes.chunks_exact(STEP).take_while(is_binary).count()
 }
 
 fn layout(Sampling { width, big_endian, channels, stride, .. }: Sampling) -> Layout {

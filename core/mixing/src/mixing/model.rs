@@ -8,7 +8,7 @@ use super::history::sizes::Sizes;
 use super::levels::level::Level;
 use super::levels::{BALANCED, FAST};
 use crate::coder::{AnyCoder, Coder, RangeEncoder};
-use crate::detect::{Before, Kind, PIECE, RunFinder};
+use crate::detect::{Before, Kind, LAYOUT_LEN, PIECE, RunFinder, binary_len};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::memory::try_box;
@@ -23,6 +23,8 @@ use ctxcomp_base::layout::{Extent, Layout};
 /// contexts would gain nothing.
 const LEAST_FOR_BALANCED: u64 = 8 << 20;
 
+/// A layout that has lasted is taken to hold for at most so many more bytes.
+const MOST_UNSEEN: usize = 3 * LAYOUT_LEN;
 /// Word codes pay only in long text, and their vocabulary is worth its room only beside large tables.
 const LEAST_FOR_WORDS: usize = 768 << 10;
 const LEAST_LINES_FOR_WORDS: usize = 1 << 19;
@@ -194,7 +196,16 @@ impl MixingModel {
         match engine.state.repeated(rest) {
             len if len == rest.len() => (before.kind, len),
             len @ PIECE.. => (before.kind, len / PIECE * PIECE),
-            _ => finder.next(rest, &before, engine.level.noise_limit),
+            _ => match finder.next(rest, &before, engine.level.noise_limit) {
+                // Working out a layout takes a tenth of the time, so one that has lasted is trusted for a while.
+                (kind @ (Kind::Binary | Kind::Records { .. } | Kind::Samples(_)), LAYOUT_LEN)
+                    if kind == before.kind =>
+                {
+                    let unseen = &rest[LAYOUT_LEN..rest.len().min(LAYOUT_LEN + MOST_UNSEEN)];
+                    (kind, LAYOUT_LEN + binary_len(unseen))
+                }
+                run => run,
+            },
         }
     }
 }

@@ -18,4 +18,4 @@ pub use binary::log16;
 pub use kind::{FieldFormat, Kind, MAX_ORDER, MAX_STRIDE, Sampling};
 pub use members::{Before, RunFinder};
 pub use piece::{Class, PIECE, classify, is_text};
-pub use runs::{next_run, program_start};
+pub use runs::{GLANCE_STEP, LAYOUT_LEN, binary_len, next_run, program_start};

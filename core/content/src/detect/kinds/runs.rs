@@ -6,6 +6,9 @@ use super::{binary, texture};
 
 /// The layout of binary data is worked out anew after this many pieces.
 const LAYOUT_PIECES: usize = 32;
+pub const LAYOUT_LEN: usize = LAYOUT_PIECES * PIECE;
+/// [`binary_len`] looks at the last piece of every so many bytes.
+pub const GLANCE_STEP: usize = 4 * PIECE;
 /// Blank pieces join the run beside them, unless it would leave them uncompressed.
 const NOISE: Class = Class::Kind(Kind::Noise);
 
@@ -54,6 +57,19 @@ pub fn next_run(
         },
     };
     (kind, run.len())
+}
+
+/// How far `bytes` seem to be binary data that is neither code nor noise.
+pub fn binary_len(bytes: &[u8]) -> usize {
+    /// Only what is as flat as random bytes is noise.
+    const NOISE_LIMIT: u64 = 106;
+    let is_binary = |step: &&[u8]| {
+        matches!(
+            classify(&step[GLANCE_STEP - PIECE..], 0, NOISE_LIMIT),
+            Class::Binary | Class::Blank
+        )
+    };
+    GLANCE_STEP * bytes.chunks_exact(GLANCE_STEP).take_while(is_binary).count()
 }
 
 /// The position of the last ELF or PE header in `bytes`, which start at `position`. Only multiples of four are tried.

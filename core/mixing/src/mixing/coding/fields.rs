@@ -29,6 +29,7 @@ const LOG_REPLAY: usize = 24;
 /// False if the coder stopped it.
 pub fn code(path: Path, run: Run<'_, '_>, model: &mut FieldModel, layout: FieldFormat) -> bool {
     model.fields.start(layout, run.state.window.cursor.position, run.learns);
+    model.fields.cursor.has_clock = run.recipe.has_clock;
     if let Some(vectors) = path.vectors() {
         run_if_exact!(
             run,
@@ -279,7 +280,7 @@ impl<Z: Shape> FieldCoder<'_, '_, Z> {
                 Branch::Node(next) => node = next,
             }
             codeword >>= 4;
-            inputs[hashed + 1].chances = Some(&Lanes::ZERO);
+            inputs[hashed + 1].chances = Some(Lanes::ZERO);
             for input in inputs.iter_mut().take(hashed + OWN_MATCHES) {
                 input.confidence = select(input.nibble == nibble, input.confidence, 0);
             }

@@ -34,6 +34,7 @@ pub const USUAL: Recipe = Recipe {
     prior: &[],
     contexts: &[],
     word_contexts: &[],
+    has_clock: false,
     fine_steps: false,
     shared_error: 0,
     match_order: 6,
@@ -71,6 +72,8 @@ pub const TEXT: Recipe = Recipe {
     new_slot_error: 4000,
     learning_error: 1000,
     selectors: &[Known, By(Shape, 256)],
+    update_error: 1500,
+    unindexed_length: 16,
     prior: prior!("balanced-text"),
     ..USUAL
 };
@@ -91,6 +94,8 @@ pub const PROSE: Recipe = Recipe {
     new_slot_error: 9000,
     learning_error: 1500,
     learning_rates: LearningRates { direction: 1250, rows: 200, ..USUAL.learning_rates },
+    update_error: 2500,
+    unindexed_length: 16,
     prior: prior!("balanced-prose"),
     ..USUAL
 };
@@ -108,6 +113,8 @@ pub const SCRIPT: Recipe = Recipe {
     counter_floor: 900,
     learning_rates: LearningRates { direction: 850, rows: 300, ..USUAL.learning_rates },
     shared_error: 7000,
+    update_error: 1500,
+    unindexed_length: 16,
     prior: prior!("balanced-script"),
     ..USUAL
 };
@@ -124,6 +131,8 @@ pub const WIDE: Recipe = Recipe {
     ],
     selectors: &[Known, By(Shape, 256)],
     counter_floor: 1500,
+    update_error: 1500,
+    unindexed_length: 16,
     prior: prior!("balanced-wide"),
     ..USUAL
 };
@@ -134,13 +143,15 @@ pub const X86: Recipe = Recipe {
         of(&[Operand, Opcodes]),
         of(&[Landing, Instruction]),
         of(&[Instruction, LastInstruction]),
-        of(&[LatestOperand]),
         order(4),
     ],
-    selectors: &[By(Instruction, 256), By(Landing, 256)],
+    selectors: &[By(Instruction, 256), By(Landing, 256), By(LatestOperand, 1024)],
+    match_order: BINARY.match_order,
+    unindexed_length: 0,
     shared_error: 14000,
-    new_slot_error: 2700,
+    new_slot_error: 3000,
     learning_error: 3000,
+    update_error: 3000,
     learning_rates: LearningRates { direction: 1250, ..USUAL.learning_rates },
     prior: prior!("balanced-x86"),
     ..USUAL
@@ -156,6 +167,8 @@ pub const ARM64: Recipe = Recipe {
         order(6).with(&[Part]),
     ],
     selectors: &[Known, By(Part, 4)],
+    update_error: 3000,
+    unindexed_length: 0,
     prior: prior!("balanced-arm64"),
     ..USUAL
 };
@@ -170,6 +183,8 @@ pub const RECORDS: Recipe = Recipe {
         order(4),
     ],
     selectors: &[Known, By(Column, 256)],
+    update_error: 1500,
+    unindexed_length: 16,
     prior: prior!("balanced-records"),
     ..USUAL
 };
@@ -185,6 +200,7 @@ pub const BITMAP: Recipe = Recipe {
     ],
     counter_floor: 1300,
     learning_rates: LearningRates { rows: 300, ..USUAL.learning_rates },
+    update_error: 200,
     prior: prior!("balanced-bitmap"),
     ..USUAL
 };
@@ -205,19 +221,21 @@ pub const SAMPLES: Recipe = Recipe {
     ..USUAL
 };
 
+/// It has the order of match of x86 code, so that a match is found from one in the other.
 pub const BINARY: Recipe = Recipe {
     contexts: &[
         of(&[Countdown, Byte1]),
-        of(&[Stretch]).within(12),
-        skipping(&[2]).within(12),
         order(2).within(16),
         skipping(&[3, 4]).with(&[Alignment]),
         order(3),
         order(4),
     ],
-    selectors: &[By(Byte1, 256), By(Countdown, 256)],
-    new_slot_error: 1,
+    selectors: &[By(Byte1, 256), By(Countdown, 256), By(Stretch, 128)],
+    match_order: 4,
+    unindexed_length: 16,
+    counter_floor: 1400,
     learning_error: 2000,
+    update_error: 2000,
     prior: prior!("balanced-binary"),
     ..USUAL
 };
@@ -241,6 +259,7 @@ pub const LINES: Recipe = Recipe {
         of(&[Template]),
         order(6),
     ],
+    has_clock: true,
     matches: 3,
     selectors: &[By(Label, 256), By(Part, 256)],
     flag_strength: 32400,
@@ -249,6 +268,7 @@ pub const LINES: Recipe = Recipe {
     counter_floor: 700,
     shared_error: 7000,
     learning_rates: LearningRates { rows: 250, ..USUAL.learning_rates },
+    update_error: 1000,
     prior: prior!("balanced-lines"),
     ..USUAL
 };

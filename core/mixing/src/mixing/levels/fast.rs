@@ -34,6 +34,7 @@ pub const USUAL: Recipe = Recipe {
     prior: &[],
     contexts: &[],
     word_contexts: &[],
+    has_clock: false,
     fine_steps: false,
     shared_error: 0,
     match_order: 6,
@@ -64,6 +65,8 @@ pub const TEXT: Recipe = Recipe {
     shared_error: 7000,
     new_slot_error: 2000,
     learning_error: 2000,
+    update_error: 5000,
+    unindexed_length: 0,
     prior: prior!("fast-text"),
     ..USUAL
 };
@@ -80,6 +83,7 @@ pub const PROSE: Recipe = Recipe {
 
 pub const SCRIPT: Recipe = Recipe {
     contexts: &[order(2).within(14), of(&[Word, Byte1]), order(4)],
+    update_error: 3000,
     prior: prior!("fast-script"),
     ..USUAL
 };
@@ -99,6 +103,8 @@ pub const X86: Recipe = Recipe {
     shared_error: 14000,
     learning_rates: LearningRates { rows: 600, ..USUAL.learning_rates },
     counter_floor: 2000,
+    update_error: 7000,
+    unindexed_length: 0,
     prior: prior!("fast-x86"),
     ..USUAL
 };
@@ -111,6 +117,8 @@ pub const ARM64: Recipe = Recipe {
     ],
     selectors: &[By(Part, 4)],
     shared_error: 21000,
+    update_error: 7000,
+    unindexed_length: 0,
     prior: prior!("fast-arm64"),
     ..USUAL
 };
@@ -123,6 +131,7 @@ pub const RECORDS: Recipe = Recipe {
     ],
     selectors: &[By(Column, 256)],
     match_order: BINARY.match_order,
+    update_error: 1500,
     prior: prior!("fast-records"),
     ..USUAL
 };
@@ -155,6 +164,8 @@ pub const BINARY: Recipe = Recipe {
     new_slot_error: 1,
     learning_error: 8000,
     learning_rates: LearningRates { logit: 500, rows: 900, ..USUAL.learning_rates },
+    update_error: 5000,
+    unindexed_length: 0,
     prior: prior!("fast-binary"),
     ..USUAL
 };
@@ -168,12 +179,14 @@ pub const SYMBOLS: Recipe = Recipe {
 
 pub const LINES: Recipe = Recipe {
     contexts: &[of(&[Place, Estimate]), of(&[Word, Byte1]), order(3)],
+    has_clock: true,
     matches: 3,
     selectors: &[By(Part, 256)],
     flag_strength: 16000,
     fixed_strength: 20000,
     shared_error: 7000,
     learning_rates: LearningRates { rows: 600, ..USUAL.learning_rates },
+    update_error: 2000,
     prior: prior!("fast-lines"),
     ..USUAL
 };

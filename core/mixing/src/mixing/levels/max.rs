@@ -34,6 +34,7 @@ pub const USUAL: Recipe = Recipe {
     prior: &[],
     contexts: &[],
     word_contexts: &[],
+    has_clock: false,
     fine_steps: true,
     shared_error: 0,
     match_order: 6,
@@ -96,6 +97,7 @@ pub const TEXT: Recipe = Recipe {
     shared_error: 7000,
     learning_rates: LearningRates { direction: 270, ..USUAL.learning_rates },
     selectors: &[Known, Node, MatchClass, By(Byte1, 256), By(Byte2, 256), By(Shape, 256)],
+    update_error: 500,
     prior: prior!("max-text"),
     ..USUAL
 };
@@ -141,6 +143,7 @@ pub const PROSE: Recipe = Recipe {
     shared_error: 7000,
     new_slot_error: 1500,
     learning_rates: LearningRates { logit: 25, direction: 250, rows: 43, ..BINARY_RATES },
+    update_error: 1000,
     prior: prior!("max-prose"),
     ..USUAL
 };
@@ -246,6 +249,7 @@ pub const X86: Recipe = Recipe {
     shared_error: 5000,
     counter_floor: 1800,
     learning_rates: BINARY_RATES,
+    update_error: 1500,
     prior: prior!("max-x86"),
     ..USUAL
 };
@@ -276,6 +280,7 @@ pub const ARM64: Recipe = Recipe {
     counter_floor: 1800,
 
     learning_rates: BINARY_RATES,
+    update_error: 1000,
     prior: prior!("max-arm64"),
     ..USUAL
 };
@@ -394,6 +399,7 @@ pub const BINARY: Recipe = Recipe {
     ],
     counter_floor: 1300,
     learning_rates: BINARY_RATES,
+    update_error: 500,
     prior: prior!("max-binary"),
     ..USUAL
 };
@@ -448,6 +454,7 @@ pub const LINES: Recipe = Recipe {
         of(&[Template, CellAbove]),
         order(6),
     ],
+    has_clock: true,
     matches: 5,
     selectors: &[Known, MatchClass, By(Part, 256), By(Spread, 32), By(Label, 256), By(Byte1, 256)],
     counter_floor: 800,

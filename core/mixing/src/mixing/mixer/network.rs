@@ -40,7 +40,7 @@ pub struct MatchInput {
     /// `2p - 1` for the chance `p` that the match is right.
     pub strength: i16,
     /// `2p - 1` for each decision, from an input that knows more than one nibble.
-    pub chances: Option<&'static Lanes>,
+    pub chances: Option<Lanes>,
 }
 
 impl MatchInput {
@@ -249,7 +249,7 @@ impl<'a, Z: Shape> Network<'a, Z> {
         });
         for (index, expectation) in match_inputs.iter().enumerate().take(matches) {
             let input = match expectation.chances {
-                Some(&chances) => stretch(s, chances),
+                Some(chances) => stretch(s, chances),
                 None => stretch(
                     s,
                     s.mul(CERTAINTIES[expectation.nibble % 32], Lanes::splat(expectation.strength)),
@@ -306,11 +306,8 @@ impl<'a, Z: Shape> Network<'a, Z> {
     #[inline(always)]
     pub fn learn<S: Simd>(&mut self, s: S, nibble: usize) {
         let recipe = Z::recipe(self.recipe);
-        let surprise = if recipe.new_slot_error == 0 {
-            u32::MAX
-        } else {
-            path_error(self.probabilities, nibble % 16)
-        };
+        let asks = recipe.new_slot_error | recipe.learning_error | recipe.update_error != 0;
+        let surprise = if asks { path_error(self.probabilities, nibble % 16) } else { u32::MAX };
         if surprise < recipe.update_error {
             return;
         }
@@ -400,9 +397,8 @@ impl<Z: Shape> Network<'_, Z> {
         }
         changes[contexts + matches] = fine_change(s, BIAS, steps[2], dither);
         for &first in &self.chosen_rows[..Z::selectors(self.recipe)] {
-            for (weight, &change) in
-                self.rows[first..][..=contexts + matches].iter_mut().zip(&changes)
-            {
+            let row = &mut self.rows[first..][..=contexts + matches];
+            for (weight, &change) in row.iter_mut().zip(&changes) {
                 *weight = s.add(*weight, change);
             }
         }

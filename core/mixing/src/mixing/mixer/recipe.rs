@@ -19,6 +19,8 @@ pub struct Recipe {
     pub contexts: &'static [Context],
     /// In fields, as many others that take their places among words, or none.
     pub word_contexts: &'static [Context],
+    /// In fields, whether a time of day is predicted as one number.
+    pub has_clock: bool,
     /// How many of the level's matches it uses.
     pub matches: usize,
     /// The bytes that the usual match hashes. The level's other orders are in proportion.
@@ -41,7 +43,7 @@ pub struct Recipe {
     /// A context gets a slot only when a nibble's error, in 65536ths, is at least this. Most contexts
     /// come once, and one whose nibble the others foresaw would take a slot for nothing.
     pub new_slot_error: u32,
-    /// The weights learn only from an error of at least this, which saves time. It needs a `new_slot_error`.
+    /// The weights learn only from an error of at least this, which saves time.
     pub learning_error: u32,
     /// Nothing at all is learned from an error below this, which saves more.
     pub update_error: u32,

@@ -1,5 +1,6 @@
 //! The place in a line or row.
 
+use super::clock::Clock;
 use super::links::{COLUMNS, REACH};
 use super::numbers::{Numeral, Recent};
 use super::pages::Page;
@@ -44,6 +45,9 @@ pub struct Cursor {
     pub cell_count: usize,
     pub column_cells: [u32; COLUMNS],
     pub page: Page,
+    /// Set if the recipe follows the time of day.
+    pub has_clock: bool,
+    pub clock: Clock,
 }
 
 impl Cursor {
@@ -76,6 +80,8 @@ impl Cursor {
             cell_count: 0,
             column_cells: [0; _],
             page: Page::UNKNOWN,
+            has_clock: false,
+            clock: Clock::NONE,
         }
     }
 }

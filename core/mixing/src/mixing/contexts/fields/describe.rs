@@ -1,5 +1,6 @@
 //! Turns the place in a line or row into features, and into an expectation of a number's next digit.
 
+use super::clock::DigitChances;
 use super::digits;
 use super::links::{COLUMNS, REACH};
 use super::numbers::{MAX_DIGITS, Numeral, POWERS};
@@ -18,7 +19,7 @@ pub struct Expectation {
     /// Below 32, and 0 if it expects nothing.
     pub class: usize,
     /// `2p - 1` for each decision of the first nibble.
-    pub chances: &'static Lanes,
+    pub chances: Lanes,
 }
 
 impl Fields {
@@ -78,7 +79,10 @@ impl Fields {
                 }
             }
         }
-        self.describe_number(values)
+        match self.cursor.clock.expect(self.cursor.number, self.cursor.digits) {
+            Some(digit) => describe_clock(digit, values),
+            None => self.describe_number(values),
+        }
     }
 
     #[inline(always)]
@@ -131,6 +135,19 @@ impl Fields {
             }
             _ => &Lanes::ZERO,
         };
-        Expectation { byte, class, chances }
+        Expectation { byte, class, chances: *chances }
     }
+}
+
+#[inline(always)]
+fn describe_clock(digit: DigitChances, values: &mut Values) -> Expectation {
+    /// No estimate of another number has this bit, or this spread.
+    const CLOCK: u32 = 1 << 24;
+    const SPREAD: u32 = 16;
+    /// The classes of a number's later digits start here.
+    const FIRST_CLASS: usize = 17;
+    let DigitChances { chances, likeliest, eighths, place } = digit;
+    values[Estimate] = CLOCK | place << 8 | eighths << 4 | likeliest;
+    (values[FineEstimate], values[Spread]) = (values[Estimate], SPREAD);
+    Expectation { byte: b'0' + likeliest as u8, class: FIRST_CLASS + eighths as usize, chances }
 }

@@ -36,6 +36,11 @@ const fn bell(centre: i64, width: i64) -> Lanes {
         below[digit] = (distance << 40) / ((distance * distance + 2 * width * width) << 40).isqrt();
         digit += 1;
     }
+    decisions(&below)
+}
+
+/// `2p - 1` for each decision of a nibble that is a digit, from the weight of the digits below each.
+pub const fn decisions(below: &[i64; 17]) -> Lanes {
     let (mut lanes, mut node) = (Lanes::ZERO, 1usize);
     while node < 16 {
         let span = 16 >> node.ilog2();

@@ -5,6 +5,7 @@
 //! marks in the cell. A line's *template* is all its words and marks so far. The text *above* is what
 //! followed the same template last time, or else the same label.
 
+mod clock;
 pub mod cursor;
 mod describe;
 mod digits;

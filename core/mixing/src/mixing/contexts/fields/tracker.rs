@@ -127,6 +127,9 @@ impl Fields {
             (at.digits, at.has_digit) = (at.digits.saturating_add(1), true);
         } else {
             let after_digit = at.digits > 0;
+            if at.has_clock {
+                at.clock.follow(at.number, at.digits, byte);
+            }
             self.end_number();
             let at = &mut self.cursor;
             at.negative = byte == b'-' && at.token_len == 0;

@@ -1,38 +1,38 @@
-//! `balanced-1`, where it differs from later generations.
+//! `balanced-1`, where it differs from the second generation.
 
 use crate::mixing::contexts::context::{of, order, skipping};
 use crate::mixing::contexts::feature::Feature::*;
 use crate::mixing::frozen::prior;
+use crate::mixing::frozen::second::balanced as second;
 use crate::mixing::history::sizes::Sizes;
-use crate::mixing::levels::balanced as live;
 use crate::mixing::levels::level::Level;
 use crate::mixing::mixer::recipe::Selector::*;
 use crate::mixing::mixer::recipe::{LearningRates, Recipe};
 
 pub static BALANCED: Level = Level {
-    sizes: Sizes { labels: 0, set_aside: 0, ..live::BALANCED.sizes },
+    sizes: Sizes { labels: 0, set_aside: 0, ..second::BALANCED.sizes },
     undo_limits: super::UNDO_LIMITS,
     recipes: &[
         TEXT,
         SCRIPT,
-        live::WIDE,
+        second::WIDE,
         X86,
-        live::ARM64,
-        live::RECORDS,
-        live::BITMAP,
-        live::SAMPLES,
+        second::ARM64,
+        second::RECORDS,
+        second::BITMAP,
+        second::SAMPLES,
         BINARY,
     ],
-    ..live::BALANCED
+    ..second::BALANCED
 };
 
-const TEXT: Recipe = Recipe { prior: prior!("balanced-1-text"), ..live::WIDE };
+const TEXT: Recipe = Recipe { prior: prior!("balanced-1-text"), ..second::WIDE };
 
 const SCRIPT: Recipe = Recipe {
     counter_floor: 1300,
     shared_error: 0,
-    learning_rates: LearningRates { rows: 300, ..live::USUAL.learning_rates },
-    ..live::SCRIPT
+    learning_rates: LearningRates { rows: 300, ..second::USUAL.learning_rates },
+    ..second::SCRIPT
 };
 
 const X86: Recipe = Recipe {
@@ -46,7 +46,7 @@ const X86: Recipe = Recipe {
     ],
     selectors: &[Known, By(Part, 16)],
     prior: prior!("balanced-1-x86"),
-    ..live::USUAL
+    ..second::USUAL
 };
 
 const BINARY: Recipe = Recipe {
@@ -59,5 +59,5 @@ const BINARY: Recipe = Recipe {
         order(4),
     ],
     prior: prior!("balanced-1-binary"),
-    ..live::USUAL
+    ..second::USUAL
 };

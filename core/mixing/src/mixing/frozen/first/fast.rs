@@ -1,29 +1,29 @@
-//! `fast-1`, where it differs from later generations.
+//! `fast-1`, where it differs from the second generation.
 
 use crate::mixing::contexts::context::{of, order};
 use crate::mixing::contexts::feature::Feature::*;
 use crate::mixing::frozen::prior;
+use crate::mixing::frozen::second::fast as second;
 use crate::mixing::history::sizes::Sizes;
-use crate::mixing::levels::fast as live;
 use crate::mixing::levels::level::Level;
 use crate::mixing::mixer::recipe::Recipe;
 use crate::mixing::mixer::recipe::Selector::*;
 
 pub static FAST: Level = Level {
-    sizes: Sizes { labels: 0, set_aside: 0, ..live::FAST.sizes },
+    sizes: Sizes { labels: 0, set_aside: 0, ..second::FAST.sizes },
     undo_limits: super::UNDO_LIMITS,
     recipes: &[
         TEXT,
-        live::SCRIPT,
-        live::WIDE,
+        second::SCRIPT,
+        second::WIDE,
         X86,
-        Recipe { shared_error: 0, ..live::ARM64 },
-        Recipe { match_order: 6, ..live::RECORDS },
-        live::BITMAP,
-        live::SAMPLES,
+        Recipe { shared_error: 0, ..second::ARM64 },
+        Recipe { match_order: 6, ..second::RECORDS },
+        second::BITMAP,
+        second::SAMPLES,
         BINARY,
     ],
-    ..live::FAST
+    ..second::FAST
 };
 
 const TEXT: Recipe = Recipe {
@@ -31,7 +31,7 @@ const TEXT: Recipe = Recipe {
     shared_error: 0,
     new_slot_error: 0,
     learning_error: 0,
-    ..live::TEXT
+    ..second::TEXT
 };
 
 const X86: Recipe = Recipe {
@@ -43,12 +43,12 @@ const X86: Recipe = Recipe {
     selectors: &[By(Part, 16)],
     counter_floor: 2000,
     prior: prior!("fast-1-x86"),
-    ..live::USUAL
+    ..second::USUAL
 };
 
 const BINARY: Recipe = Recipe {
     contexts: &[order(1).within(12), order(3)],
     counter_floor: 2000,
     prior: prior!("fast-1-binary"),
-    ..live::USUAL
+    ..second::USUAL
 };

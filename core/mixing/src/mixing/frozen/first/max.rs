@@ -1,29 +1,29 @@
-//! `max-1`, where it differs from later generations.
+//! `max-1`, where it differs from the second generation.
 
 use crate::mixing::contexts::context::{Context, of, order, skipping};
 use crate::mixing::contexts::feature::Feature::*;
 use crate::mixing::frozen::prior;
+use crate::mixing::frozen::second::max as second;
 use crate::mixing::history::sizes::Sizes;
 use crate::mixing::levels::level::Level;
-use crate::mixing::levels::max as live;
 use crate::mixing::mixer::recipe::Selector::*;
 use crate::mixing::mixer::recipe::{LearningRates, Recipe};
 
 pub static MAX: Level = Level {
-    sizes: Sizes { labels: 0, set_aside: 0, ..live::MAX.sizes },
+    sizes: Sizes { labels: 0, set_aside: 0, ..second::MAX.sizes },
     undo_limits: super::UNDO_LIMITS,
     recipes: &[
         TEXT,
-        coarse(live::SCRIPT),
-        coarse(live::WIDE),
+        coarse(second::SCRIPT),
+        coarse(second::WIDE),
         X86,
-        for_binary(live::ARM64),
-        for_binary(live::RECORDS),
-        coarse(live::BITMAP),
-        coarse(live::SAMPLES),
+        for_binary(second::ARM64),
+        for_binary(second::RECORDS),
+        coarse(second::BITMAP),
+        coarse(second::SAMPLES),
         BINARY,
     ],
-    ..live::MAX
+    ..second::MAX
 };
 
 /// Its weights move in whole steps, and its counters learn from their own errors alone.
@@ -33,7 +33,7 @@ const fn coarse(recipe: Recipe) -> Recipe {
 
 const fn for_binary(recipe: Recipe) -> Recipe {
     let learning_rates =
-        LearningRates { logit: 80, direction: 700, rows: 120, ..live::USUAL.learning_rates };
+        LearningRates { logit: 80, direction: 700, rows: 120, ..second::USUAL.learning_rates };
     Recipe { counter_floor: 1800, learning_rates, ..coarse(recipe) }
 }
 
@@ -41,7 +41,7 @@ const fn for_binary(recipe: Recipe) -> Recipe {
 const TEXT_CONTEXTS: [Context; 29] = {
     let (mut kept, mut from, mut to) = ([order(0); _], 0, 0);
     while to < kept.len() {
-        kept[to] = live::TEXT.contexts[from];
+        kept[to] = second::TEXT.contexts[from];
         (from, to) = (from + 1, to + (kept[to].salt != order(5).salt) as usize);
     }
     kept
@@ -49,9 +49,9 @@ const TEXT_CONTEXTS: [Context; 29] = {
 
 const TEXT: Recipe = Recipe {
     contexts: &TEXT_CONTEXTS,
-    selectors: live::TEXT.selectors,
+    selectors: second::TEXT.selectors,
     prior: prior!("max-1-text"),
-    ..coarse(live::USUAL)
+    ..coarse(second::USUAL)
 };
 
 const X86: Recipe = Recipe {
@@ -91,13 +91,13 @@ const X86: Recipe = Recipe {
     ],
 
     prior: prior!("max-1-x86"),
-    ..for_binary(live::USUAL)
+    ..for_binary(second::USUAL)
 };
 
 /// It knows nothing of strings, whose three contexts come first.
 const BINARY: Recipe = Recipe {
-    contexts: live::BINARY.contexts.split_at(3).1,
-    selectors: live::BINARY.selectors.split_at(4).0,
+    contexts: second::BINARY.contexts.split_at(3).1,
+    selectors: second::BINARY.selectors.split_at(4).0,
     prior: prior!("max-1-binary"),
-    ..for_binary(live::USUAL)
+    ..for_binary(second::USUAL)
 };

@@ -1,24 +1,19 @@
 //! `max-2`, where it differs from later generations.
 
+use super::kept;
 use crate::mixing::levels::level::Level;
 use crate::mixing::levels::max as live;
+use crate::mixing::mixer::recipe::Recipe;
 
 pub static MAX: Level = Level {
     recipes: &[
-        live::TEXT,
-        live::SCRIPT,
-        live::WIDE,
-        live::X86,
-        live::ARM64,
-        live::RECORDS,
-        live::BITMAP,
-        live::SAMPLES,
-        live::BINARY,
-        live::SYMBOLS,
-        live::LINES,
-        live::TABLE,
-        live::PAGES,
-        live::PROSE,
+        TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY, SYMBOLS, LINES, TABLE,
+        PAGES, PROSE,
     ],
     ..live::MAX
 };
+
+kept!(
+    USUAL, TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY, SYMBOLS, LINES, TABLE,
+    PAGES, PROSE
+);

@@ -42,13 +42,13 @@ impl Level {
     /// What the frame's own model, which takes at most `model` bytes, and the coders beside it may
     /// take together.
     pub(super) fn memory_with_coders(self, spec: &Spec, model: u64) -> u64 {
-        let (reserve, [.., default]) = match self {
+        let mixer = match self {
             Self::Turbo => return model.max(most_tables_memory(spec.block_size())) + TURBO_RESERVE,
-            Self::Fast => (2 << 20, FAST_SIZES),
-            Self::Balanced => (7 << 20, BALANCED_SIZES),
-            Self::Max => (56 << 20, MAX_SIZES),
+            Self::Fast => &FAST,
+            Self::Balanced => &BALANCED,
+            Self::Max => &MAX,
         };
-        model + reserve * spec.number("memory") / default
+        mixer.memory_with_coders(spec.number("memory"))
     }
 }
 

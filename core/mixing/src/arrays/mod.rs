@@ -30,5 +30,4 @@ mod successors;
 #[cfg(test)]
 mod tests;
 
-pub use crate::detect::arrays::{Framing as Run, find};
 pub use model::Arrays;

@@ -16,6 +16,9 @@ use crate::error::Result;
 use crate::vector::Path;
 use bytemuck::Zeroable;
 
+/// Holds the dispatcher itself, and the padding of its tables.
+const BOOKKEEPING: u64 = 18_064;
+
 pub struct Dispatcher {
     pub engine: Engine,
     fields: FieldModel,
@@ -52,16 +55,18 @@ impl Dispatcher {
         })
     }
 
-    /// An upper bound on the bytes of a dispatcher with these tables. It codes either messages or streams.
-    /// Only streams grow, and have `beside` more bytes.
-    pub fn memory(level: &Level, sizes: &Sizes, beside: u64) -> u64 {
-        /// Holds the dispatcher itself, and the padding of its tables.
-        const BOOKKEEPING: u64 = 18_064;
-        let messages =
-            sizes.memory(level, true) + FieldModel::memory(sizes, sizes.message_bytes(level));
-        let streams =
-            sizes.memory(level, false) + FieldModel::memory(sizes, 0) + sizes.growth_memory(level);
-        messages.max(streams + beside) + Fits::memory(level.strength) + BOOKKEEPING
+    /// An upper bound on the bytes of a dispatcher with these tables that codes a stream, and so may grow.
+    pub fn stream_memory(level: &Level, sizes: &Sizes) -> u64 {
+        let tables = sizes.memory(level, false)
+            + FieldModel::memory(sizes, 0)
+            + Fits::memory(level.strength);
+        tables + sizes.growth_memory(level) + BOOKKEEPING
+    }
+
+    /// The same for one that codes messages, and so records their changes.
+    pub fn message_memory(level: &Level, sizes: &Sizes) -> u64 {
+        let fields = FieldModel::memory(sizes, sizes.message_bytes(level));
+        sizes.memory(level, true) + fields + Fits::memory(level.strength) + BOOKKEEPING
     }
 
     pub fn try_clone(&self) -> Result<Self> {

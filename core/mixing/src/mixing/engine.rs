@@ -4,16 +4,15 @@ use super::coding::run::Run;
 use super::coding::state::{Checkpoint, State};
 use super::history::journal::Journaled;
 use super::history::sizes::Sizes;
-use super::levels::level::{Level, RECIPES, recipe_index};
-use super::mixer::prior;
-use super::mixer::weights::Weights;
+use super::levels::level::{Level, recipe_index};
+use super::mixer::recipe::RECIPES;
+use super::mixer::weights::WeightStore;
 use crate::coder::{AnyCoder, Coder};
 use crate::detect::{FieldFormat, Kind, program_start};
 use crate::error::Result;
-use crate::memory::{Ring, try_collect};
+use crate::memory::Ring;
 use crate::model::machine;
 use crate::vector::{Lanes, Path};
-use alloc::vec::Vec;
 
 pub struct Engine {
     pub level: &'static Level,
@@ -22,8 +21,8 @@ pub struct Engine {
     pub path: Path,
     pub state: State,
     slots: Journaled<Lanes>,
-    /// One for each recipe. They stay as they are during a message.
-    weights: Vec<Weights>,
+    /// They stay as they are during a message.
+    pub weights: WeightStore,
     random: u32,
     /// Where the latest program began. Addresses count from there, so that copies in an archive agree.
     pub origin: u32,
@@ -42,7 +41,7 @@ impl Engine {
             path,
             state: State::new(level.match_orders, first)?,
             slots: Journaled::new(Ring::scattered(2 * first.slot_lines)?),
-            weights: try_collect(level.recipes.iter().map(Weights::new))?,
+            weights: WeightStore::new(level.weight_room())?,
             random: 1,
             origin: 0,
             usage: [(0, Kind::Noise); RECIPES],
@@ -51,11 +50,10 @@ impl Engine {
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        let weights = self.weights.iter().zip(self.level.recipes);
         Ok(Self {
             state: self.state.try_clone()?,
             slots: self.slots.try_clone()?,
-            weights: try_collect(weights.map(|(weights, recipe)| weights.try_clone(recipe)))?,
+            weights: self.weights.try_clone()?,
             checkpoint: None,
             ..*self
         })
@@ -64,12 +62,6 @@ impl Engine {
     pub fn grow(&mut self, sizes: &Sizes) -> Result<()> {
         self.slots.grow(2 * sizes.slot_lines)?;
         self.state.grow(sizes)
-    }
-
-    /// The weights of a recipe, if it has been used.
-    #[cfg(test)]
-    pub fn weights(&mut self, recipe: usize) -> Option<&mut Weights> {
-        Some(&mut self.weights[recipe]).filter(|weights| weights.has_started())
     }
 
     pub fn position(&self) -> u32 {
@@ -90,10 +82,8 @@ impl Engine {
     ) -> Run<'a, 'b> {
         let (level, learns) = (self.level, !self.in_message());
         let Self { state, slots, weights, random, .. } = self;
-        let (recipe, weights) = (&level.recipes[index], &mut weights[index]);
-        if !weights.has_started() {
-            prior::load(recipe, weights);
-        }
+        let recipe = &level.recipes[index];
+        let weights = weights.of(index, recipe);
         Run {
             level,
             recipe,

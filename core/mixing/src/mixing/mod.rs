@@ -5,13 +5,14 @@
 //! match models. `docs/mixing.md` explains the design.
 //!
 //! Each layer imports only from those before it in this list: `alphabet`, `history`, `contexts`, `words`, `mixer`,
-//! `levels`, `coding`, `engine`, `dispatch`, `model`, `frozen`.
+//! `levels`, `coding`, `engine`, `dispatch`, `footprint`, `model`, `frozen`.
 
 mod alphabet;
 mod coding;
 mod contexts;
 mod dispatch;
 mod engine;
+mod footprint;
 pub mod frozen;
 mod history;
 mod levels;
@@ -25,10 +26,8 @@ mod words;
 
 pub use levels::level::Level;
 pub use levels::{BALANCED, FAST, MAX};
-/// What `turbo` shares with these models.
+/// The block sorter codes nibbles in the same way.
 pub use {
-    crate::detect::{Class, Kind, MAX_STRIDE, PIECE, Sampling, classify, log16, next_run},
-    frozen::{first, second},
     mixer::curves::{squash, stretch},
     mixer::tree::{NO_NIBBLE, ON_PATH, code_nibble, paths},
 };

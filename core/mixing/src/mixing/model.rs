@@ -3,10 +3,9 @@
 use super::coding::header;
 use super::coding::words::WordModel;
 use super::dispatch::Dispatcher;
-use super::engine::code_by_any_coder;
+use super::engine::{Engine, code_by_any_coder};
 use super::history::sizes::Sizes;
 use super::levels::level::Level;
-use super::levels::{BALANCED, FAST};
 use crate::coder::{AnyCoder, Coder, RangeEncoder};
 use crate::detect::{Before, Kind, LAYOUT_LEN, PIECE, RunFinder, binary_len};
 use crate::error::Result;
@@ -19,49 +18,12 @@ use crate::vector::Path;
 use alloc::boxed::Box;
 use ctxcomp_base::layout::{Extent, Layout};
 
-/// The weights of `balanced` alone take 4 MB, and with smaller tables than this leaves, its further
-/// contexts would gain nothing.
-const LEAST_FOR_BALANCED: u64 = 8 << 20;
-
-/// A layout that has lasted is taken to hold for at most so many more bytes.
+/// Binary data without a layout is taken to go on for at most so many more bytes.
 const MOST_UNSEEN: usize = 3 * LAYOUT_LEN;
-/// Word codes pay only in long text, and their vocabulary is worth its room only beside large tables.
+/// Word codes pay only in long text.
 const LEAST_FOR_WORDS: usize = 768 << 10;
-const LEAST_LINES_FOR_WORDS: usize = 1 << 19;
 
 impl Level {
-    /// The level that has room in `memory`, and its tables for `horizon` bytes.
-    pub(super) fn fitted(&'static self, memory: u64, horizon: u64) -> (&'static Self, Sizes) {
-        let is_cramped = core::ptr::eq(self, &BALANCED) && memory < LEAST_FOR_BALANCED;
-        let level = if is_cramped { &FAST } else { self };
-        let largest = Sizes::largest(level, |sizes| level.need(sizes) <= memory);
-        (level, largest.for_input(level, horizon))
-    }
-
-    fn has_word_codes_with(&self, sizes: &Sizes) -> bool {
-        self.has_word_codes() && sizes.slot_lines >= LEAST_LINES_FOR_WORDS
-    }
-
-    fn need(&self, sizes: &Sizes) -> u64 {
-        Dispatcher::memory(
-            self,
-            sizes,
-            if self.has_word_codes_with(sizes) { WordModel::MEMORY as u64 } else { 0 },
-        )
-    }
-
-    /// An upper bound on the bytes of a model that is held to `memory` and will see `horizon` bytes.
-    pub fn memory(&'static self, memory: u64, horizon: u64) -> u64 {
-        let (level, sizes) = self.fitted(memory, horizon);
-        level.need(&sizes)
-    }
-
-    /// The same up to when it has `seen` so many.
-    pub fn grown(&'static self, memory: u64, horizon: u64, seen: u64) -> u64 {
-        let (level, sizes) = self.fitted(memory, horizon);
-        level.need(&sizes.so_far(level, seen))
-    }
-
     pub fn build(&'static self, memory: u64, horizon: u64) -> Result<BoxedModel> {
         let (level, sizes) = self.fitted(memory, horizon);
         Ok(try_box(MixingModel::new(level, sizes, memory, Path::best())?)?)
@@ -72,7 +34,7 @@ pub struct MixingModel {
     pub dispatcher: Dispatcher,
     /// It is built for the first long prose.
     words: Option<Box<WordModel>>,
-    /// Whether the latest run had word codes.
+    /// Whether the latest block had word codes. Its runs are announced without a kind.
     in_words: bool,
     /// Word codes would make no use of what a primed model has learned.
     is_primed: bool,
@@ -107,15 +69,17 @@ impl MixingModel {
     ) -> Result<()> {
         let mut sections = parts.iter().filter_map(Section::of).peekable();
         let (mut offset, mut finder) = (0, RunFinder::default());
-        let wants_words = !coder.decodes() && self.is_for_word_codes(block);
+        if !coder.decodes() {
+            self.set_word_codes(self.is_for_word_codes(block))?;
+        }
         while offset < block.len() {
             let (rest, engine) = (&mut block[offset..], &self.dispatcher.engine);
             let (before, seldom_changes) =
                 (engine.state.kind, offset == 0 && engine.position() > 0);
-            let section = sections.next_if(|section| section.start == offset && !wants_words);
+            let section = sections.next_if(|section| section.start == offset && !self.in_words);
             let run = if coder.decodes() {
                 (None, rest.len())
-            } else if wants_words {
+            } else if self.in_words {
                 (None, word_model(&mut self.words)?.plan(rest)?)
             } else if let Some(Section { isa, len, .. }) = section {
                 (Some(Kind::Code(isa)), len)
@@ -128,8 +92,10 @@ impl MixingModel {
             if let Some(Kind::Code(_)) = kind {
                 self.code_address(coder, section.map(|section| section.address));
             }
-            // Only damage announces word codes where there are none.
-            self.in_words = kind.is_none() && self.has_word_codes();
+            if offset == 0 {
+                // Only damage announces word codes where there are none.
+                self.set_word_codes(kind.is_none() && self.has_word_codes())?;
+            }
             let finished = if self.in_words {
                 word_model(&mut self.words)?.code(
                     &mut self.dispatcher.engine,
@@ -157,6 +123,18 @@ impl MixingModel {
         if coder.uniform(2, (origin != engine.origin).into()) == 1 {
             engine.origin = code_raw(coder, u32::BITS, origin.into()) as u32;
         }
+    }
+
+    /// The tokenizer and the weights of the other recipes take turns in one share of memory.
+    fn set_word_codes(&mut self, in_words: bool) -> Result<()> {
+        if in_words == core::mem::replace(&mut self.in_words, in_words) {
+            return Ok(());
+        }
+        if let Some(words) = &mut self.words {
+            words.drop_tokenizer();
+        }
+        let Engine { level, weights, .. } = &mut self.dispatcher.engine;
+        weights.restart(if in_words { WordModel::weight_room(level) } else { level.weight_room() })
     }
 
     fn has_word_codes(&self) -> bool {
@@ -197,10 +175,8 @@ impl MixingModel {
             len if len == rest.len() => (before.kind, len),
             len @ PIECE.. => (before.kind, len / PIECE * PIECE),
             _ => match finder.next(rest, &before, engine.level.noise_limit) {
-                // Working out a layout takes a tenth of the time, so one that has lasted is trusted for a while.
-                (kind @ (Kind::Binary | Kind::Records { .. } | Kind::Samples(_)), LAYOUT_LEN)
-                    if kind == before.kind =>
-                {
+                // Working out a layout takes a tenth of the time, so data that has had none twice is spared it for a while.
+                (kind @ Kind::Binary, LAYOUT_LEN) if kind == before.kind => {
                     let unseen = &rest[LAYOUT_LEN..rest.len().min(LAYOUT_LEN + MOST_UNSEEN)];
                     (kind, LAYOUT_LEN + binary_len(unseen))
                 }
@@ -273,6 +249,7 @@ impl AnyModel for MixingModel {
     }
 
     fn begin_message(&mut self) -> Result<()> {
+        self.set_word_codes(false)?;
         self.dispatcher.begin_message()
     }
 

@@ -1,15 +1,20 @@
+use super::coding::header;
+use super::frozen::second;
 use super::levels::level::Level;
 use super::levels::{BALANCED, FAST, MAX, common_slots};
 use super::mixer::prior::DEPTHS;
-use super::mixer::shape::Fixed;
 use super::mixer::weights::WEIGHT_SETS;
 use super::model::MixingModel;
-use crate::coder::Recorder;
+use crate::coder::{RangeDecoder, RangeEncoder, Recorder};
+use crate::detect::Kind;
 use crate::inputs::{Random, mixture, text};
+use crate::interrupt::Interrupt;
 use crate::model::AnyModel;
+use crate::model::machine::Isa;
 use crate::structured::{self, structured_kinds};
 use crate::vector::Path;
 use alloc::vec::Vec;
+use ctxcomp_base::layout::{Extent, Layout};
 
 const LEVELS: [&Level; 3] = [&BALANCED, &FAST, &MAX];
 
@@ -48,20 +53,114 @@ fn every_path_and_shape_gives_the_same_probabilities() {
 }
 
 #[test]
-fn the_quick_levels_have_fixed_shapes() {
-    let shapes = [
-        Fixed::<2, 1>::fits,
-        Fixed::<3, 1>::fits,
-        Fixed::<6, 2>::fits,
-        Fixed::<6, 4>::fits,
-        Fixed::<7, 2>::fits,
-        Fixed::<3, 1, 3>::fits,
-        Fixed::<6, 2, 3>::fits,
-        Fixed::<9, 2, 3>::fits,
-    ];
-    for recipe in FAST.recipes.iter().chain(BALANCED.recipes).filter(|recipe| recipe.matches > 0) {
-        assert!(shapes.iter().any(|fits| fits(recipe)), "{:?}", recipe.contexts);
+fn no_level_needs_more_memory_than_its_second_generation() {
+    let earlier = [&second::BALANCED, &second::FAST, &second::MAX];
+    for ((level, earlier), [_, default]) in LEVELS.into_iter().zip(earlier).zip(MEMORY) {
+        assert!(level.memory_with_coders(default) <= earlier.memory(default, u64::MAX));
     }
+}
+
+#[test]
+fn a_clock_costs_little_more_than_its_steps() {
+    // A step is one of 512, which is 9 bits.
+    let (mut random, mut now) = (Random(1), 0);
+    let mut line = || {
+        now += random.below(512);
+        let (minutes, seconds, milliseconds) = (now / 60_000, now / 1000 % 60, now % 1000);
+        alloc::format!(
+            "2024-03-01 07:{minutes:02}:{seconds:02}.{milliseconds:03} INFO request served\n"
+        )
+    };
+    let [seen, new] =
+        [(); 2].map(|()| (0..2000).flat_map(|_| line().into_bytes()).collect::<Vec<_>>());
+    let bits = record("balanced", &seen, &new).bits() / 2000.0;
+    assert!((8.9..9.6).contains(&bits), "{bits}");
+}
+
+/// Codes blocks with two models, and returns the length of each code once it has been decoded. The block at
+/// `stored` is only learned by the decoder.
+fn round_trip(blocks: &[&[u8]], parts: &[Extent], stored: Option<usize>) -> Vec<usize> {
+    let [mut encoding, mut decoding] = [(); 2].map(|()| BALANCED.build(24 << 20, 4 << 20).unwrap());
+    let never = Interrupt::default();
+    let code_block = |(index, &block): (usize, &&[u8])| {
+        let (mut bytes, mut code) = (block.to_vec(), alloc::vec![0; 2 * block.len() + 64]);
+        let mut encoder = RangeEncoder::new(&mut code, &never);
+        encoding.reserve(block.len()).unwrap();
+        encoding.encode_parts(&mut encoder, &mut bytes, parts);
+        let len = encoder.finish().unwrap().unwrap();
+        if stored == Some(index) {
+            decoding.learn(&mut bytes, &never).unwrap();
+        } else {
+            bytes.fill(0);
+            decoding.reserve(block.len()).unwrap();
+            decoding.decode(&mut RangeDecoder::new(&code[..len], &never), &mut bytes);
+        }
+        assert!(bytes == block, "block {index}");
+        len
+    };
+    blocks.iter().enumerate().map(code_block).collect()
+}
+
+/// Wrapped lines of words that are each one of 256, and how many words there are.
+fn even_prose(len: usize) -> (Vec<u8>, usize) {
+    let mut random = Random(1);
+    let word = |_| (0..3 + random.below(6)).map(|_| b'a' + random.below(26) as u8).collect();
+    let words: Vec<Vec<u8>> = (0..256).map(word).collect();
+    let (mut prose, mut column, mut count) = (Vec::new(), 0, 0);
+    while prose.len() < len {
+        let word = &words[random.below(256) as usize];
+        let is_full = column + word.len() > 70;
+        prose.extend([if is_full { &b"\r\n"[..] } else { b" " }, word].concat());
+        (column, count) = (if is_full { 0 } else { column + 1 } + word.len(), count + 1);
+    }
+    (prose, count)
+}
+
+#[test]
+fn long_prose_costs_its_choice_of_words_and_takes_any_token() {
+    let (prose, words) = even_prose(800 << 10);
+    let odd = [
+        &prose[..20_000],
+        "Pneumonoultramicroscopicsilicovolcanoconiosis -- \u{201C}Yes,\u{201D} I said.\n\n  \t1234567890123456789".as_bytes(),
+        &prose[..20_000].to_ascii_lowercase(),
+        b". Capital\0\xE2",
+    ]
+    .concat();
+    let sizes =
+        round_trip(&[&prose, &odd, &prose[5..3000], b"a", &mixture(20_000), &odd], &[], Some(2));
+    // Letter by letter, the line breaks alone would add a twentieth.
+    assert!((words..words * 103 / 100).contains(&sizes[0]), "{} for {words}", sizes[0]);
+}
+
+#[test]
+fn damaged_word_codes_decode_without_a_panic() {
+    let (never, mut random) = (Interrupt::default(), Random(1));
+    for _ in 0..20 {
+        let mut code = random.bytes(4000);
+        let mut encoder = RangeEncoder::new(&mut code[..2], &never);
+        header::code(&mut encoder, (None, 5000), Kind::Noise, 5000, false);
+        encoder.finish().unwrap();
+        let mut model = BALANCED.build(24 << 20, 1 << 20).unwrap();
+        model.reserve(1 << 20).unwrap();
+        let mut block = [0; 5000];
+        model.decode(&mut RangeDecoder::new(&code, &never), &mut block);
+        assert!(block != [0; 5000]);
+    }
+}
+
+#[test]
+fn stated_addresses_make_calls_alike_across_a_gap() {
+    let call = |address: u32| {
+        let target = 0x9000 + 977 * Random(address.into()).below(64);
+        [&[0xE8][..], &target.wrapping_sub(address + 5).to_le_bytes()].concat()
+    };
+    let section = |start: u32| (0..400).flat_map(move |index| call(start + 5 * index));
+    let code: Vec<u8> = section(0x1000).chain(section(0x5432)).collect();
+    let size = |second_address| {
+        let part = |range, offset| Extent { range, layout: Layout::Code(Isa::X86), offset };
+        round_trip(&[&code], &[part(0..2000, 0x1000), part(2000..4000, second_address)], None)[0]
+    };
+    assert!(size(0x5432) + 50 < size(0x1000 + 2000));
 }
 
 #[test]
@@ -118,7 +217,7 @@ fn a_log_costs_little_more_than_what_varies_in_it() {
 fn priors_fit_their_recipes_and_their_budget() {
     let recipes = || LEVELS.iter().flat_map(|level| level.recipes);
     for recipe in recipes() {
-        assert_eq!(recipe.prior.len(), recipe.inputs() * WEIGHT_SETS * 2 * DEPTHS);
+        assert!([0, recipe.inputs() * WEIGHT_SETS * 2 * DEPTHS].contains(&recipe.prior.len()));
     }
     let weights: usize = recipes().map(|recipe| recipe.prior.len()).sum();
     assert!(weights + common_slots::PRIOR.len() < 520_000);
@@ -130,7 +229,7 @@ fn tables_stay_within_the_memory_key() {
         assert_eq!(level.fitted(default, u64::MAX).1, level.sizes);
         for memory in [least, least * 3, default * 4, 1536 << 20] {
             let allowed = memory.min(1 << 30) / 4..=memory;
-            assert!(allowed.contains(&level.memory(memory, u64::MAX)), "{memory}");
+            assert!(allowed.contains(&level.memory_with_coders(memory)), "{memory}");
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::mixing::history::journal::Journaled;
 use crate::mixing::history::sizes::Sizes;
 use crate::mixing::levels::level::Level;
 use crate::mixing::mixer::recipe::Recipe;
-use crate::mixing::mixer::weights::Weights;
+use crate::mixing::mixer::weights::RecipeWeights;
 use crate::vector::Lanes;
 use bytemuck::Zeroable;
 
@@ -19,7 +19,7 @@ pub struct Run<'a, 'b> {
     pub recipe: &'a Recipe,
     pub state: &'a mut State,
     pub slots: &'a mut Journaled<Lanes>,
-    pub weights: &'a mut Weights,
+    pub weights: RecipeWeights<'a>,
     pub random: &'a mut u32,
     /// Whether weights and hit rates change.
     pub learns: bool,

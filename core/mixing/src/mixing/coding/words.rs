@@ -11,16 +11,17 @@ use crate::error::Result;
 use crate::mixing::coding::state::State;
 use crate::mixing::contexts::feature::Feature;
 use crate::mixing::engine::Engine;
-use crate::mixing::levels::level::{SPELLING, WORDS};
+use crate::mixing::levels::level::{Level, SPELLING, WORDS};
 use crate::mixing::mixer::network::{MatchInput, Network, REFUTED};
 use crate::mixing::mixer::recipe::MAX_MATCHES;
 use crate::mixing::mixer::shape::{Open, Shape};
 use crate::mixing::mixer::tree::NO_NIBBLE;
+use crate::mixing::mixer::weights::WeightStore;
 use crate::mixing::words::token::{MAX_COLUMN, Token, line_end};
 use crate::mixing::words::tokenizer::Tokenizer;
 use crate::mixing::words::vocabulary::{CLASSES, TIERS, TokenId, Vocabulary};
 use crate::model::bitwise::Counter;
-use crate::vector::{Kernel, Simd};
+use crate::vector::{Kernel, Lanes, Simd};
 use bytemuck::Zeroable;
 use core::hint::select_unpredictable as select;
 use core::marker::PhantomData;
@@ -65,8 +66,22 @@ enum Pause {
 }
 
 impl WordModel {
-    /// With the model itself, and the padding of its tables.
-    pub const MEMORY: usize = Vocabulary::MEMORY + Tokenizer::MEMORY + (4 << 10);
+    /// What it adds to a level's memory. The tokenizer has the room of the weights that are not in use.
+    pub fn memory(level: &Level) -> usize {
+        /// Holds the model itself, and the padding of its tables.
+        const BOOKKEEPING: usize = 4 << 10;
+        let spared = (level.weight_room() - Self::weight_room(level)) * size_of::<Lanes>();
+        Vocabulary::MEMORY + Tokenizer::MEMORY.saturating_sub(spared) + BOOKKEEPING
+    }
+
+    /// The lanes of weights that it uses.
+    pub fn weight_room(level: &Level) -> usize {
+        level.recipes[WORDS..=SPELLING].iter().map(WeightStore::len).sum()
+    }
+
+    pub fn drop_tokenizer(&mut self) {
+        self.tokenizer = None;
+    }
 
     pub fn new() -> Result<Self> {
         let (vocabulary, counters) = (Vocabulary::new()?, Counters::zeroed());

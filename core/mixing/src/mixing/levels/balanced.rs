@@ -23,6 +23,7 @@ pub static BALANCED: Level = Level {
         set_aside: 7 << 20,
     },
     noise_limit: 150,
+    weight_bytes: 3 << 20,
     undo_limits: UndoLimits::USUAL,
     recipes: &[
         TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY, SYMBOLS, LINES, TABLE,

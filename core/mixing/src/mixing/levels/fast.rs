@@ -23,6 +23,7 @@ pub static FAST: Level = Level {
         set_aside: 2 << 20,
     },
     noise_limit: 200,
+    weight_bytes: usize::MAX,
     undo_limits: UndoLimits::USUAL,
     recipes: &[
         TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY, SYMBOLS, LINES, TABLE,

@@ -6,7 +6,7 @@ use crate::mixing::history::hit_rates::HitRates;
 use crate::mixing::history::journal::Journaled;
 use crate::mixing::history::sizes::Sizes;
 use crate::mixing::mixer::recipe::{Recipe, USUAL_ORDER};
-use crate::mixing::mixer::weights::Weights;
+use crate::mixing::mixer::weights::WeightStore;
 use crate::model::bitwise::Strength;
 use crate::model::machine::Isa;
 use crate::vector::Lanes;
@@ -25,6 +25,8 @@ pub struct Level {
     /// Bytes that coincide at most this many percent as often as random ones are not modelled.
     pub noise_limit: u64,
     pub undo_limits: UndoLimits,
+    /// The most bytes that the weights of all recipes in use may take.
+    pub weight_bytes: usize,
     /// In the order of [`recipe_index`].
     pub recipes: &'static [Recipe],
 }
@@ -65,10 +67,17 @@ pub fn recipe_index(kind: Kind) -> Option<usize> {
 /// The recipes of word codes and of the spelling of new words, in a level that has them.
 pub const WORDS: usize = 14;
 pub const SPELLING: usize = 15;
-/// The most recipes that a level has.
-pub const RECIPES: usize = 16;
 
 impl Level {
+    /// The lanes of its [`WeightStore`].
+    pub fn weight_room(&self) -> usize {
+        self.recipes
+            .iter()
+            .map(WeightStore::len)
+            .sum::<usize>()
+            .min(self.weight_bytes / size_of::<Lanes>())
+    }
+
     pub fn has_word_codes(&self) -> bool {
         self.recipes.len() > SPELLING
     }
@@ -160,12 +169,11 @@ impl Sizes {
             if records { (self.message_bytes(level), self.slot_changes(level)) } else { (0, 0) };
         let matcher =
             Journaled::<u32>::memory(self.match_entries, message) + HitRates::memory(self.places);
-        let weights: usize = level.recipes.iter().map(Weights::len).sum();
         Journaled::<u8>::memory(self.window, message)
             + matcher * level.match_orders.len() as u64
             + Journaled::<u32>::memory(self.successors, 3 * message)
             + Journaled::<Lanes>::memory(2 * self.slot_lines, changes)
-            + (weights * size_of::<Lanes>()) as u64
+            + (level.weight_room() * size_of::<Lanes>()) as u64
             + Neighbours::MEMORY
             + BOOKKEEPING
     }

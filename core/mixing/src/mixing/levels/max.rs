@@ -23,6 +23,7 @@ pub static MAX: Level = Level {
         set_aside: 56 << 20,
     },
     noise_limit: 106,
+    weight_bytes: usize::MAX,
     undo_limits: UndoLimits::USUAL,
     recipes: &[
         TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY, SYMBOLS, LINES, TABLE,

@@ -10,7 +10,7 @@ use super::recipe::{KNOWN, MAX_CONTEXTS, MAX_MATCHES, MAX_SELECTORS, Recipe, Sel
 use super::shape::{Shape, each};
 use super::slots::{CONFIDENCES, Found, Probe, SlotUpdate};
 use super::tree::{NO_NIBBLE, ON_PATH, code_nibble, path_error, paths};
-use super::weights::{Schedule, WEIGHT_SETS, WeightSets, Weights};
+use super::weights::{RecipeWeights, Schedule, WEIGHT_SETS, WeightSets};
 use crate::coder::AnyCoder;
 use crate::memory::prefetch;
 use crate::mixing::contexts::context::Context;
@@ -133,11 +133,12 @@ impl<'a, Z: Shape> Network<'a, Z> {
     pub fn new(
         recipe: &'a Recipe,
         slots: &'a mut Journaled<Lanes>,
-        weights: &'a mut Weights,
+        weights: RecipeWeights<'a>,
         random: &'a mut u32,
         learns: bool,
     ) -> Self {
-        let (recipe, (weight_sets, rows, schedule)) = (Z::recipe(recipe), weights.split());
+        let (recipe, RecipeWeights { sets: weight_sets, rows, schedule }) =
+            (Z::recipe(recipe), weights);
         let lookup = Lookup { probes: [Probe::default(); _], rows: [0; _], node: 0 };
         let (mut line_masks, mut first_rows) = ([0; _], [0; _]);
         each!(Z, index < Z::contexts(recipe), {

@@ -4,7 +4,6 @@
 //! weight of each input. The selectors' rows start at zero.
 
 use super::recipe::Recipe;
-use super::weights::Weights;
 use crate::vector::Lanes;
 
 pub const DEPTHS: usize = 4;
@@ -18,14 +17,15 @@ pub fn depth(lane: usize) -> usize {
     lane.max(1).ilog2() as usize
 }
 
-pub fn load(recipe: &Recipe, weights: &mut Weights) {
-    weights.start(recipe);
+/// `pairs` are zero. A recipe for long input alone has no prior, and starts with equal weights.
+pub fn load(recipe: &Recipe, pairs: &mut [[Lanes; 2]]) {
     if recipe.prior.is_empty() {
         let share = UNTRAINED_TOTAL * UNIT / (recipe.inputs() + 1) as i16;
-        weights.split().0.iter_mut().flatten().for_each(|pair| pair[0] = Lanes::splat(share));
+        pairs.iter_mut().for_each(|pair| pair[0] = Lanes::splat(share));
     }
-    let stored = recipe.prior.chunks_exact(DEPTHS);
-    for (lanes, stored) in weights.split().0.iter_mut().flatten().flatten().zip(stored) {
+    for (lanes, stored) in
+        pairs.as_flattened_mut().iter_mut().zip(recipe.prior.chunks_exact(DEPTHS))
+    {
         *lanes = Lanes(core::array::from_fn(|lane| i16::from(stored[depth(lane)] as i8) * UNIT));
     }
 }

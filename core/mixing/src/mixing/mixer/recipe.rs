@@ -4,6 +4,8 @@ use crate::mixing::alphabet::NODES;
 use crate::mixing::contexts::context::Context;
 use crate::mixing::contexts::feature::{Feature, Needs};
 
+/// The most recipes that a level has.
+pub const RECIPES: usize = 16;
 pub const MAX_CONTEXTS: usize = 40;
 /// [`each`](super::shape::each) writes out so many steps.
 const MAX_FIXED_CONTEXTS: usize = 9;

@@ -1,6 +1,7 @@
-//! The weights for one kind of data.
+//! The weights of the mixer, and the pace at which they learn.
 
-use super::recipe::Recipe;
+use super::prior;
+use super::recipe::{RECIPES, Recipe};
 use super::slots::CONFIDENCES;
 use crate::error::Result;
 use crate::vector::Lanes;
@@ -12,46 +13,67 @@ pub const WEIGHT_SETS: usize = 2 * CONFIDENCES;
 /// For each class of a context or match, the weights of its logit and of its direction.
 pub type WeightSets = [[Lanes; 2]; WEIGHT_SETS];
 
-pub struct Weights {
-    /// Each input's [`WeightSets`], then each selector's rows: a weight for each input, and a bias.
+/// The weights of all recipes. Each takes its room when it is first used, since most inputs use few.
+pub struct WeightStore {
     lanes: Vec<Lanes>,
-    inputs: usize,
-    schedule: Schedule,
+    /// The most lanes that it holds. When a recipe finds no room, the others go back to their priors.
+    room: usize,
+    /// For each recipe in use: where its lanes start, and how fast they learn.
+    places: [Option<(usize, Schedule)>; RECIPES],
 }
 
-impl Weights {
-    /// Only reserves room, since most inputs use few of the recipes.
-    pub fn new(recipe: &Recipe) -> Result<Self> {
-        let mut lanes = Vec::new();
-        lanes.try_reserve_exact(Self::len(recipe))?;
-        Ok(Self { lanes, inputs: recipe.inputs(), schedule: Schedule::default() })
+/// The weights of one recipe.
+pub struct RecipeWeights<'a> {
+    /// For each input.
+    pub sets: &'a mut [WeightSets],
+    /// Each selector's rows: a weight for each input, and a bias.
+    pub rows: &'a mut [Lanes],
+    pub schedule: &'a mut Schedule,
+}
+
+impl WeightStore {
+    /// `room` is enough for any one recipe.
+    pub fn new(room: usize) -> Result<Self> {
+        let mut store = Self { lanes: Vec::new(), room, places: [None; _] };
+        store.restart(room)?;
+        Ok(store)
     }
 
-    /// Sets all weights to zero. It comes before any use.
-    pub fn start(&mut self, recipe: &Recipe) {
-        self.lanes.resize(Self::len(recipe), Lanes::ZERO);
+    /// Forgets all weights, and has this much room from now on.
+    pub fn restart(&mut self, room: usize) -> Result<()> {
+        *self = Self { lanes: Vec::new(), room, places: [None; _] };
+        Ok(self.lanes.try_reserve_exact(room)?)
     }
 
-    pub fn has_started(&self) -> bool {
-        !self.lanes.is_empty()
-    }
-
+    /// The lanes that a recipe takes.
     pub fn len(recipe: &Recipe) -> usize {
         let rows: usize = recipe.selectors.iter().map(|selector| selector.rows()).sum();
         recipe.inputs() * WEIGHT_SETS * 2 + rows * (recipe.inputs() + 1)
     }
 
-    pub fn try_clone(&self, recipe: &Recipe) -> Result<Self> {
-        let mut copy = Self { schedule: self.schedule, ..Self::new(recipe)? };
+    pub fn try_clone(&self) -> Result<Self> {
+        let mut copy = Self { places: self.places, ..Self::new(self.room)? };
         copy.lanes.extend_from_slice(&self.lanes);
         Ok(copy)
     }
 
-    /// The weights chosen by confidence, the selectors' rows, and how fast they learn.
-    #[inline(always)]
-    pub fn split(&mut self) -> (&mut [WeightSets], &mut [Lanes], &mut Schedule) {
-        let (sets, rows) = self.lanes.split_at_mut(self.inputs * WEIGHT_SETS * 2);
-        (sets.as_chunks_mut::<2>().0.as_chunks_mut().0, rows, &mut self.schedule)
+    /// The weights of `recipe`, which is its level's at `index`.
+    pub fn of(&mut self, index: usize, recipe: &Recipe) -> RecipeWeights<'_> {
+        let (len, is_new) = (Self::len(recipe), self.places[index].is_none());
+        if is_new && self.lanes.len() + len > self.room {
+            self.lanes.clear();
+            self.places = [None; _];
+        }
+        let (start, schedule) =
+            self.places[index].get_or_insert((self.lanes.len(), Schedule::default()));
+        self.lanes.resize(self.lanes.len().max(*start + len), Lanes::ZERO);
+        let (sets, rows) =
+            self.lanes[*start..][..len].split_at_mut(recipe.inputs() * WEIGHT_SETS * 2);
+        let sets = sets.as_chunks_mut::<2>().0.as_chunks_mut().0;
+        if is_new {
+            prior::load(recipe, sets.as_flattened_mut());
+        }
+        RecipeWeights { sets, rows, schedule }
     }
 }
 

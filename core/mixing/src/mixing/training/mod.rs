@@ -11,8 +11,8 @@
 mod slots;
 mod weights;
 
-use super::levels::level::RECIPES;
 use super::levels::{BALANCED, FAST, MAX};
+use super::mixer::recipe::RECIPES;
 use std::path::{Path, PathBuf};
 use std::{env, format, fs};
 

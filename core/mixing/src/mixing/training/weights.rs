@@ -6,7 +6,7 @@ use crate::inputs::Random;
 use crate::interrupt::Interrupt;
 use crate::mixing::levels::level::Level;
 use crate::mixing::mixer::prior::{DEPTHS, UNIT, UNTRAINED_TOTAL, depth};
-use crate::mixing::mixer::weights::WEIGHT_SETS;
+use crate::mixing::mixer::weights::{RecipeWeights, WEIGHT_SETS};
 use crate::mixing::model::MixingModel;
 use crate::model::AnyModel;
 use crate::vector::{LANES, Path};
@@ -72,8 +72,8 @@ fn epoch(level: &Level, recipe: usize, prior: &mut [f32], files: &mut Vec<Vec<u8
         let mut model = MixingModel::new(level, sizes, 0, Path::best()).unwrap();
         model.reserve(file.len()).unwrap();
         model.code(&mut Learner(Poll::new(&Interrupt::default())), &mut file.clone());
-        let Some(weights) = model.dispatcher.engine.weights(recipe) else { return false };
-        let (sets, _, schedule) = weights.split();
+        let RecipeWeights { sets, schedule, .. } =
+            model.dispatcher.engine.weights.of(recipe, &level.recipes[recipe]);
         let share = (schedule.rounds as f32 / FULL_ROUNDS).min(1.0);
         for (lanes, first) in sets.iter().flatten().flatten().zip((0..).step_by(DEPTHS)) {
             for lane in 1..LANES {
@@ -85,7 +85,7 @@ fn epoch(level: &Level, recipe: usize, prior: &mut [f32], files: &mut Vec<Vec<u8
                 }
             }
         }
-        true
+        schedule.rounds > 0
     });
     for (weight, (moved, shares)) in prior.iter_mut().zip(moves) {
         *weight = (*weight + GAIN * moved / (shares + 0.5)).clamp(-127.0, 127.0);

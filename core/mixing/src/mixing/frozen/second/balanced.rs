@@ -11,6 +11,7 @@ use crate::mixing::mixer::recipe::Recipe;
 use crate::mixing::mixer::recipe::Selector::*;
 
 pub static BALANCED: Level = Level {
+    weight_bytes: usize::MAX,
     recipes: &[
         TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY, SYMBOLS, LINES, TABLE,
         PAGES, PROSE,

@@ -51,7 +51,8 @@ impl SecondGeneration {
 }
 
 fn need(level: &Level, sizes: &Sizes) -> u64 {
-    Dispatcher::memory(level, sizes, sizes.set_aside as u64)
+    let stream = Dispatcher::stream_memory(level, sizes) + sizes.set_aside as u64;
+    stream.max(Dispatcher::message_memory(level, sizes))
 }
 
 fn sizes(level: &Level, memory: u64, horizon: u64) -> Sizes {

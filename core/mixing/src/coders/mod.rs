@@ -108,3 +108,6 @@ impl ExtentModel for Sequences {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

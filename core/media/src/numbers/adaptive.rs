@@ -4,18 +4,18 @@ use ctxcomp_base::coder::Coder;
 
 /// The chance that a decision is true, which settles as it learns.
 #[derive(Clone, Copy)]
-pub struct Decision {
+pub struct AdaptiveBit {
     chance: u16,
     count: u8,
 }
 
-impl Default for Decision {
+impl Default for AdaptiveBit {
     fn default() -> Self {
         Self { chance: 1 << 15, count: 0 }
     }
 }
 
-impl Decision {
+impl AdaptiveBit {
     const MAX_COUNT: u8 = 250;
 
     pub fn code(&mut self, coder: &mut impl Coder, bit: bool) -> bool {
@@ -30,7 +30,7 @@ impl Decision {
 /// An Elias gamma code whose lengths are learned, for signed integers of under 16 bits.
 #[derive(Default)]
 pub struct GammaCode {
-    longer: [Decision; 15],
+    longer: [AdaptiveBit; 15],
 }
 
 impl GammaCode {

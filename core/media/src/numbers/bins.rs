@@ -76,9 +76,9 @@ impl<'a> Activity<'a> {
 }
 
 /// The context of each activity.
-pub struct Levels([u8; 256]);
+pub struct ActivityLevels([u8; 256]);
 
-impl Levels {
+impl ActivityLevels {
     /// Makes levels of about equal counts.
     pub fn of(counts: &[u32; 256]) -> Self {
         let total = counts.iter().sum::<u32>() as usize;

@@ -9,7 +9,7 @@ use ctxcomp_base::memory::push;
 const MAX_PROBES: usize = 100;
 
 #[derive(Clone, Copy)]
-pub struct Tally {
+pub struct ValueCount {
     pub value: i64,
     pub count: u32,
     /// The order of first occurrence.
@@ -20,7 +20,7 @@ pub struct Tally {
 pub struct Census {
     /// A hash table of ids, each plus one.
     slots: Vec<u32>,
-    pub tallies: Vec<Tally>,
+    pub tallies: Vec<ValueCount>,
 }
 
 impl Census {
@@ -43,7 +43,7 @@ impl Census {
         for probe in 1..MAX_PROBES {
             let Some(id) = self.slots[slot].checked_sub(1) else {
                 let id = self.tallies.len() as u32;
-                push(&mut self.tallies, Tally { value, count: 1, id })?;
+                push(&mut self.tallies, ValueCount { value, count: 1, id })?;
                 self.slots[slot] = id + 1;
                 return Ok(Some(id));
             };

@@ -8,7 +8,7 @@
 use super::census::Census;
 use super::linear::{LinearCoder, PIECE};
 use super::mapping::ordered;
-use super::pieces::{PieceCoder, Shape};
+use super::pieces::{ArrayShape, PieceCoder};
 use super::words::{
     DAMAGED, Whole, load, read_field, read_part, room, store, write_field, write_part,
 };
@@ -51,7 +51,7 @@ pub struct DistinctCoder {
 /// Appends an array as a part, which is empty if the array follows as it is.
 fn write_array(
     linear: &mut LinearCoder,
-    shape: Shape,
+    shape: ArrayShape,
     bytes: &[u8],
     code: &mut Vec<u8>,
 ) -> Result<()> {
@@ -65,7 +65,7 @@ fn write_array(
 
 fn read_array(
     linear: &mut LinearCoder,
-    shape: Shape,
+    shape: ArrayShape,
     code: &mut &[u8],
     bytes: &mut [u8],
 ) -> Result<()> {
@@ -85,7 +85,7 @@ impl DistinctCoder {
     pub fn memory(layout: &Layout, len: usize) -> u64 {
         /// A list that is carried along, with its frequencies and ranking.
         const LIST_BYTES: usize = 13 * MAX_VALUES;
-        let shape = Shape::of(layout);
+        let shape = ArrayShape::of(layout);
         let count = (len / shape.number.element.bytes()).min(PIECE);
         // The new values are there three times, and the indexes with two codes of them.
         let own = (Census::BYTES_PER_VALUE + 24) * count.min(MAX_VALUES) + 6 * count;
@@ -142,20 +142,25 @@ impl DistinctCoder {
     }
 
     /// Replaces the indexes by their entries in `table`, and appends them.
-    fn write_indexes(&mut self, shape: Shape, table: &[u16], code: &mut Vec<u8>) -> Result<()> {
+    fn write_indexes(
+        &mut self,
+        shape: ArrayShape,
+        table: &[u16],
+        code: &mut Vec<u8>,
+    ) -> Result<()> {
         for index in &mut self.indexes {
             *index = table[usize::from(u16::from_le_bytes(*index))].to_le_bytes();
         }
         write_array(
             &mut self.linear,
-            Shape { number: INDEX, ..shape },
+            ArrayShape { number: INDEX, ..shape },
             self.indexes.as_flattened(),
             code,
         )
     }
 
     /// Appends the piece of the latest census.
-    fn write_listed(&mut self, shape: Shape, code: &mut Vec<u8>) -> Result<()> {
+    fn write_listed(&mut self, shape: ArrayShape, code: &mut Vec<u8>) -> Result<()> {
         let mut flags = LISTED;
         self.find_new_values()?;
         let (known, new) =
@@ -186,7 +191,12 @@ impl DistinctCoder {
                 .iter()
                 .zip(0..=u16::MAX)
                 .for_each(|(&index, rank)| table[usize::from(index)] = rank);
-            write_array(&mut self.linear, Shape::list(FREQUENCY), &self.frequencies, &mut other)?;
+            write_array(
+                &mut self.linear,
+                ArrayShape::list(FREQUENCY),
+                &self.frequencies,
+                &mut other,
+            )?;
             self.write_indexes(shape, &table, &mut other)?;
             if other.len() < best.len() {
                 (best, flags) = (other, flags + BY_FREQUENCY);
@@ -198,13 +208,13 @@ impl DistinctCoder {
         store(number, &self.new_values, &mut bytes, |value| ordered(number.element, value) as u64);
         write_field(flags, code)?;
         write_field(self.new_values.len() as u64, code)?;
-        write_array(&mut self.linear, Shape::list(number), &bytes, code)?;
+        write_array(&mut self.linear, ArrayShape::list(number), &bytes, code)?;
         append(code, &best, usize::MAX)
     }
 
     fn read_listed(
         &mut self,
-        shape: Shape,
+        shape: ArrayShape,
         flags: u64,
         code: &mut &[u8],
         bytes: &mut [u8],
@@ -215,7 +225,7 @@ impl DistinctCoder {
             self.values.clear();
         }
         let new = read_field(count.min(MAX_VALUES - self.values.len()) as u64, code)? as usize;
-        read_array(&mut self.linear, Shape::list(number), code, &mut bytes[..new * size])?;
+        read_array(&mut self.linear, ArrayShape::list(number), code, &mut bytes[..new * size])?;
         self.new_values.clear();
         load(number, bytes, room(&mut self.new_values, new)?, |word| {
             ordered(number.element, word as i64)
@@ -227,13 +237,13 @@ impl DistinctCoder {
         }
         if by_frequency {
             let frequencies = room(&mut self.frequencies, self.values.len())?;
-            read_array(&mut self.linear, Shape::list(FREQUENCY), code, frequencies)?;
+            read_array(&mut self.linear, ArrayShape::list(FREQUENCY), code, frequencies)?;
             self.rank()?;
         }
         let indexes = room(&mut self.indexes, count)?;
         read_array(
             &mut self.linear,
-            Shape { number: INDEX, ..shape },
+            ArrayShape { number: INDEX, ..shape },
             code,
             indexes.as_flattened_mut(),
         )?;
@@ -254,7 +264,7 @@ impl DistinctCoder {
 
 impl ExtentCoder for DistinctCoder {
     fn encode(&mut self, task: &Task<'_>, bytes: &mut [u8], code: &mut Vec<u8>) -> Result<bool> {
-        let (shape, start) = (Shape::of(&task.layout), code.len());
+        let (shape, start) = (ArrayShape::of(&task.layout), code.len());
         let (whole, size) =
             (Whole::new(shape.number, task.phase, bytes.len()), shape.number.element.bytes());
         whole.write_ends(bytes, code)?;
@@ -275,7 +285,7 @@ impl ExtentCoder for DistinctCoder {
     }
 
     fn decode(&mut self, task: &Task<'_>, mut code: &[u8], bytes: &mut [u8]) -> Result<()> {
-        let shape = Shape::of(&task.layout);
+        let shape = ArrayShape::of(&task.layout);
         let (whole, size) =
             (Whole::new(shape.number, task.phase, bytes.len()), shape.number.element.bytes());
         whole.read_ends(&mut code, bytes)?;

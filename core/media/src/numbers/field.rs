@@ -3,8 +3,8 @@
 //! A latent is predicted as its left neighbour plus a weighted sum of the slopes around it. The
 //! encoder fits the weights to each **run** of the piece, and states them.
 
-use super::least_squares::{Fit, LeastSquares};
-use super::pieces::Shape;
+use super::least_squares::{FadingLeastSquares, SolverSettings};
+use super::pieces::ArrayShape;
 use super::words::room;
 use alloc::vec::Vec;
 use ctxcomp_base::Result;
@@ -13,7 +13,7 @@ use ctxcomp_base::Result;
 pub const TAPS: usize = 11;
 const WEIGHT_BITS: u32 = 10;
 const MAX_WEIGHT: i32 = (1 << 15) - 1;
-pub type Weights = [i32; TAPS];
+pub type SlopeWeights = [i32; TAPS];
 /// So many channels get weights of their own. More share one set.
 pub const MAX_SETS: usize = 8;
 /// The cells of a run.
@@ -33,7 +33,7 @@ pub struct Lags {
 }
 
 impl Lags {
-    pub fn new(shape: Shape, count: usize) -> Self {
+    pub fn new(shape: ArrayShape, count: usize) -> Self {
         let is_near = |lag: usize| lag <= count / 2;
         let left = if is_near(shape.channels) { shape.channels } else { 1 };
         let above = if shape.row > 2 * left && is_near(shape.row) { shape.row } else { left };
@@ -77,19 +77,19 @@ pub struct FieldBuffers {
 impl FieldBuffers {
     pub const BYTES_PER_NUMBER: usize = 17;
 
-    pub fn field(&mut self, lags: Lags, count: usize) -> Result<Field<'_>> {
+    pub fn field(&mut self, lags: Lags, count: usize) -> Result<LatentField<'_>> {
         let len = lags.reach + count;
         let (values, slopes) = (room(&mut self.values, len)?, room(&mut self.slopes, len)?);
         let missing = room(&mut self.missing, len)?;
         values[..lags.reach].fill(0);
         slopes[..lags.reach].fill(0);
         missing[..lags.reach].fill(true);
-        Ok(Field { lags, values, slopes, missing })
+        Ok(LatentField { lags, values, slopes, missing })
     }
 }
 
 /// All three are indexed by place, which starts at the lags' reach.
-pub struct Field<'a> {
+pub struct LatentField<'a> {
     pub lags: Lags,
     /// Where a number is missing, the nearest that is not.
     pub values: &'a mut [i64],
@@ -99,7 +99,7 @@ pub struct Field<'a> {
 }
 
 #[inline(always)]
-fn weighted(weights: &Weights, inputs: &[i64; TAPS]) -> i64 {
+fn weighted(weights: &SlopeWeights, inputs: &[i64; TAPS]) -> i64 {
     let mut sum = 1i64 << (WEIGHT_BITS - 1);
     // The nearest inputs come last, because a decoder has only just got them.
     for tap in (0..TAPS).rev() {
@@ -116,7 +116,7 @@ fn cost(residual: i64) -> u32 {
     4 * size + ((float - 0.5f32.to_bits()) >> (f32::MANTISSA_DIGITS - 3))
 }
 
-impl Field<'_> {
+impl LatentField<'_> {
     #[inline(always)]
     fn anchor(&self, place: usize) -> i64 {
         let (left, above) = (place - self.lags.left, place - self.lags.above);
@@ -137,7 +137,7 @@ impl Field<'_> {
     }
 
     #[inline(always)]
-    pub fn predict(&self, place: usize, weights: &Weights) -> i64 {
+    pub fn predict(&self, place: usize, weights: &SlopeWeights) -> i64 {
         self.anchor(place).wrapping_add(weighted(weights, &self.inputs(place)))
     }
 
@@ -153,15 +153,16 @@ impl Field<'_> {
     /// Chooses weights for the run and set whose first place is `start`, preferring those of the run
     /// before. Also gives the [`cost`] of a sample with them, and with no prediction at all.
     #[inline(always)]
-    pub fn fit(&self, start: usize, before: Weights) -> Result<(Weights, [u32; 2])> {
+    pub fn fit(&self, start: usize, before: SlopeWeights) -> Result<(SlopeWeights, [u32; 2])> {
         /// What new weights cost, as a share of the sample.
         const CHANGE_COST: u32 = 4 * 12 * TAPS as u32 / FIT_STRIDE as u32;
-        const FIT: Fit = Fit { memory: f64::INFINITY, ridge: 1e-6, batches_per_solution: 0 };
+        const FIT: SolverSettings =
+            SolverSettings { memory: f64::INFINITY, ridge: 1e-6, batches_per_solution: 0 };
         let (end, stride) =
             (self.values.len().min(start + self.lags.run()), FIT_STRIDE * self.lags.sets());
         let sample =
             |offset| (start + offset..end).step_by(stride).filter(|&place| !self.missing[place]);
-        let mut model = LeastSquares::new((TAPS + 1) / 4, FIT)?;
+        let mut model = FadingLeastSquares::new((TAPS + 1) / 4, FIT)?;
         for place in sample(0) {
             let (mut observation, mut size) = ([0.0; TAPS + 1], 1.0);
             let target = self.values[place].wrapping_sub(self.anchor(place));

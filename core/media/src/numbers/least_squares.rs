@@ -24,17 +24,17 @@ const TINY: f64 = 1e-30;
 const NOISE: f64 = 1e-14;
 
 #[derive(Clone, Copy)]
-pub struct Fit {
+pub struct SolverSettings {
     /// An observation's weight falls by one part in so many with each that follows.
     pub memory: f64,
     /// It is added to the diagonal, and draws the weights towards zero.
     pub ridge: f64,
-    /// With 0, only [`LeastSquares::solution`] solves.
+    /// With 0, only [`FadingLeastSquares::solution`] solves.
     pub batches_per_solution: u32,
 }
 
-pub struct LeastSquares {
-    fit: Fit,
+pub struct FadingLeastSquares {
+    fit: SolverSettings,
     /// The length of a row below. An observation's last value is its target.
     quads: usize,
     /// The weight of the target is zero.
@@ -81,12 +81,12 @@ fn total(sums: Quad) -> f64 {
     (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
-impl LeastSquares {
+impl FadingLeastSquares {
     pub fn memory(quads: usize) -> usize {
         size_of::<Quad>() * quads * (1 + BATCH + 8 * quads)
     }
 
-    pub fn new(quads: usize, fit: Fit) -> Result<Self> {
+    pub fn new(quads: usize, fit: SolverSettings) -> Result<Self> {
         Ok(Self {
             fit,
             quads,
@@ -189,7 +189,7 @@ impl LeastSquares {
     }
 }
 
-struct EndOfBatch<'a>(&'a mut LeastSquares);
+struct EndOfBatch<'a>(&'a mut FadingLeastSquares);
 
 impl Kernel for EndOfBatch<'_> {
     type Output = ();

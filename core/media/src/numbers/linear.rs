@@ -1,10 +1,10 @@
 //! Codes a piece of an array: its mapping, its prediction, its tables, and then its residuals.
 
-use super::bins::{self, Activity, CONTEXTS, Levels, MISSING};
-use super::field::{Field, FieldBuffers, Lags};
+use super::bins::{self, Activity, ActivityLevels, CONTEXTS, MISSING};
+use super::field::{FieldBuffers, Lags, LatentField};
 use super::mapping::Mapping;
-use super::pieces::{PieceCoder, Shape};
-use super::prediction::Prediction;
+use super::pieces::{ArrayShape, PieceCoder};
+use super::prediction::LinearPrediction;
 use super::words::{load, read_field, room, store, write_field};
 use alloc::vec::Vec;
 use ctxcomp_base::Result;
@@ -24,14 +24,14 @@ const OFFSET_BITS_AT_ONCE: u32 = 32;
 #[derive(Default)]
 pub struct LinearCoder {
     field: FieldBuffers,
-    prediction: Prediction,
+    prediction: LinearPrediction,
     activity: Vec<u16>,
     /// For each number its bin, and its activity or context.
     tokens: Vec<[u8; 2]>,
 }
 
 #[inline(always)]
-fn missing_neighbours(field: &Field<'_>, mapping: Mapping, place: usize) -> [bool; 2] {
+fn missing_neighbours(field: &LatentField<'_>, mapping: Mapping, place: usize) -> [bool; 2] {
     // The places before the piece count as missing too, but are not worth a table.
     match mapping.fill {
         Some(_) => {
@@ -44,9 +44,9 @@ fn missing_neighbours(field: &Field<'_>, mapping: Mapping, place: usize) -> [boo
 /// Replaces the field's words by their residuals.
 #[inline(always)]
 fn find_residuals(
-    field: &mut Field<'_>,
+    field: &mut LatentField<'_>,
     mapping: Mapping,
-    prediction: &mut Prediction,
+    prediction: &mut LinearPrediction,
 ) -> Result<()> {
     let (lags, end) = (field.lags, field.values.len());
     let (values, missing) = (&mut field.values[lags.reach..], &mut field.missing[lags.reach..]);
@@ -74,9 +74,9 @@ fn find_residuals(
     Ok(())
 }
 
-struct Encoding<'a>(&'a mut LinearCoder, Shape, &'a [u8], &'a mut Vec<u8>);
+struct ArrayEncoding<'a>(&'a mut LinearCoder, ArrayShape, &'a [u8], &'a mut Vec<u8>);
 
-impl Kernel for Encoding<'_> {
+impl Kernel for ArrayEncoding<'_> {
     type Output = Result<bool>;
 
     #[inline(always)]
@@ -100,7 +100,7 @@ impl Kernel for Encoding<'_> {
             last_bin = last_bin.max(bin);
         }
         let (levels, mut counts) =
-            (Levels::of(&counts), zeroed_box::<[[u32; SYMBOLS]; CONTEXTS]>()?);
+            (ActivityLevels::of(&counts), zeroed_box::<[[u32; SYMBOLS]; CONTEXTS]>()?);
         for (place, [bin, context]) in (lags.reach..).zip(&mut *tokens) {
             *context = levels.context(*context, missing_neighbours(&field, mapping, place)) as u8;
             counts[usize::from(*context)][usize::from(*bin)] += 1;
@@ -140,9 +140,9 @@ impl Kernel for Encoding<'_> {
     }
 }
 
-struct Decoding<'a>(&'a mut LinearCoder, Shape, &'a [u8], &'a mut [u8]);
+struct ArrayDecoding<'a>(&'a mut LinearCoder, ArrayShape, &'a [u8], &'a mut [u8]);
 
-impl Kernel for Decoding<'_> {
+impl Kernel for ArrayDecoding<'_> {
     type Output = Result<()>;
 
     #[inline(always)]
@@ -152,7 +152,8 @@ impl Kernel for Decoding<'_> {
         let (lags, mapping) =
             (Lags::new(shape, count), Mapping::read(shape.number.element, &mut code)?);
         coder.prediction.read(lags, count, &mut code)?;
-        let (levels, last_bin) = (Levels::read(&mut code)?, read_field(255, &mut code)? as usize);
+        let (levels, last_bin) =
+            (ActivityLevels::read(&mut code)?, read_field(255, &mut code)? as usize);
         let mut distributions = [Distribution::EMPTY; CONTEXTS];
         read_distributions(&mut distributions[..levels.contexts()], last_bin + 1, &mut code)?;
         let mut tables = zeroed_box::<[DecodingTable<STATES>; CONTEXTS]>()?;
@@ -182,7 +183,7 @@ impl Kernel for Decoding<'_> {
         }
         reader.finish()?;
 
-        let Prediction { centre, unit, ref weights } = coder.prediction;
+        let LinearPrediction { centre, unit, ref weights } = coder.prediction;
         for (start, sets) in (lags.reach..).step_by(lags.run()).zip(weights.chunks(lags.sets())) {
             for (place, weights) in (start..end.min(start + lags.run())).zip(sets.iter().cycle()) {
                 let multiple = field.values[place].wrapping_add(field.predict(place, weights));
@@ -207,7 +208,7 @@ impl PieceCoder for LinearCoder {
         PIECE
     }
 
-    fn memory(shape: Shape, count: usize) -> usize {
+    fn memory(shape: ArrayShape, count: usize) -> usize {
         /// The tables, their counts, the weights, and the room in which they are written.
         const TABLES_BYTES: usize = 192 << 10;
         let reach = (2 * shape.row + 8 * shape.channels).min(2 * count + 64);
@@ -215,11 +216,17 @@ impl PieceCoder for LinearCoder {
         TABLES_BYTES + places + (2 + shape.number.element.bytes()) * count
     }
 
-    fn encode(&mut self, shape: Shape, _: usize, bytes: &[u8], code: &mut Vec<u8>) -> Result<bool> {
-        Path::best().run_scalar(Encoding(self, shape, bytes, code))
+    fn encode(
+        &mut self,
+        shape: ArrayShape,
+        _: usize,
+        bytes: &[u8],
+        code: &mut Vec<u8>,
+    ) -> Result<bool> {
+        Path::best().run_scalar(ArrayEncoding(self, shape, bytes, code))
     }
 
-    fn decode(&mut self, shape: Shape, _: usize, code: &[u8], bytes: &mut [u8]) -> Result<()> {
-        Path::best().run_scalar(Decoding(self, shape, code, bytes))
+    fn decode(&mut self, shape: ArrayShape, _: usize, code: &[u8], bytes: &mut [u8]) -> Result<()> {
+        Path::best().run_scalar(ArrayDecoding(self, shape, code, bytes))
     }
 }

@@ -16,7 +16,7 @@ const BOOKKEEPING_BYTES: usize = 4 << 10;
 
 /// How numbers lie in rows.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct ArrayShape {
     pub number: Number,
     /// The numbers in a cell.
     pub channels: usize,
@@ -24,7 +24,7 @@ pub struct Shape {
     pub row: usize,
 }
 
-impl Shape {
+impl ArrayShape {
     pub fn list(number: Number) -> Self {
         Self { number, channels: 1, row: 0 }
     }
@@ -48,18 +48,24 @@ pub trait PieceCoder: Default + Send + Sync + 'static {
     fn longest(number: Number) -> usize;
 
     /// A bound on the buffers for a piece of `count` numbers, with its code.
-    fn memory(shape: Shape, count: usize) -> usize;
+    fn memory(shape: ArrayShape, count: usize) -> usize;
 
     /// Appends the code, or returns false. `first` numbers of the row come before the piece.
     fn encode(
         &mut self,
-        shape: Shape,
+        shape: ArrayShape,
         first: usize,
         bytes: &[u8],
         code: &mut Vec<u8>,
     ) -> Result<bool>;
 
-    fn decode(&mut self, shape: Shape, first: usize, code: &[u8], bytes: &mut [u8]) -> Result<()>;
+    fn decode(
+        &mut self,
+        shape: ArrayShape,
+        first: usize,
+        code: &[u8],
+        bytes: &mut [u8],
+    ) -> Result<()>;
 }
 
 #[derive(Default)]
@@ -74,7 +80,7 @@ impl<C: PieceCoder> InPieces<C> {
 
     /// One thread uses one worker.
     pub fn memory(layout: &Layout, len: usize) -> u64 {
-        let shape = Shape::of(layout);
+        let shape = ArrayShape::of(layout);
         let count = (len / shape.number.element.bytes()).min(C::longest(shape.number));
         (BOOKKEEPING_BYTES + C::memory(shape, count)) as u64
     }
@@ -92,7 +98,7 @@ fn workers(task: &Task<'_>) -> usize {
 
 impl<C: PieceCoder> ExtentCoder for InPieces<C> {
     fn encode(&mut self, task: &Task<'_>, bytes: &mut [u8], code: &mut Vec<u8>) -> Result<bool> {
-        let (shape, start) = (Shape::of(&task.layout), code.len());
+        let (shape, start) = (ArrayShape::of(&task.layout), code.len());
         let whole = Whole::new(shape.number, task.phase, bytes.len());
         whole.write_ends(bytes, code)?;
         let len = Self::piece_len(shape.number, &whole);
@@ -119,7 +125,7 @@ impl<C: PieceCoder> ExtentCoder for InPieces<C> {
     }
 
     fn decode(&mut self, task: &Task<'_>, mut code: &[u8], bytes: &mut [u8]) -> Result<()> {
-        let shape = Shape::of(&task.layout);
+        let shape = ArrayShape::of(&task.layout);
         let whole = Whole::new(shape.number, task.phase, bytes.len());
         whole.read_ends(&mut code, bytes)?;
         let len = Self::piece_len(shape.number, &whole);

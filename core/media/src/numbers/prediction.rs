@@ -1,7 +1,7 @@
 //! How the latents of a piece become residuals.
 
-use super::adaptive::{Decision, GammaCode};
-use super::field::{Field, Lags, MAX_SETS, TAPS, Weights};
+use super::adaptive::{AdaptiveBit, GammaCode};
+use super::field::{Lags, LatentField, MAX_SETS, SlopeWeights, TAPS};
 use super::words::{read_field, read_part, room, write_field, write_part};
 use alloc::vec::Vec;
 use ctxcomp_base::Result;
@@ -12,15 +12,15 @@ use ctxcomp_base::interrupt::Interrupt;
 const SAMPLE: usize = 127;
 
 #[derive(Default)]
-pub struct Prediction {
+pub struct LinearPrediction {
     /// Every latent is the centre plus a multiple of the unit, and that multiple is what is coded.
     pub centre: i64,
     pub unit: i64,
     /// Run by run, and within it set by set. Without any, nothing is predicted.
-    pub weights: Vec<Weights>,
+    pub weights: Vec<SlopeWeights>,
 }
 
-impl Prediction {
+impl LinearPrediction {
     /// Sets the centre and the unit.
     #[inline(always)]
     pub fn measure(&mut self, latents: &[i64], missing: &[bool]) {
@@ -47,7 +47,7 @@ impl Prediction {
 
     /// Sets the weights.
     #[inline(always)]
-    pub fn fit(&mut self, field: &Field<'_>) -> Result<()> {
+    pub fn fit(&mut self, field: &LatentField<'_>) -> Result<()> {
         let (lags, mut costs) = (field.lags, [0; 2]);
         self.make_room(lags, field.values.len() - lags.reach)?;
         let mut latest = [[0; TAPS]; MAX_SETS];
@@ -68,7 +68,7 @@ impl Prediction {
     }
 
     fn code_weights(&mut self, coder: &mut impl Coder, sets: usize) {
-        let (mut change, mut sizes) = (Decision::default(), GammaCode::default());
+        let (mut change, mut sizes) = (AdaptiveBit::default(), GammaCode::default());
         let mut latest = [[0; TAPS]; MAX_SETS];
         for (weights, set) in self.weights.iter_mut().zip((0..sets).cycle()) {
             if change.code(coder, *weights != latest[set]) {

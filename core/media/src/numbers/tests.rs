@@ -68,8 +68,8 @@ fn a_bin_and_its_offset_give_the_residual_back() {
 
 #[test]
 fn a_walk_costs_its_steps_however_it_is_stored() {
-    type Spelling = (Element, fn(i64) -> u64);
-    let spellings: [Spelling; 6] = [
+    type Storage = (Element, fn(i64) -> u64);
+    let spellings: [Storage; 6] = [
         (Element::I16, |at| at as u64),
         (Element::U64, |at| (1_700_000_000_000_000_007 + 1000 * at) as u64),
         (Element::F32, |at| ((at + 50_000) as f32 / 100.0).to_bits().into()),

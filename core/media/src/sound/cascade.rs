@@ -4,16 +4,17 @@
 //! chain of LMS filters then predicts its error, each what the one before has left. Further
 //! least-squares predictors may give second opinions, and a last, small one weighs all of these.
 
-use super::lms::{Filter, Lms, rounded};
-use super::window::Window;
-use crate::numbers::least_squares::{Fit, LeastSquares, Quad};
+use super::lms::{Filter, LmsFilter, rounded};
+use super::window::SlidingWindow;
+use crate::numbers::least_squares::{FadingLeastSquares, Quad, SolverSettings};
 use alloc::vec::Vec;
 use ctxcomp_base::Result;
 use ctxcomp_base::memory::try_collect;
 
 /// The corrections to the first prediction, and its error as their target.
 const MAX_CORRECTIONS: usize = 8;
-const MIXING: Fit = Fit { memory: 700.0, ridge: 1.5, batches_per_solution: 2 };
+const MIXING: SolverSettings =
+    SolverSettings { memory: 700.0, ridge: 1.5, batches_per_solution: 2 };
 /// No prediction is further from zero than any sample can be.
 const LIMIT: f64 = (1u64 << 31) as f64;
 
@@ -24,7 +25,7 @@ pub struct Regression {
     pub own: usize,
     /// Groups of four samples of the partner. A lone channel reads so many more of its own.
     pub partner: usize,
-    pub fit: Fit,
+    pub fit: SolverSettings,
 }
 
 /// How hard a coder works.
@@ -46,24 +47,24 @@ impl Effort {
     /// Of one channel.
     pub fn memory(&self) -> usize {
         let regressions =
-            self.regressions.iter().map(|each| LeastSquares::memory(each.own + each.partner));
-        let filters = self.filters.iter().map(|&filter| Lms::memory(filter));
-        let fixed =
-            LeastSquares::memory(MAX_CORRECTIONS / 4) + Window::<f64>::memory(self.history());
+            self.regressions.iter().map(|each| FadingLeastSquares::memory(each.own + each.partner));
+        let filters = self.filters.iter().map(|&filter| LmsFilter::memory(filter));
+        let fixed = FadingLeastSquares::memory(MAX_CORRECTIONS / 4)
+            + SlidingWindow::<f64>::memory(self.history());
         fixed + regressions.chain(filters).sum::<usize>()
     }
 }
 
-struct Predictor {
+struct RegressionStage {
     own: usize,
     partner: usize,
-    model: LeastSquares,
+    model: FadingLeastSquares,
 }
 
 pub struct Cascade {
-    predictors: Vec<Predictor>,
-    filters: Vec<Lms>,
-    mixer: LeastSquares,
+    predictors: Vec<RegressionStage>,
+    filters: Vec<LmsFilter>,
+    mixer: FadingLeastSquares,
     /// The groups of corrections that are used.
     mixed: usize,
     first: f64,
@@ -81,16 +82,16 @@ impl Cascade {
     pub fn new(effort: &Effort, has_partner: bool) -> Result<Self> {
         let predictors =
             try_collect(effort.regressions.iter().map(|&Regression { own, partner, fit }| {
-                let model = LeastSquares::new(own + partner, fit)?.starting_from_last_input();
+                let model = FadingLeastSquares::new(own + partner, fit)?.starting_from_last_input();
                 let (own, partner) = if has_partner { (own, partner) } else { (own + partner, 0) };
-                Ok(Predictor { own, partner, model })
+                Ok(RegressionStage { own, partner, model })
             }))?;
-        let filters = try_collect(effort.filters.iter().map(|&filter| Lms::new(filter)))?;
+        let filters = try_collect(effort.filters.iter().map(|&filter| LmsFilter::new(filter)))?;
         let mixed = (predictors.len() + filters.len()).div_ceil(4);
         Ok(Self {
             predictors,
             filters,
-            mixer: LeastSquares::new(mixed, MIXING)?,
+            mixer: FadingLeastSquares::new(mixed, MIXING)?,
             mixed,
             first: 0.0,
             corrections: Default::default(),
@@ -98,7 +99,7 @@ impl Cascade {
     }
 
     #[inline(always)]
-    pub fn predict(&mut self, own: &Window<f64>, partner: &Window<f64>) -> f64 {
+    pub fn predict(&mut self, own: &SlidingWindow<f64>, partner: &SlidingWindow<f64>) -> f64 {
         let (corrections, mut count) = (self.corrections.as_flattened_mut(), 0);
         for (index, predictor) in self.predictors.iter().enumerate() {
             let inputs = [partner.latest(predictor.partner), own.upcoming(predictor.own)];
@@ -118,7 +119,13 @@ impl Cascade {
 
     /// `own` now ends in the sample. `gain` is about one over the size of its error.
     #[inline(always)]
-    pub fn update(&mut self, own: &Window<f64>, partner: &Window<f64>, sample: f64, gain: f64) {
+    pub fn update(
+        &mut self,
+        own: &SlidingWindow<f64>,
+        partner: &SlidingWindow<f64>,
+        sample: f64,
+        gain: f64,
+    ) {
         for predictor in &mut self.predictors {
             predictor
                 .model

@@ -2,11 +2,11 @@
 //! are zero throughout, which for silence is all of them.
 
 use super::cascade::{Cascade, Effort};
-use super::law::{Forecast, Law};
-use super::samples::{Encoding, Remainders};
+use super::law::{Law, SampleForecast};
+use super::samples::{Remainders, SampleFormat};
 use super::spread::Spread;
-use super::window::Window;
-use crate::numbers::adaptive::Decision;
+use super::window::SlidingWindow;
+use crate::numbers::adaptive::AdaptiveBit;
 use crate::numbers::words::{DAMAGED, Whole, load, store};
 use alloc::vec::Vec;
 use ctxcomp_base::Result;
@@ -23,7 +23,7 @@ const OUTLIER_WEIGHT: f32 = 0.3;
 /// What a channel holds beside its predictors' tables.
 const CHANNEL_BYTES: usize = 4 << 10;
 
-struct Channel {
+struct SoundChannel {
     cascade: Cascade,
     spread: Spread,
     law: Law,
@@ -33,28 +33,28 @@ struct Channel {
 }
 
 /// All that is learned of a piece of sound.
-struct Model {
-    encoding: Encoding,
-    channels: Vec<Channel>,
-    histories: Vec<Window<f64>>,
-    zeros_change: Decision,
+struct SoundModel {
+    format: SampleFormat,
+    channels: Vec<SoundChannel>,
+    histories: Vec<SlidingWindow<f64>>,
+    zeros_change: AdaptiveBit,
     remainders: Remainders,
 }
 
-impl Model {
-    fn new(effort: &Effort, encoding: Encoding, count: usize) -> Result<Self> {
+impl SoundModel {
+    fn new(effort: &Effort, format: SampleFormat, count: usize) -> Result<Self> {
         let channels = try_collect((0..count).map(|index| {
             let (cascade, partner) = (Cascade::new(effort, count > 1)?, index.abs_diff(1) % count);
-            Ok(Channel { cascade, spread: Spread::new(), law: Law::new(), partner, zeros: 0 })
+            Ok(SoundChannel { cascade, spread: Spread::new(), law: Law::new(), partner, zeros: 0 })
         }))?;
-        let histories = try_collect((0..count).map(|_| Window::new(effort.history())))?;
+        let histories = try_collect((0..count).map(|_| SlidingWindow::new(effort.history())))?;
         let (zeros_change, remainders) = Default::default();
-        Ok(Self { encoding, channels, histories, zeros_change, remainders })
+        Ok(Self { format, channels, histories, zeros_change, remainders })
     }
 
     /// `first` is the channel of the first sample.
     fn code_zeros(&mut self, coder: &mut impl Coder, first: usize, samples: &[i32]) {
-        let (count, bits) = (self.channels.len(), self.encoding.bits());
+        let (count, bits) = (self.channels.len(), self.format.bits());
         for place in 0..count.min(samples.len()) {
             let used = samples[place..].iter().step_by(count).fold(0, |used, sample| used | sample);
             let (channel, zeros) =
@@ -67,9 +67,9 @@ impl Model {
 
     #[inline(always)]
     fn code_sample(&mut self, coder: &mut impl Coder, index: usize, sample: i32) -> i32 {
-        let (bits, partner) = (self.encoding.bits(), self.channels[index].partner);
+        let (bits, partner) = (self.format.bits(), self.channels[index].partner);
         let surge = self.channels[partner].spread.surge();
-        let Channel { cascade, spread, law, zeros, .. } = &mut self.channels[index];
+        let SoundChannel { cascade, spread, law, zeros, .. } = &mut self.channels[index];
         if *zeros == bits {
             self.histories[index].push(0.0);
             return 0;
@@ -77,7 +77,7 @@ impl Model {
         let mean = cascade.predict(&self.histories[index], &self.histories[partner]);
         let expected = spread.predict(surge);
         let inverse_spread = 1.0 / expected;
-        let sample = law.code(coder, Forecast { mean, inverse_spread }, bits, *zeros, sample);
+        let sample = law.code(coder, SampleForecast { mean, inverse_spread }, bits, *zeros, sample);
         let value = f64::from(sample);
         let error = (value - mean) as f32;
         self.histories[index].push(value);
@@ -90,9 +90,9 @@ impl Model {
     }
 }
 
-struct Run<'a, C>(&'a mut Model, &'a mut C, usize, &'a mut [i32]);
+struct SampleRun<'a, C>(&'a mut SoundModel, &'a mut C, usize, &'a mut [i32]);
 
-impl<C: Coder> Kernel for Run<'_, C> {
+impl<C: Coder> Kernel for SampleRun<'_, C> {
     type Output = ();
 
     #[inline(always)]
@@ -107,7 +107,7 @@ impl<C: Coder> Kernel for Run<'_, C> {
 
 pub struct SoundCoder {
     effort: &'static Effort,
-    model: Option<Model>,
+    model: Option<SoundModel>,
 }
 
 fn samples_of(layout: &Layout) -> Result<(Number, usize)> {
@@ -136,13 +136,13 @@ impl SoundCoder {
         bytes: &mut [u8],
     ) -> Result<()> {
         let (number, channels) = samples_of(&task.layout)?;
-        let (encoding, size) = (Encoding::code(coder, number, bytes), number.element.bytes());
+        let (format, size) = (SampleFormat::code(coder, number, bytes), number.element.bytes());
         self.model.take_if(|model| {
-            !task.continues || (model.encoding, model.channels.len()) != (encoding, channels)
+            !task.continues || (model.format, model.channels.len()) != (format, channels)
         });
         let model = match &mut self.model {
             Some(model) => model,
-            none => none.insert(Model::new(self.effort, encoding, channels)?),
+            none => none.insert(SoundModel::new(self.effort, format, channels)?),
         };
         let (mut words, mut samples, path) = ([0; RUN], [0; RUN], Path::best());
         for (start, bytes) in (0..).step_by(RUN).zip(bytes.chunks_mut(RUN * size)) {
@@ -153,11 +153,11 @@ impl SoundCoder {
                 samples
                     .iter_mut()
                     .zip(&*words)
-                    .for_each(|(sample, &word)| *sample = encoding.sample(word));
+                    .for_each(|(sample, &word)| *sample = format.sample(word));
             }
             model.code_zeros(coder, first, samples);
-            path.run_scalar(Run(model, coder, first, samples));
-            model.remainders.code(coder, encoding, samples, words);
+            path.run_scalar(SampleRun(model, coder, first, samples));
+            model.remainders.code(coder, format, samples, words);
             if coder.decodes() {
                 store(number, words, bytes, u64::from);
             }

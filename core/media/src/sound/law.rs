@@ -27,7 +27,7 @@ const INTERVAL: u32 = 256;
 
 /// What is known of a sample.
 #[derive(Clone, Copy)]
-pub struct Forecast {
+pub struct SampleForecast {
     pub mean: f64,
     /// One over the expected size of the error.
     pub inverse_spread: f32,
@@ -99,7 +99,7 @@ impl Law {
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
-        forecast: Forecast,
+        forecast: SampleForecast,
         bits: u32,
         zeros: u32,
         sample: i32,

@@ -1,6 +1,6 @@
 //! A normalised least-mean-squares filter, which is cheap enough to be long.
 
-use super::window::Window;
+use super::window::SlidingWindow;
 use crate::numbers::words::room;
 use alloc::vec::Vec;
 use core::array::from_fn;
@@ -24,25 +24,25 @@ pub fn rounded(value: f64) -> f64 {
     value + LARGE - LARGE
 }
 
-pub struct Lms {
+pub struct LmsFilter {
     learning_rate: f32,
     weights: Vec<[f32; GROUP]>,
-    inputs: Window<f32>,
+    inputs: SlidingWindow<f32>,
     /// A fading sum of the inputs' squares, over about the filter's length.
     energy: f32,
     kept: f32,
     prediction: f32,
 }
 
-impl Lms {
+impl LmsFilter {
     pub fn memory(filter: Filter) -> usize {
-        2 * Window::<f32>::memory(filter.taps + GROUP)
+        2 * SlidingWindow::<f32>::memory(filter.taps + GROUP)
     }
 
     pub fn new(Filter { taps, learning_rate }: Filter) -> Result<Self> {
         let mut weights = Vec::new();
         room(&mut weights, taps / GROUP)?;
-        let (inputs, kept) = (Window::new(taps + 1)?, 1.0 - 1.0 / taps as f32);
+        let (inputs, kept) = (SlidingWindow::new(taps + 1)?, 1.0 - 1.0 / taps as f32);
         Ok(Self { learning_rate, weights, inputs, energy: 0.0, kept, prediction: 0.0 })
     }
 

@@ -15,13 +15,13 @@ mod spread;
 mod tests;
 mod window;
 
-use crate::numbers::least_squares::Fit;
+use crate::numbers::least_squares::SolverSettings;
 use cascade::{Effort, Regression};
 use coder::SoundCoder;
 use ctxcomp_base::extent_coder::CoderInfo;
 use ctxcomp_base::layout::Layout;
 use lms::Filter;
-use samples::Encoding;
+use samples::SampleFormat;
 
 /// Its ridge is slight, because the weights that put an empty band to use are large.
 const fn regression(
@@ -30,14 +30,14 @@ const fn regression(
     memory: f64,
     batches_per_solution: u32,
 ) -> Regression {
-    Regression { own, partner, fit: Fit { memory, ridge: 1e-9, batches_per_solution } }
+    Regression { own, partner, fit: SolverSettings { memory, ridge: 1e-9, batches_per_solution } }
 }
 
 /// It follows the sound closely, and so has few observations to go by.
 const NIMBLE: Regression = Regression {
     own: 2,
     partner: 1,
-    fit: Fit { memory: 70.0, ridge: 0.2, batches_per_solution: 1 },
+    fit: SolverSettings { memory: 70.0, ridge: 0.2, batches_per_solution: 1 },
 };
 
 const fn filter(taps: usize, learning_rate: f32) -> Filter {
@@ -58,7 +58,7 @@ const HEAVY: Effort = Effort {
 };
 
 fn takes(layout: &Layout) -> bool {
-    matches!(layout, Layout::Sound { number, .. } if Encoding::takes(number.element))
+    matches!(layout, Layout::Sound { number, .. } if SampleFormat::takes(number.element))
 }
 
 macro_rules! row {

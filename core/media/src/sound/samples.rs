@@ -4,7 +4,7 @@
 //! nothing by that, and of others the rest is coded as it is.
 
 use super::law::code_bits;
-use crate::numbers::adaptive::Decision;
+use crate::numbers::adaptive::AdaptiveBit;
 use ctxcomp_base::coder::Coder;
 use ctxcomp_base::layout::{Element, Number};
 
@@ -18,7 +18,7 @@ const LEAST_PEAK: u32 = f32::MANTISSA_DIGITS;
 const FRACTION_BITS: [u32; 3] = [8, 16, 24];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Encoding {
+pub enum SampleFormat {
     Integer {
         bits: u32,
         offset: u32,
@@ -46,7 +46,7 @@ fn words(number: Number, bytes: &[u8]) -> impl Iterator<Item = u32> {
     bytes.as_chunks().0.iter().map(move |&bytes| read(bytes))
 }
 
-impl Encoding {
+impl SampleFormat {
     pub fn takes(element: Element) -> bool {
         element == Element::F32 || (!element.is_float() && element.bytes() <= 4)
     }
@@ -118,10 +118,10 @@ impl Encoding {
 /// Codes what floats hold beyond their samples.
 #[derive(Default)]
 pub struct Remainders {
-    any: Decision,
+    any: AdaptiveBit,
     /// For a sample that is not zero, and for one that is.
-    present: [Decision; 2],
-    negative_zero: Decision,
+    present: [AdaptiveBit; 2],
+    negative_zero: AdaptiveBit,
 }
 
 impl Remainders {
@@ -129,17 +129,17 @@ impl Remainders {
     pub fn code(
         &mut self,
         coder: &mut impl Coder,
-        encoding: Encoding,
+        format: SampleFormat,
         samples: &[i32],
         words: &mut [u32],
     ) {
-        let is_inexact = |(&sample, &word)| encoding.word(sample) != word;
-        let any = matches!(encoding, Encoding::Float { .. })
+        let is_inexact = |(&sample, &word)| format.word(sample) != word;
+        let any = matches!(format, SampleFormat::Float { .. })
             && self
                 .any
                 .code(coder, !coder.decodes() && samples.iter().zip(&*words).any(is_inexact));
         for (&sample, word) in samples.iter().zip(words) {
-            let cut = encoding.word(sample);
+            let cut = format.word(sample);
             let lost =
                 sample.unsigned_abs().leading_zeros().saturating_sub(32 - f32::MANTISSA_DIGITS);
             *word = if !any

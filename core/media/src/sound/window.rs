@@ -7,12 +7,12 @@ use ctxcomp_base::Result;
 /// The window slides so far before it is moved back.
 const SLACK: usize = 512;
 
-pub struct Window<T> {
+pub struct SlidingWindow<T> {
     values: Vec<T>,
     end: usize,
 }
 
-impl<T: Copy + Default> Window<T> {
+impl<T: Copy + Default> SlidingWindow<T> {
     pub fn memory(len: usize) -> usize {
         (len + SLACK) * size_of::<T>()
     }

@@ -56,12 +56,12 @@ impl Precision {
 
 /// The levels that an encoder uses. A float at any other is escaped.
 #[derive(Clone, Copy)]
-pub struct Levels {
+pub struct LevelSpan {
     least: i32,
     greatest: i32,
 }
 
-impl Levels {
+impl LevelSpan {
     pub const ALL: Self = Self { least: ESCAPE + 1, greatest: LEVELS - 1 };
 
     /// Gives the span of the levels that are common in a sample, and corrects its counts to the symbols
@@ -160,7 +160,7 @@ impl FloatType {
     }
 
     #[inline(always)]
-    pub fn split(self, precision: Precision, levels: Levels, word: u32, scale: i32) -> Split {
+    pub fn split(self, precision: Precision, levels: LevelSpan, word: u32, scale: i32) -> Split {
         let magnitude = self.magnitude(word);
         let step = (magnitude >> (self.mantissa_bits - STEP_BITS)) as i32;
         let above = step - first_fine_step(scale);

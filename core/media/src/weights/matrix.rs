@@ -1,10 +1,10 @@
 //! Codes a piece of a tensor: its precision, its scales, its tables, and then its weights.
 
-use super::floats::{CONTEXTS, FloatType, LEAST_ROOT, Levels, Precision, SYMBOLS, context};
-use super::row::{self, LANES, STATES, Token};
-use super::scales::Scales;
+use super::floats::{CONTEXTS, FloatType, LEAST_ROOT, LevelSpan, Precision, SYMBOLS, context};
+use super::row::{self, FloatToken, LANES, STATES};
+use super::scales::LineScales;
 use crate::numbers::adaptive::GammaCode;
-use crate::numbers::pieces::{PieceCoder, Shape};
+use crate::numbers::pieces::{ArrayShape, PieceCoder};
 use crate::numbers::words::{
     DAMAGED, load, read_field, read_part, room, store, write_field, write_part,
 };
@@ -34,7 +34,7 @@ const SAMPLE_STRIDE: usize = 7;
 
 /// The rows of a piece, of which the first and the last may be cut.
 #[derive(Clone, Copy)]
-struct Grid {
+struct MatrixRows {
     number: Number,
     float: FloatType,
     width: usize,
@@ -42,15 +42,15 @@ struct Grid {
     count: usize,
 }
 
-impl Grid {
-    fn width(shape: Shape) -> usize {
+impl MatrixRows {
+    fn width(shape: ArrayShape) -> usize {
         match shape.row.max(shape.channels) {
             row @ 2..=MAX_WIDTH => MIN_WIDTH.next_multiple_of(row),
             _ => UNKNOWN_WIDTH,
         }
     }
 
-    fn new(shape: Shape, first: usize, len: usize) -> Result<Self> {
+    fn new(shape: ArrayShape, first: usize, len: usize) -> Result<Self> {
         let (number, count) = (shape.number, len / shape.number.element.bytes());
         let (float, width) = (FloatType::of(number.element).ok_or(DAMAGED)?, Self::width(shape));
         // A piece with less than a row has no use for columns, and must not pay for them in time.
@@ -77,19 +77,19 @@ impl Grid {
 
 #[derive(Default)]
 pub struct MatrixCoder {
-    rows: Scales,
-    columns: Scales,
+    rows: LineScales,
+    columns: LineScales,
     means: Vec<f32>,
     /// One row: its floats, or their raw bits.
     words: Vec<u32>,
-    tokens: Vec<Token>,
+    tokens: Vec<FloatToken>,
     scales_code: Vec<u8>,
 }
 
 impl MatrixCoder {
     /// Sets the scales.
     #[inline(always)]
-    fn measure(&mut self, grid: Grid, bytes: &[u8]) -> Result<Precision> {
+    fn measure(&mut self, grid: MatrixRows, bytes: &[u8]) -> Result<Precision> {
         /// So many sums are kept apart, in the same way on every vector path.
         const SUMS: usize = 16;
         /// A row with a lower mean has only zeros.
@@ -133,11 +133,11 @@ impl MatrixCoder {
     #[inline(always)]
     fn split_row(
         &mut self,
-        grid: Grid,
-        (precision, levels): (Precision, Levels),
+        grid: MatrixRows,
+        (precision, levels): (Precision, LevelSpan),
         bytes: &[u8],
         row: usize,
-    ) -> (&[Token], &[u32]) {
+    ) -> (&[FloatToken], &[u32]) {
         let ((range, columns), row_scale) = (grid.row(row), self.rows.values[row]);
         let (tokens, words) = (&mut self.tokens[..columns.len()], &mut self.words[..columns.len()]);
         load(grid.number, &bytes[range], words, |word| word as u32);
@@ -146,12 +146,13 @@ impl MatrixCoder {
         {
             let scale = row_scale + column_scale;
             let split = grid.float.split(precision, levels, *word, scale);
-            (*token, *word) = (Token::new(split.symbol, context(scale), split.raw_bits), split.raw);
+            (*token, *word) =
+                (FloatToken::new(split.symbol, context(scale), split.raw_bits), split.raw);
         }
         (tokens, words)
     }
 
-    fn write_scales(&mut self, grid: Grid, code: &mut Vec<u8>) -> Result<()> {
+    fn write_scales(&mut self, grid: MatrixRows, code: &mut Vec<u8>) -> Result<()> {
         let (never, lines) = (Interrupt::default(), grid.rows() + grid.width);
         let room = room(&mut self.scales_code, GammaCode::MAX_BYTES * (lines + 1))?;
         let mut encoder = RangeEncoder::new(room, &never);
@@ -161,7 +162,7 @@ impl MatrixCoder {
         write_part(&self.scales_code[..len], code)
     }
 
-    fn read_scales(&mut self, grid: Grid, code: &mut &[u8]) -> Result<()> {
+    fn read_scales(&mut self, grid: MatrixRows, code: &mut &[u8]) -> Result<()> {
         let never = Interrupt::default();
         let mut decoder = RangeDecoder::new(read_part(code)?, &never);
         self.rows.code(&mut decoder, grid.rows())?;
@@ -170,9 +171,9 @@ impl MatrixCoder {
     }
 }
 
-struct Encoding<'a>(&'a mut MatrixCoder, Grid, &'a [u8], &'a mut Vec<u8>);
+struct MatrixEncoding<'a>(&'a mut MatrixCoder, MatrixRows, &'a [u8], &'a mut Vec<u8>);
 
-impl Kernel for Encoding<'_> {
+impl Kernel for MatrixEncoding<'_> {
     type Output = Result<bool>;
 
     #[inline(always)]
@@ -185,11 +186,11 @@ impl Kernel for Encoding<'_> {
 
         let (mut counts, is_sampled) = ([[0; ans::SYMBOLS]; CONTEXTS], grid.count >= SAMPLED_FROM);
         for row in (0..grid.rows()).step_by(if is_sampled { SAMPLE_STRIDE } else { 1 }) {
-            for &token in coder.split_row(grid, (precision, Levels::ALL), bytes, row).0 {
+            for &token in coder.split_row(grid, (precision, LevelSpan::ALL), bytes, row).0 {
                 counts.as_flattened_mut()[token.symbol_in_context()] += 1;
             }
         }
-        let levels = if is_sampled { Levels::complete(&mut counts) } else { Levels::ALL };
+        let levels = if is_sampled { LevelSpan::complete(&mut counts) } else { LevelSpan::ALL };
         let mut distributions = counts.each_ref().map(|counts| Distribution::of(counts));
         write_distributions(&mut distributions, SYMBOLS, code)?;
         let mut tables = zeroed_box::<[EncodingTable<STATES>; CONTEXTS]>()?;
@@ -213,9 +214,9 @@ impl Kernel for Encoding<'_> {
     }
 }
 
-struct Decoding<'a>(&'a mut MatrixCoder, Grid, &'a [u8], &'a mut [u8]);
+struct MatrixDecoding<'a>(&'a mut MatrixCoder, MatrixRows, &'a [u8], &'a mut [u8]);
 
-impl Kernel for Decoding<'_> {
+impl Kernel for MatrixDecoding<'_> {
     type Output = Result<()>;
 
     #[inline(always)]
@@ -253,7 +254,7 @@ impl Kernel for Decoding<'_> {
             {
                 let outline = grid.float.outline(precision, *word, row_scale + column_scale);
                 (*token, *word) =
-                    (Token::of_raw_bits(outline.lowest, outline.raw_bits), outline.word);
+                    (FloatToken::of_raw_bits(outline.lowest, outline.raw_bits), outline.word);
             }
             row::read_raw_bits(&mut reader, tokens, words);
             store(grid.number, words, &mut bytes[range], u64::from);
@@ -267,32 +268,38 @@ impl PieceCoder for MatrixCoder {
         PIECE_BYTES / number.element.bytes()
     }
 
-    fn memory(shape: Shape, count: usize) -> usize {
+    fn memory(shape: ArrayShape, count: usize) -> usize {
         /// The tables, and the room in which their distributions are written.
         const TABLES_BYTES: usize = 64 << 10;
         /// A row or column has a scale, a mean, a word and a token, and its scale is coded twice over.
         const LINE_BYTES: usize = 20 + 3 * GammaCode::MAX_BYTES;
-        let lines = Grid::width(shape) + count / MIN_WIDTH + 3;
+        let lines = MatrixRows::width(shape) + count / MIN_WIDTH + 3;
         TABLES_BYTES + LINE_BYTES * lines + count * shape.number.element.bytes()
     }
 
     fn encode(
         &mut self,
-        shape: Shape,
+        shape: ArrayShape,
         first: usize,
         bytes: &[u8],
         code: &mut Vec<u8>,
     ) -> Result<bool> {
-        let grid = Grid::new(shape, first, bytes.len())?;
+        let grid = MatrixRows::new(shape, first, bytes.len())?;
         room(&mut self.words, grid.width)?;
         room(&mut self.tokens, grid.width)?;
-        Path::best().run_scalar(Encoding(self, grid, bytes, code))
+        Path::best().run_scalar(MatrixEncoding(self, grid, bytes, code))
     }
 
-    fn decode(&mut self, shape: Shape, first: usize, code: &[u8], bytes: &mut [u8]) -> Result<()> {
-        let grid = Grid::new(shape, first, bytes.len())?;
+    fn decode(
+        &mut self,
+        shape: ArrayShape,
+        first: usize,
+        code: &[u8],
+        bytes: &mut [u8],
+    ) -> Result<()> {
+        let grid = MatrixRows::new(shape, first, bytes.len())?;
         room(&mut self.words, grid.width)?;
         room(&mut self.tokens, grid.width)?;
-        Path::best().run_scalar(Decoding(self, grid, code, bytes))
+        Path::best().run_scalar(MatrixDecoding(self, grid, code, bytes))
     }
 }

@@ -11,7 +11,7 @@ mod scales;
 #[cfg(test)]
 mod tests;
 
-use crate::numbers::pieces::{InPieces, Shape};
+use crate::numbers::pieces::{ArrayShape, InPieces};
 use ctxcomp_base::extent_coder::CoderInfo;
 use floats::FloatType;
 use matrix::MatrixCoder;
@@ -19,7 +19,7 @@ use matrix::MatrixCoder;
 pub const WEIGHTS: CoderInfo = CoderInfo {
     name: "weights",
     id: 16,
-    takes: |layout| FloatType::of(Shape::of(layout).number.element).is_some(),
+    takes: |layout| FloatType::of(ArrayShape::of(layout).number.element).is_some(),
     memory: InPieces::<MatrixCoder>::memory,
     build: InPieces::<MatrixCoder>::build,
 };

@@ -13,9 +13,9 @@ pub const LANES: usize = 4;
 
 /// From the lowest byte up: a float's symbol, its context, its number of raw bits, and their place.
 #[derive(Clone, Copy, Default)]
-pub struct Token(u32);
+pub struct FloatToken(u32);
 
-impl Token {
+impl FloatToken {
     #[inline(always)]
     pub fn new(symbol: u32, context: u32, raw_bits: u32) -> Self {
         Self(symbol | context << 8 | raw_bits << 16)
@@ -52,7 +52,7 @@ pub fn write_symbols(
     writer: &mut BitWriter<'_>,
     states: &mut [State<STATES>; LANES],
     tables: &[EncodingTable<STATES>; CONTEXTS],
-    tokens: &[Token],
+    tokens: &[FloatToken],
 ) {
     let (groups, rest) = tokens.as_chunks::<LANES>();
     for token in rest.iter().rev() {
@@ -100,18 +100,22 @@ macro_rules! in_bursts {
 }
 
 #[inline(always)]
-pub fn write_raw_bits(writer: &mut BitWriter<'_>, tokens: &[Token], raws: &[u32]) {
+pub fn write_raw_bits(writer: &mut BitWriter<'_>, tokens: &[FloatToken], raws: &[u32]) {
     in_bursts!(tokens, write_bursts(writer, tokens, raws));
 }
 
 /// Adds the raw bits to the words.
 #[inline(always)]
-pub fn read_raw_bits(reader: &mut BitReader<'_>, tokens: &[Token], words: &mut [u32]) {
+pub fn read_raw_bits(reader: &mut BitReader<'_>, tokens: &[FloatToken], words: &mut [u32]) {
     in_bursts!(tokens, read_bursts(reader, tokens, words));
 }
 
 #[inline(always)]
-fn write_bursts<const BURST: usize>(writer: &mut BitWriter<'_>, tokens: &[Token], raws: &[u32]) {
+fn write_bursts<const BURST: usize>(
+    writer: &mut BitWriter<'_>,
+    tokens: &[FloatToken],
+    raws: &[u32],
+) {
     let ((bursts, last_tokens), (raws, last_raws)) =
         (tokens.as_chunks::<BURST>(), raws.as_chunks::<BURST>());
     for (token, &raw) in last_tokens.iter().zip(last_raws).rev() {
@@ -129,7 +133,7 @@ fn write_bursts<const BURST: usize>(writer: &mut BitWriter<'_>, tokens: &[Token]
 #[inline(always)]
 fn read_bursts<const BURST: usize>(
     reader: &mut BitReader<'_>,
-    tokens: &[Token],
+    tokens: &[FloatToken],
     words: &mut [u32],
 ) {
     let ((bursts, last_tokens), (words, last_words)) =

@@ -39,14 +39,14 @@ fn median([a, b, c]: [i32; 3]) -> i32 {
 
 /// The scales of the rows, or those of the columns.
 #[derive(Default)]
-pub struct Scales {
+pub struct LineScales {
     pub values: Vec<i32>,
     centre: i32,
     /// Each is the centre and a multiple of two to this power, or else the centre itself.
     coarseness: Option<u32>,
 }
 
-impl Scales {
+impl LineScales {
     /// Chooses scales for the mean roots of lines of `len` weights, which it overwrites. A
     /// mean of `unit` has the scale zero.
     pub fn fit(&mut self, means: &mut [f32], unit: f32, len: usize) -> Result<()> {

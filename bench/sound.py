@@ -8,25 +8,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from data import Archive, Recipe, joined, make, output
+from data import Archive, Recipe, make, output
 from report import publish, table
 from runner import MB, ROOT, Compressor, Result, model, read_folder, round_trip, total
 
 PAGE = ROOT / "docs/sound.md"
 FLAC = Compressor(
-    "flac -8",
-    [
-        "flac",
-        "-8s",
-        "--no-padding",
-        "--no-seektable",
-        "--keep-foreign-metadata",
-        "-o",
-        "in.flac",
-        "in",
-    ],
-    ["flac", "-ds", "--keep-foreign-metadata", "-o", "out", "in.flac"],
-    "in.flac",
+    "flac -8", ["flac", "-8cs", "--no-padding", "--no-seektable", "-"], ["flac", "-dcs", "-"]
 )
 WAVPACK = Compressor(
     "wavpack -hh -x4",
@@ -36,17 +24,15 @@ WAVPACK = Compressor(
 MODELS = ["turbo", "fast", "balanced", "max", "fast-2", "balanced-2"]
 
 
-def decoded(paths: list[Path]) -> bytes:
-    return output("flac", "-dcs", paths[0])
-
-
-def first(paths: list[Path]) -> bytes:
-    return joined(paths[:1])
+def plain_wav(paths: list[Path]) -> bytes:
+    """Give a recording the header that FLAC writes, since FLAC keeps no other."""
+    with tempfile.NamedTemporaryFile(suffix=".flac") as packed:
+        output("flac", "-0fs", "-o", packed.name, paths[0])
+        return output("flac", "-dcs", packed.name)
 
 
 def sound(package: str, name: str) -> Recipe:
-    convert = decoded if name.endswith(".flac") else first
-    return Recipe(f"{Path(name).stem}.wav", package, f"**/{name}", convert)
+    return Recipe(f"{Path(name).stem.strip('*-')}.wav", package, f"**/{name}", plain_wav)
 
 
 SONIC_PI, CSOUND = "sonic-pi-samples", "csoundqt-examples"

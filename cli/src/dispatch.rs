@@ -119,7 +119,8 @@ fn settings(arguments: &Arguments) -> Settings {
     Settings {
         model: arguments.model().cloned(),
         window: window(arguments),
-        index: chooses_keys(arguments),
+        // A list of all the members would be most of a patch.
+        index: chooses_keys(arguments) && arguments.patch_from.is_empty(),
         parity: arguments.parity.filter(|_| operation(arguments) == Operation::Compress),
         verify: arguments.verify || arguments.remove && !arguments.no_verify,
         references: arguments.patch_from.clone(),

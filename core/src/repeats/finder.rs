@@ -48,6 +48,8 @@ pub(crate) struct Finder {
     /// The positions of the latest piece's anchors that were met before, and how far back that was.
     hits: Vec<(u64, u64)>,
     deltas: DeltaSearch,
+    /// The model has seen little of the content before this.
+    delta_end: u64,
     /// Where the latest block starts, if it was unpacked.
     unpacked_from: Option<u64>,
 }
@@ -110,6 +112,7 @@ impl Finder {
             trail,
             hits: Vec::new(),
             deltas: DeltaSearch::default(),
+            delta_end: 0,
             unpacked_from: None,
         })
     }
@@ -161,10 +164,17 @@ impl Finder {
                 earlier,
                 anchors: self.anchors.as_ref(),
                 reference_index: self.reference_index.as_deref(),
-                segment_start: self.trail.segment_start,
+                has_seen: &|position| {
+                    position >= self.delta_end && self.trail.model_has_seen(position)
+                },
             };
             self.deltas.find(target, hits.take_while(|&(at, _)| at < len), &around, interrupt)
         })
+    }
+
+    /// Says that the latest delta has paid, and where its block ends.
+    pub fn take_delta(&mut self, end: u64) {
+        (self.deltas.backoff, self.delta_end) = (Default::default(), end);
     }
 
     /// The copies of the content that follows the history.

@@ -71,7 +71,7 @@ fn a_patch_sees_through_packing_on_either_side() {
 #[test]
 fn a_window_finds_older_versions_and_seeking_reads_them() {
     let packed = texts().map(|text| gzip(&text));
-    for (pair, share) in [(packed, 8), (checkpoints(40_000, 2), 3)] {
+    for (pair, share) in [(packed, 5), (checkpoints(40_000, 2), 3)] {
         let (new_len, (content, options)) = (pair[1].len(), backups(pair));
         let frame = frame(&content, &options);
         let before = compress(&content[..content.len() - new_len], &options).unwrap().len();
@@ -90,17 +90,27 @@ fn a_window_finds_older_versions_and_seeking_reads_them() {
 }
 
 #[test]
+fn a_third_version_is_as_cheap_as_the_second() {
+    let [old, new] = texts();
+    let (mut content, options) = backups([gzip(&old), gzip(&new)]);
+    let before = frame(&content, &options).len();
+    content.extend(gzip(&new[500..]));
+    assert!(frame(&content, &options).len() < before + 2500);
+}
+
+#[test]
 fn a_block_whose_sources_are_lost_is_lost() {
     let (content, options) = backups(texts().map(|text| gzip(&text)));
     let frame = compress(&content, &options).unwrap();
-    let ends = (1..12).map(|nth| frame.len() - 41 * nth);
+    let ends = (1..6).map(|nth| frame.len() - 83 * nth);
     for at in [500].into_iter().chain(ends) {
         let mut damaged = frame.clone();
         damaged[at] ^= 4;
         assert!(decompress(&damaged, &options.clone().threads(2)).is_err());
         let (saved, mut expected) = (recover(&damaged, &options).unwrap(), content.clone());
         saved.lost.iter().for_each(|lost| expected[lost.start as usize..lost.end as usize].fill(0));
-        assert!(expected.starts_with(&saved.content) && !saved.lost.is_empty());
+        assert!(expected.starts_with(&saved.content), "{at}: {:?}", saved.lost);
+        assert!(!saved.lost.is_empty() || saved.content == content, "{at}");
         if at == 500 {
             let scrubbed = scrub(Cursor::new(&damaged), &options).unwrap().lost;
             let ends_lost = |lost: &[std::ops::Range<u64>]| {

@@ -10,7 +10,7 @@ use super::selection::{Region, select};
 use crate::error::Result;
 use crate::interrupt::Interrupt;
 use crate::memory::{append, push, try_box, try_collect};
-use crate::repeats::anchors::{AnchorIndex, Sampler};
+use crate::repeats::anchors::{Anchor, AnchorIndex, Sampler};
 use crate::repeats::near::{Alignment, SignIndex, holds_weights};
 use crate::repeats::reference_index::ReferenceIndex;
 use crate::unpack::excerpt::{Excerpt, ExcerptReader, StreamPath};
@@ -32,14 +32,15 @@ const HEADER_REACH: u64 = 8 << 10;
 /// Leads into the history count if they weigh one part in so many of the text. A delta from there
 /// may make a decoder's threads wait for its source, so it has to be worth more.
 const HISTORY_EVIDENCE: usize = 16;
+const MAX_PAUSE_BITS: u32 = 4;
 
 /// What the search for raw copies has at hand.
 pub(in crate::repeats) struct Surroundings<'a> {
     pub earlier: &'a Earlier<'a>,
     pub anchors: Option<&'a AnchorIndex>,
     pub reference_index: Option<&'a ReferenceIndex>,
-    /// Where the current segment starts. Its model has seen what follows.
-    pub segment_start: u64,
+    /// Whether the segment's model has seen the content at a position, and can do without a delta.
+    pub has_seen: &'a dyn Fn(u64) -> bool,
 }
 
 /// A text whose delta is sought.
@@ -66,6 +67,27 @@ pub(in crate::repeats) struct DeltaSearch {
     expected: Option<(Space, u64)>,
     /// The texts since the latest delta.
     idle: u32,
+    pub backoff: Backoff,
+}
+
+/// Content that only resembles itself gives many leads into the history in vain, so they are followed
+/// more and more seldom until a delta pays.
+#[derive(Default)]
+pub(in crate::repeats) struct Backoff {
+    failures: u32,
+    pause: u32,
+}
+
+impl Backoff {
+    fn is_due(&mut self) -> bool {
+        if self.pause > 0 {
+            self.pause -= 1;
+            return false;
+        }
+        self.pause = (1 << self.failures) - 1;
+        self.failures = MAX_PAUSE_BITS.min(self.failures + 1);
+        true
+    }
 }
 
 /// The packed streams that can be looked into.
@@ -148,6 +170,11 @@ impl DeltaSearch {
         self.idle = self.idle.saturating_add(1);
         self.expected =
             self.expected.map(|(space, offset)| (space, offset + target.text.len() as u64));
+        let is_of_history =
+            !leads.is_empty() && leads.iter().all(|lead| lead.space >= Space::History);
+        if is_of_history && !self.backoff.is_due() {
+            return Ok(None);
+        }
         let mut regions = select(&leads, target.room, |space| spaces.locate(space, around).1)?;
         if regions.is_empty() {
             return Ok(None);
@@ -182,48 +209,12 @@ impl DeltaSearch {
         around: &Surroundings<'_>,
         interrupt: &Interrupt,
     ) -> Result<Vec<Lead>> {
-        let (text, earlier, mut leads) = (target.text, around.earlier, Vec::new());
+        let (text, earlier) = (target.text, around.earlier);
         let packed = [spaces.history, spaces.reference.as_deref()]
             .map(|index| index.filter(|index| !index.is_empty()));
         let has_anchors = target.is_unpacked || packed.iter().any(Option::is_some);
         let anchors = if has_anchors { Sampler::default().anchors(text)? } else { Vec::new() };
-        let mut last = 0;
-        let mut note = |at: usize, position: u64| {
-            let lead = Lead::at(at, Space::History, position, Lead::ANCHOR_WEIGHT);
-            let is_borne_out =
-                core::mem::replace(&mut last, lead.diagonal).abs_diff(lead.diagonal) < DRIFT;
-            if is_borne_out && position < around.segment_start {
-                push(&mut leads, lead)
-            } else {
-                Ok(())
-            }
-        };
-        for (at, distance) in hits {
-            note(at, (target.position + at as u64).saturating_sub(distance))?;
-        }
-        if let Some(index) = around.anchors.filter(|_| target.is_unpacked) {
-            for anchor in &anchors {
-                if let Some(age) = index.find(anchor.hash, around.earlier.known.end)? {
-                    note(anchor.at, around.earlier.known.end.saturating_sub(age))?;
-                }
-            }
-        }
-        if let Some(index) = packed[0] {
-            let mut found = Vec::new();
-            leads::by_packed_anchors(&anchors, index, Space::HistoryStream, &mut found)?;
-            let unseen = earlier.reference_len() + around.segment_start;
-            for pair in found.windows(2) {
-                let Lead { space, diagonal, .. } = pair[1];
-                let is_borne_out =
-                    pair[0].space == space && pair[0].diagonal.abs_diff(diagonal) < DRIFT;
-                if is_borne_out && spaces.locate(space, around).0.address() < Some(unseen) {
-                    push(&mut leads, pair[1].clone())?;
-                }
-            }
-        }
-        if leads.len() * (Lead::ANCHOR_WEIGHT as usize) < text.len() / HISTORY_EVIDENCE {
-            leads.clear();
-        }
+        let mut leads = history_leads(target, hits, (&anchors, packed[0]), around)?;
         let reference_len = earlier.reference_len();
         if let Some(signs) = &self.signs {
             let read = |position, window: &mut [u8]| {
@@ -266,6 +257,42 @@ impl DeltaSearch {
         }
         Ok(leads)
     }
+}
+
+/// Leads from anchors into the history, if there are enough that bear each other out.
+fn history_leads(
+    target: &DeltaTarget<'_>,
+    hits: impl Iterator<Item = (usize, u64)>,
+    (anchors, packed): (&[Anchor], Option<&PackedIndex>),
+    around: &Surroundings<'_>,
+) -> Result<Vec<Lead>> {
+    let (end, mut leads) = (around.earlier.known.end, Vec::new());
+    let mut note = |at: usize, position: u64| match position < end && !(around.has_seen)(position) {
+        true => push(&mut leads, Lead::at(at, Space::History, position, Lead::ANCHOR_WEIGHT)),
+        false => Ok(()),
+    };
+    for (at, distance) in hits {
+        note(at, (target.position + at as u64).saturating_sub(distance))?;
+    }
+    if let Some(index) = around.anchors.filter(|_| target.is_unpacked) {
+        for anchor in anchors {
+            if let Some(age) = index.find(anchor.hash, end)? {
+                note(anchor.at, end - age)?;
+            }
+        }
+    }
+    if let Some(index) = packed {
+        leads::by_packed_anchors(anchors, index, Space::HistoryStream, &mut leads)?;
+    }
+    let mut last = (Space::Reference, 0);
+    leads.retain(|lead| {
+        let (space, diagonal) = core::mem::replace(&mut last, (lead.space, lead.diagonal));
+        space == lead.space && diagonal.abs_diff(lead.diagonal) < DRIFT
+    });
+    if leads.len() * (Lead::ANCHOR_WEIGHT as usize) < target.text.len() / HISTORY_EVIDENCE {
+        leads.clear();
+    }
+    Ok(leads)
 }
 
 /// The space and the offset of a place in the old text.

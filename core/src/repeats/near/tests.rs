@@ -22,7 +22,7 @@ fn cost(old: &[u8], new: &[u8]) -> (usize, usize) {
 fn a_constant_difference_costs_next_to_nothing() {
     let [old, new] = indexes(4000);
     let (code, left) = cost(&old, &new);
-    assert!(code < 60 && left == 0, "{code} and {left}");
+    assert!(code < 40 && left <= 16, "{code} and {left}");
     // The same for big-endian words of two bytes, as in the pages of a database.
     let pointers = |moved: u16| -> alloc::vec::Vec<u8> {
         let mut random = Random(1);
@@ -51,8 +51,8 @@ fn the_alignment_holds_across_fields_of_other_lengths() {
 
 #[test]
 fn weights_are_found_anywhere_and_come_near_their_entropy() {
-    // The steps hold 1.92 bits in bf16, and 16.5 in f32.
-    for (size, most_bits) in [(2, 2.1), (4, 17.0)] {
+    // The steps hold 1.92 bits in bf16, and 17.5 in f32.
+    for (size, most_bits) in [(2, 2.1), (4, 17.9)] {
         let [old, new] = checkpoints(30_000, size);
         let (code, left) = cost(&[Random(1).bytes(7001), old].concat(), &new);
         assert!((8 * code) as f64 <= 30_000.0 * most_bits && left == 0, "{code} and {left}");

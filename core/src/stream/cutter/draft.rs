@@ -134,7 +134,8 @@ impl Stages {
         let (len, share) = (block.place.header.content_len, block.place.header.share());
         let primer_room = len.min(room.text.min(settings.spec.block_size()).saturating_sub(share));
         // Packed bytes teach the model nothing, and a delta brings a primer of its own.
-        let is_primed = frame.info.version < 3 || block.plan.is_none();
+        let header = &block.place.header;
+        let is_primed = frame.info.version < 3 || header.text_len < 2 * header.literals_len();
         let primer_room = if is_primed { primer_room } else { 0 };
         let primer = choose_primer(&copies, bounds, len, primer_room)?;
         let code_room = copies.covered().saturating_sub(BlockHeader::COPIES_LEN);

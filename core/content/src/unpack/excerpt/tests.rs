@@ -43,7 +43,10 @@ fn what_a_scanner_shows_is_read_back_from_its_code() {
     for step in [3000, file.len()] {
         let (excerpts, stretches): (Vec<_>, Vec<_>) = scanned(&file, step).into_iter().unzip();
         let (joined, mut code) = (stretches.concat(), vec![0; 1000]);
-        assert!([&pixels, &words].iter().all(|all| joined.windows(all.len()).any(|it| it == *all)));
+        // The last, padded group of Base64 is not read.
+        for all in [&pixels[..], &words[..49_990]] {
+            assert!(joined.windows(all.len()).any(|window| window == all));
+        }
         let mut encoder = RangeEncoder::new(&mut code, &never);
         code_excerpts(&mut encoder, &excerpts).unwrap();
         let len = encoder.finish().unwrap().unwrap();
@@ -75,7 +78,7 @@ fn going_back_in_a_long_stream_starts_from_a_checkpoint() {
 
 #[test]
 fn streams_inside_streams_are_held_to_the_limit_of_expansion() {
-    let bomb = gzip(&gzip(&vec![0; 4 << 20]).repeat(20));
+    let bomb = gzip(&gzip(&vec![0; 1 << 20]).repeat(80));
     let shown: usize = scanned(&bomb, bomb.len()).iter().map(|(_, bytes)| bytes.len()).sum();
     assert!((1000..1200 * bomb.len() + (256 << 10)).contains(&shown), "{shown} of {}", bomb.len());
 }

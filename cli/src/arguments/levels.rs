@@ -33,9 +33,18 @@ pub fn spell_out(words: Vec<OsString>, definition: &Command) -> Vec<OsString> {
         let mut flags = definition.get_arguments();
         flags.any(|flag| flag.get_short() == Some(letter) && flag.get_action().takes_values())
     };
+    let takes_negative = |word: &OsString| {
+        let name = word.to_str().and_then(|word| word.strip_prefix("--"));
+        let mut flags = definition.get_arguments();
+        flags.any(|flag| flag.is_allow_hyphen_values_set() && flag.get_long() == name)
+    };
     let (mut spelled, mut words) = (Vec::new(), words.into_iter());
     spelled.extend(words.next());
     for word in words.by_ref() {
+        if spelled.last().is_some_and(takes_negative) {
+            spelled.push(word);
+            continue;
+        }
         let mut rest = match word.as_encoded_bytes() {
             [b'-', rest @ ..] if rest.first().is_some_and(|&first| first != b'-') => rest,
             other => {

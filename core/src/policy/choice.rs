@@ -102,10 +102,12 @@ impl Chooser {
                 best = best.filter(|&(least, _)| least <= size).or(Some((size, Some(choice))));
             }
         }
+        // `turbo` would sort these bytes, which takes about a quarter more than its model does.
+        let quarters = if level == Level::Turbo { 5 } else { 4 };
         if is_doubtful
             && let Some((least, _)) = best
             && make_room(spec.model_memory_for(sample_len as u64, u64::MAX))
-            && modelled_len(spec, &mut bytes[sample], interrupt)? < least
+            && modelled_len(spec, &mut bytes[sample], interrupt)? * quarters / 4 < least
         {
             best = Some((0, None));
         }

@@ -2,7 +2,7 @@
 //!
 //! Working out a layout takes longer than the quickest coders do, so only some of the content is looked at.
 
-use super::{GLANCE_STEP, Kind, PIECE, Sampling, binary_len, next_run};
+use super::{GLANCE_STEP, Kind, LAYOUT_LEN, Sampling, binary_len, next_run};
 use ctxcomp_base::layout::{Element, Extent, Layout, Number, Picture};
 
 /// Shorter stretches are left to the frame's own model.
@@ -13,24 +13,44 @@ const MOST_UNSEEN: usize = 512 << 10;
 const NOISE_LIMIT: u64 = 106;
 
 pub fn find(bytes: &[u8]) -> Option<Extent> {
-    let mut start = 0;
+    let (mut start, mut failures) = (0, 0);
     while start + LEAST_LEN <= bytes.len() {
         let rest = &bytes[start..];
-        let binary = binary_len(&rest[..rest.len().min(MOST_UNSEEN)]);
+        let binary = binary_len(&rest[..rest.len().min(LAYOUT_LEN)]);
         if binary < LEAST_LEN {
             start += binary + GLANCE_STEP;
             continue;
         }
         match next_run(&rest[..binary], 0, None, NOISE_LIMIT) {
+            // A short run, such as the dark edge of a picture, has too few rows to tell their length.
+            (_, len) if 2 * len < binary => start += len,
             (Kind::Samples(sampling), len) => {
                 let end = start + len + extent_len(&rest[len..], sampling, len);
-                let range = start + sampling.phase as usize..end;
+                let range = start_of(&bytes[..start], sampling) + sampling.phase as usize..end;
                 return Some(Extent { range, layout: layout(sampling), offset: 0 });
             }
-            (_, len) => start += if len < LEAST_LEN { len } else { binary },
+            (_, len) => {
+                start += MOST_UNSEEN.min(len << (failures / 2).min(2));
+                failures += 1;
+            }
         }
     }
     None
+}
+
+/// Where samples start that go on after `bytes`. Less evidence is needed here than to find them.
+fn start_of(bytes: &[u8], sampling: Sampling) -> usize {
+    let (kind, mut start) = (Kind::Samples(sampling), bytes.len());
+    while start > 0 {
+        let earlier = start.saturating_sub(LAYOUT_LEN / 2);
+        let stretch = &bytes[earlier..start];
+        let is_binary = binary_len(stretch) + GLANCE_STEP > stretch.len();
+        if !is_binary || next_run(stretch, 0, Some(kind), NOISE_LIMIT).0 != kind {
+            break;
+        }
+        start = earlier;
+    }
+    start
 }
 
 /// How many bytes carry on samples of which `offset` bytes have gone by.
@@ -57,8 +77,8 @@ fn extent_len(bytes: &[u8], sampling: Sampling, mut seen: usize) -> usize {
     loop {
         done += binary_len(&bytes[done..bytes.len().min(done + MOST_UNSEEN.min(4 * seen))]);
         let rest = &bytes[done..];
-        if rest.len() < PIECE {
-            return if done > 0 { bytes.len() } else { 0 };
+        if rest.is_empty() || done > 0 && rest.len() < GLANCE_STEP {
+            return bytes.len();
         }
         match next_run(rest, 0, Some(kind), NOISE_LIMIT) {
             (found, len) if found == kind => (done, seen) = (done + len, len),

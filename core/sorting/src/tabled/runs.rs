@@ -55,7 +55,7 @@ fn has_followers(sorted: &[u8]) -> bool {
         for run in sample.chunk_by(u8::eq) {
             let rank = recency.rank_of(run[0], true);
             counts[usize::from(rank)] += 1;
-            recency.learn(rank, run[0], 0);
+            recency.learn(rank, recency.entry_of(rank, run[0]), 0);
         }
     }
     LEAST_SHARE * counts[usize::from(FOLLOWER)] > counts[usize::from(LITERAL)]
@@ -69,9 +69,10 @@ pub fn split(sorted: &mut [u8], notes: &mut [u32]) -> (usize, usize) {
         let reach = &sorted[..sorted.len().min(position + MAX_RUN)];
         let (len, rank) =
             (1 + common_len(reach, position, position + 1), recency.rank_of(byte, uses_followers));
-        let contexts = (recency.rank_context(), recency.length_context(rank, byte));
-        notes[runs] = Note::new(contexts.0, rank, contexts.1, len as u32).0;
-        recency.learn(rank, byte, class_of(len as u32));
+        let entry = recency.entry_of(rank, byte);
+        notes[runs] =
+            Note::new(recency.rank_context(), rank, entry.length_context(rank), len as u32).0;
+        recency.learn(rank, entry, class_of(len as u32));
         sorted[literals] = byte;
         (position, runs) = (position + len, runs + 1);
         literals += usize::from(rank == LITERAL);
@@ -172,12 +173,12 @@ impl Kernel for Decode<'_, '_> {
                 for run in burst {
                     let rank =
                         tables.ranks[recency.rank_context()].decode(&mut rank_state, &mut ranks);
-                    let byte = recency.byte_of(rank, next_literals[taken % BATCH]);
+                    let entry = recency.entry_of(rank, next_literals[taken % BATCH]);
                     taken += usize::from(rank == LITERAL);
-                    let table = &tables.lengths[recency.length_context(rank, byte)];
+                    let table = &tables.lengths[entry.length_context(rank)];
                     let class = table.decode(&mut class_state, &mut classes);
-                    recency.learn(rank, byte, class);
-                    *run = [byte, class];
+                    recency.learn(rank, entry, class);
+                    *run = [entry.byte(), class];
                 }
                 ranks.refill();
                 classes.refill();

@@ -1,7 +1,7 @@
 """Compare `turbo` with xz and the other quick decoders file by file, and fill docs/turbo.md.
 
-The folders hold the files, such as the sets that data.py fetches. Times are the least processor time
-of some runs, but for the threads' share, which is by the clock and needs two idle cores.
+The folders hold the files, such as the sets that data.py fetches. Times are the least processor
+time of some runs, but for the threads' share, which is by the clock and needs two idle cores.
 """
 
 import argparse

@@ -1,23 +1,27 @@
 //! Codes a piece of an array: its mapping, its prediction, its tables, and then its residuals.
+//!
+//! The corrections of an approximate mapping are coded in the same way, as an array of their own.
 
 use super::bins::{self, Activity, ActivityLevels, CONTEXTS, MISSING};
 use super::field::{FieldBuffers, Lags, LatentField};
 use super::mapping::Mapping;
 use super::pieces::{ArrayShape, PieceCoder};
 use super::prediction::LinearPrediction;
-use super::words::{load, read_field, room, store, write_field};
+use super::words::{load, read_field, read_part, room, store, write_field, write_part};
 use alloc::vec::Vec;
+use core::mem::take;
 use ctxcomp_base::Result;
 use ctxcomp_base::coder::ans::{
     BitReader, BitWriter, DecodingTable, Distribution, EncodingTable, SYMBOLS, State,
     read_distributions, write_distributions,
 };
-use ctxcomp_base::layout::Number;
+use ctxcomp_base::layout::{Element, Number};
 use ctxcomp_base::memory::{resize, zeroed_box};
 use ctxcomp_base::vector::{Kernel, Path, Simd};
 
 pub const PIECE: usize = 1 << 17;
 const STATES: usize = 1024;
+const CORRECTION: Number = Number::little(Element::I8);
 /// A longer offset takes two reads.
 const OFFSET_BITS_AT_ONCE: u32 = 32;
 
@@ -28,6 +32,7 @@ pub struct LinearCoder {
     activity: Vec<u16>,
     /// For each number its bin, and its activity or context.
     tokens: Vec<[u8; 2]>,
+    corrections: Vec<u8>,
 }
 
 #[inline(always)]
@@ -77,10 +82,11 @@ fn find_residuals(
 struct ArrayEncoding<'a>(&'a mut LinearCoder, ArrayShape, &'a [u8], &'a mut Vec<u8>);
 
 impl Kernel for ArrayEncoding<'_> {
-    type Output = Result<bool>;
+    /// The mapping, if the code has fitted.
+    type Output = Result<Option<Mapping>>;
 
     #[inline(always)]
-    fn run<S: Simd>(self, _: S) -> Result<bool> {
+    fn run<S: Simd>(self, _: S) -> Self::Output {
         let Self(coder, shape, bytes, code) = self;
         let count = bytes.len() / shape.number.element.bytes();
         let lags = Lags::new(shape, count);
@@ -136,18 +142,18 @@ impl Kernel for ArrayEncoding<'_> {
             writer.flush();
         }
         state.write(&mut writer);
-        Ok(writer.finish().map(|len| code.truncate(start + len)).is_some())
+        Ok(writer.finish().map(|len| code.truncate(start + len)).and(Some(mapping)))
     }
 }
 
-struct ArrayDecoding<'a>(&'a mut LinearCoder, ArrayShape, &'a [u8], &'a mut [u8]);
+struct ArrayDecoding<'a>(&'a mut LinearCoder, ArrayShape, &'a [u8], &'a [u8], &'a mut [u8]);
 
 impl Kernel for ArrayDecoding<'_> {
     type Output = Result<()>;
 
     #[inline(always)]
     fn run<S: Simd>(self, _: S) -> Result<()> {
-        let Self(coder, shape, mut code, bytes) = self;
+        let Self(coder, shape, mut code, corrections, bytes) = self;
         let count = bytes.len() / shape.number.element.bytes();
         let (lags, mapping) =
             (Lags::new(shape, count), Mapping::read(shape.number.element, &mut code)?);
@@ -198,6 +204,9 @@ impl Kernel for ArrayDecoding<'_> {
                 mapping.word(value.wrapping_mul(unit).wrapping_add(centre))
             };
         }
+        for (word, &correction) in field.values[lags.reach..].iter_mut().zip(corrections) {
+            *word = word.wrapping_add((correction as i8).into());
+        }
         store(shape.number, &field.values[lags.reach..], bytes, |word| word as u64);
         Ok(())
     }
@@ -213,7 +222,8 @@ impl PieceCoder for LinearCoder {
         const TABLES_BYTES: usize = 192 << 10;
         let reach = (2 * shape.row + 8 * shape.channels).min(2 * count + 64);
         let places = (FieldBuffers::BYTES_PER_NUMBER + 2) * (reach + 16 + count);
-        TABLES_BYTES + places + (2 + shape.number.element.bytes()) * count
+        // A number also has a token, a correction, and a code of both.
+        TABLES_BYTES + places + (4 + shape.number.element.bytes()) * count
     }
 
     fn encode(
@@ -223,10 +233,47 @@ impl PieceCoder for LinearCoder {
         bytes: &[u8],
         code: &mut Vec<u8>,
     ) -> Result<bool> {
-        Path::best().run_scalar(ArrayEncoding(self, shape, bytes, code))
+        let (path, mut part) = (Path::best(), Vec::new());
+        let start = code.len();
+        let Some(mapping) = path.run_scalar(ArrayEncoding(self, shape, bytes, code))? else {
+            return Ok(false);
+        };
+        let mut corrections = take(&mut self.corrections);
+        if mapping.is_approximate() {
+            let corrections = room(&mut corrections, bytes.len() / shape.number.element.bytes())?;
+            load(shape.number, bytes, corrections, |word| mapping.correction(word) as u8);
+            let shape = ArrayShape { number: CORRECTION, ..shape };
+            if corrections.iter().any(|&correction| correction != 0)
+                && path.run_scalar(ArrayEncoding(self, shape, corrections, &mut part))?.is_none()
+            {
+                return Ok(false);
+            }
+        }
+        self.corrections = corrections;
+        // They go first, so that the rest needs no length.
+        let len = code.len() - start;
+        write_part(&part, code)?;
+        code[start..].rotate_left(len);
+        Ok(true)
     }
 
-    fn decode(&mut self, shape: ArrayShape, _: usize, code: &[u8], bytes: &mut [u8]) -> Result<()> {
-        Path::best().run_scalar(ArrayDecoding(self, shape, code, bytes))
+    fn decode(
+        &mut self,
+        shape: ArrayShape,
+        _: usize,
+        mut code: &[u8],
+        bytes: &mut [u8],
+    ) -> Result<()> {
+        let (path, part, mut buffer) =
+            (Path::best(), read_part(&mut code)?, take(&mut self.corrections));
+        let count = if part.is_empty() { 0 } else { bytes.len() / shape.number.element.bytes() };
+        let corrections = room(&mut buffer, count)?;
+        if !part.is_empty() {
+            let shape = ArrayShape { number: CORRECTION, ..shape };
+            path.run_scalar(ArrayDecoding(self, shape, part, &[], corrections))?;
+        }
+        path.run_scalar(ArrayDecoding(self, shape, code, corrections, bytes))?;
+        self.corrections = buffer;
+        Ok(())
     }
 }

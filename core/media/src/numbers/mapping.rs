@@ -10,12 +10,17 @@ const SAMPLE: usize = 256;
 /// The greatest powers of 2 and of 10 that floats are multiplied by.
 const MAX_POWERS: [(u32, u32); 2] = [(2, 52), (10, 15)];
 
+/// A float that arithmetic has left up to so many steps beside a fraction still counts as that.
+const MAX_CORRECTION: u64 = 7;
+/// But only if the fraction has so many bits fewer than the float.
+const CORRECTED_SPARE_BITS: u32 = 7;
+
 /// What is done to the magnitude of a float.
 #[derive(Clone, Copy)]
 enum Magnitude {
     /// Its bits are the latent, less so many zeros at their end.
     Bits { zeros: u32 },
-    /// It is the nearest float to an integer divided by this.
+    /// It is an integer divided by this, but for a [correction](Mapping::correction).
     Fraction { denominator: u64 },
 }
 
@@ -88,7 +93,10 @@ impl Mapping {
         };
         let fits = |magnitude, denominator| {
             let numerator = self.numerator(magnitude, denominator);
-            numerator >> digits == 0 && self.fraction(numerator, denominator) == magnitude
+            let tolerance =
+                if numerator >> (digits - CORRECTED_SPARE_BITS) == 0 { MAX_CORRECTION } else { 0 };
+            numerator >> digits == 0
+                && self.fraction(numerator, denominator).abs_diff(magnitude) <= tolerance
         };
         let (mut powers, mut denominator) = (0..most, 1);
         let mut unchecked = 0;
@@ -147,6 +155,21 @@ impl Mapping {
             Magnitude::Fraction { denominator } => self.fraction(size, denominator),
         };
         magnitude as i64 | sign << sign_bit(self.element)
+    }
+
+    /// Whether any word may need a correction.
+    pub fn is_approximate(self) -> bool {
+        matches!(self.magnitude, Magnitude::Fraction { .. })
+    }
+
+    /// What must be added to the word that a word's latent gives.
+    #[inline(always)]
+    pub fn correction(self, word: u64) -> i8 {
+        if Some(word) == self.fill {
+            0
+        } else {
+            (word as i64).wrapping_sub(self.word(self.latent(word as i64))) as i8
+        }
     }
 
     pub fn write(self, code: &mut Vec<u8>) -> Result<()> {

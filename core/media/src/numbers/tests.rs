@@ -84,6 +84,13 @@ fn a_walk_costs_its_steps_however_it_is_stored() {
 }
 
 #[test]
+fn floats_beside_their_decimals_cost_a_small_correction() {
+    let words = walk().into_iter().map(|cents| (cents as f64 * 0.01).to_bits());
+    let excess = bits(&LINEAR, Element::F64, 0, words) - noise_bits();
+    assert!(excess < 0.9, "{excess}");
+}
+
+#[test]
 fn rows_and_channels_are_followed() {
     let excess =
         bits(&LINEAR, Element::I32, WIDTH, terrain().iter().map(|&at| at as u64)) - noise_bits();

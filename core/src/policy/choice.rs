@@ -79,7 +79,10 @@ impl Chooser {
         let [least, most] = SAMPLE_LENS;
         let rows = (SAMPLE_ROWS * found.period()).min(most as u64) as usize;
         let sample_len = (len / SAMPLE_SHARE).max(rows).clamp(least, most).min(len);
-        let start = (len - sample_len) / 2;
+        let start = match found {
+            Layout::Numbers { .. } => busiest_sample(bytes, sample_len),
+            _ => (len - sample_len) / 2,
+        };
         let (sample, long_len) = (start..start + sample_len, len.min(LONG_SAMPLE));
         let mut best = None;
         for choice in candidates {
@@ -97,7 +100,9 @@ impl Chooser {
                 {
                     // The others would also do better on more bytes, so it must win by a fifth.
                     let long = coded_len(choice, &mut bytes[..long_len], offset, interrupt)? as u64;
-                    size = (long * 5 / 4 * sample_len as u64 / long_len as u64) as usize;
+                    let scaled =
+                        long * changes(&bytes[sample.clone()]) / changes(&bytes[..long_len]);
+                    size = (scaled * 5 / 4).min(sample_len as u64) as usize;
                 }
                 best = best.filter(|&(least, _)| least <= size).or(Some((size, Some(choice))));
             }
@@ -115,6 +120,22 @@ impl Chooser {
         self.latest = Some(Verdict { found, choice, age: len });
         Ok(choice)
     }
+}
+
+/// How many words differ from the one before. The first does.
+fn changes(bytes: &[u8]) -> u64 {
+    1 + bytes.as_chunks::<8>().0.windows(2).filter(|pair| pair[0] != pair[1]).count() as u64
+}
+
+/// Where the sample starts whose numbers change most often. Much of a grid may be masked, and costs
+/// next to nothing with any coder.
+fn busiest_sample(bytes: &[u8], sample_len: usize) -> usize {
+    const PLACES: usize = 8;
+    let step = (bytes.len() - sample_len) / (PLACES + 1);
+    (1..=PLACES)
+        .map(|place| place * step)
+        .max_by_key(|&start| changes(&bytes[start..][..sample_len]))
+        .unwrap_or(0)
 }
 
 fn coded_len(
@@ -137,4 +158,11 @@ fn modelled_len(spec: &Spec, sample: &mut [u8], interrupt: &Interrupt) -> Result
     let mut coder = RangeEncoder::new(&mut code, interrupt);
     model.encode(&mut coder, sample);
     Ok(coder.finish()?.unwrap_or(sample.len()))
+}
+
+#[cfg(test)]
+#[test]
+fn an_array_is_sampled_where_it_is_not_masked() {
+    let bytes = [ctxcomp_testing::inputs::noise(3000, 256), alloc::vec![0xFF; 7000]].concat();
+    assert!(busiest_sample(&bytes, 1000) <= 2000);
 }

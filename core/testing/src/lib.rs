@@ -5,6 +5,7 @@ extern crate alloc;
 
 pub mod headers;
 pub mod inputs;
+pub mod jpeg;
 pub mod packers;
 pub mod structured;
 pub mod versions;

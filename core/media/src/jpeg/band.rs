@@ -1,7 +1,7 @@
 //! Codes one band of a picture, strip by strip, and writes its share of every scan.
 
 use super::MISMATCH;
-use super::model::{Model, Planes, Predictor};
+use super::model::{BlockModel, Model, Planes};
 use super::recipe::Recipe;
 use super::recipe::adaptive::{Choice, Count, Flag};
 use super::syntax::markers::MAX_COMPONENTS;
@@ -28,10 +28,10 @@ pub struct Band<'a> {
 
 impl Band<'_> {
     /// Gives the tokens of each scan that were kept.
-    pub fn code<P: Predictor>(
+    pub fn code<B: BlockModel>(
         self,
         coder: &mut impl Coder,
-        model: &mut Model<P>,
+        model: &mut Model<B>,
         interrupt: &Interrupt,
     ) -> Result<Vec<Vec<Token>>> {
         let Self { recipe, index: band, sources, targets } = self;

@@ -22,7 +22,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use band::Band;
 use ctxcomp_base::coder::{RangeDecoder, RangeEncoder};
-use ctxcomp_base::extent_coder::{BoxedCoder, CoderInfo, ExtentCoder, Task};
+use ctxcomp_base::extent_coder::{CoderInfo, ExtentCoder, Task};
 use ctxcomp_base::interrupt::Interrupt;
 use ctxcomp_base::layout::Layout;
 use ctxcomp_base::memory::{append, push, resize, try_box, try_collect};
@@ -46,8 +46,9 @@ const MISMATCH: Error =
 const SMALL_BYTES: usize = 32 << 10;
 /// The code of a part may be so much longer than its bytes.
 const SLACK_BYTES: usize = 64;
-/// What a scan's reader and writer hold at most: tables, quirks and the tokens of an open EOB run.
-const SCAN_BYTES: usize = 64 << 10;
+/// What a scan's reader and writer hold in any case, and what quirks and an open EOB run may add.
+const SCAN_BYTES: u64 = 24 << 10;
+const MORE_SCAN_BYTES: u64 = 56 << 10;
 
 const fn row<L: Level>(name: &'static str, id: u16) -> CoderInfo {
     CoderInfo {
@@ -55,25 +56,33 @@ const fn row<L: Level>(name: &'static str, id: u16) -> CoderInfo {
         id,
         takes: |layout| *layout == Layout::Jpeg,
         memory: memory::<L>,
-        build: JpegCoder::<L>::boxed,
+        build: || Ok(try_box(JpegCoder::<L>::new()?)?),
     }
 }
 
 fn memory<L: Level>(_: &Layout, len: usize) -> u64 {
     // Beside the coder's own model, the first band's is kept while another band works on a third.
-    let models = if len < 2 * L::BAND_BYTES { 1 } else { 3 };
-    let kept_tokens = 8 * len.min(SMALL_BYTES) * size_of::<Token>();
+    let models = if len < 2 * L::BAND_BYTES { 1 } else { 3 } * size_of::<Model<L>>();
     // The headers are held as they were found, as they were coded, and as their code.
     let headers = 3 * len.min(MAX_HEADER_BYTES);
-    let strips = max_strip_blocks(len) * Planes::BYTES_PER_BLOCK;
-    let scans = (MAX_SCANS * SCAN_BYTES).min(16 * SCAN_BYTES + 8 * len);
-    (RecipeModel::BYTES + models * Model::<L>::BYTES + headers + strips + scans.max(kept_tokens))
-        as u64
+    let strips = (max_strip_blocks(len) + 8) * Planes::BYTES_PER_BLOCK;
+    // A token takes four bytes and a quirk as many, and neither comes more often than a bit.
+    let tokens = (MAX_SCANS as u64 * MORE_SCAN_BYTES).min(64 * len as u64);
+    (RecipeModel::BYTES + models + headers + strips) as u64 + MAX_SCANS as u64 * SCAN_BYTES + tokens
+}
+
+/// The lengths by which an extent's treatment is chosen. Tests have lower ones.
+#[derive(Clone, Copy)]
+struct Limits {
+    /// An extent that is no longer has its tokens kept, and has one band.
+    small_bytes: usize,
+    band_bytes: usize,
 }
 
 struct JpegCoder<L: Level> {
+    limits: Limits,
     recipes: Box<RecipeModel>,
-    model: Model<L>,
+    model: Box<Model<L>>,
 }
 
 /// A band's work, and what becomes of it.
@@ -81,12 +90,13 @@ struct Job<'a, L: Level, C> {
     band: Option<Band<'a>>,
     code: C,
     tokens: Vec<Vec<Token>>,
-    model: Option<Model<L>>,
+    model: Option<Box<Model<L>>>,
 }
 
 impl<L: Level> JpegCoder<L> {
-    fn boxed() -> Result<BoxedCoder> {
-        Ok(try_box(Self { recipes: RecipeModel::new()?, model: Model::trained()? })?)
+    fn new() -> Result<Self> {
+        let limits = Limits { small_bytes: SMALL_BYTES, band_bytes: L::BAND_BYTES };
+        Ok(Self { limits, recipes: RecipeModel::new()?, model: Model::trained()? })
     }
 
     /// Does `work` on each band with its code. Every band starts from the coder's model, which then
@@ -133,8 +143,8 @@ impl<L: Level> JpegCoder<L> {
     }
 
     fn take_apart(&mut self, task: &Task<'_>, extent: &[u8], code: &mut Vec<u8>) -> Result<()> {
-        let (mut recipe, sources) = Recipe::survey(extent, L::BAND_BYTES, task.interrupt)?;
-        let (start, is_small) = (code.len(), extent.len() <= SMALL_BYTES);
+        let (mut recipe, sources) = Recipe::survey(extent, self.limits.band_bytes, task.interrupt)?;
+        let (start, is_small) = (code.len(), extent.len() <= self.limits.small_bytes);
         // Each band is coded into a room of its own, and then they are moved together.
         let room = |band| {
             SLACK_BYTES
@@ -176,7 +186,8 @@ impl<L: Level> JpegCoder<L> {
             recipe.headers.len() * 9 / 8 + SLACK_BYTES * (1 + recipe.bands * recipe.scans.len()),
         )?;
         let mut encoder = RangeEncoder::new(&mut recipe_code, task.interrupt);
-        let coded = self.recipes.code(&mut encoder, Some(&recipe), extent.len(), L::BAND_BYTES);
+        let coded =
+            self.recipes.code(&mut encoder, Some(&recipe), extent.len(), self.limits.band_bytes);
         let (recipe_len, mut coded) = (encoder.finish()?.ok_or(MISMATCH)?, coded?);
         if coded.headers != recipe.headers {
             return Err(MISMATCH);
@@ -221,13 +232,13 @@ impl<L: Level> ExtentCoder for JpegCoder<L> {
         let recipe_len = length(&mut cursor)?;
         let mut decoder =
             RangeDecoder::new(cursor.take(recipe_len).map_err(|_| MISMATCH)?, task.interrupt);
-        let recipe = self.recipes.code(&mut decoder, None, bytes.len(), L::BAND_BYTES);
+        let recipe = self.recipes.code(&mut decoder, None, bytes.len(), self.limits.band_bytes);
         let mut recipe = decoder.finish().and(recipe)?;
         let lens = try_collect((1..recipe.bands).map(|_| length(&mut cursor)))?;
         let mut rest = &code[cursor.consumed().len()..];
         let mut codes = try_collect(lens.iter().map(|&len| rest.split_off(..len).ok_or(MISMATCH)))?;
         push(&mut codes, rest)?;
-        let is_small = bytes.len() <= SMALL_BYTES;
+        let is_small = bytes.len() <= self.limits.small_bytes;
         let target = (!is_small).then_some(Target::Fill(&mut *bytes));
         let (_, tokens) =
             self.run_bands(task, (&recipe, &[]), target, codes, |band, code, model, interrupt| {

@@ -4,19 +4,19 @@
 //! networks are then fitted to the shuffled samples by Adam.
 
 use super::band::Band;
-use super::model::features::ALL;
-use super::model::guide::add_scaled;
-use super::model::mean::Terms;
-use super::model::network::{Network, Weights, dot, output_index};
-use super::model::residual::Node;
-use super::model::{Balanced, Fast, Features, Level, Max, Model, Predictor, Site, stored_unit};
+use super::model::diagonal::{Octet, products};
+use super::model::logistic::{error, probability};
+use super::model::neural::features::{ALL, Features};
+use super::model::neural::network::{Network, Weights, add_scaled};
+use super::model::neural::residual::Node;
+use super::model::neural::{Neural, Predictor, Site};
+use super::model::{BalancedNetwork, BlockModel, Fast, MaxNetwork, Model, stored_unit};
 use super::recipe::Recipe;
-use super::syntax::markers::MAX_COMPONENTS;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use bytemuck::Zeroable;
 use core::marker::PhantomData;
 use ctxcomp_base::Result;
-use ctxcomp_base::coder::logistic::{LOGIT_ONE, squash};
 use ctxcomp_base::coder::{Coder, Learner, Poll};
 use ctxcomp_base::interrupt::Interrupt;
 use ctxcomp_base::memory::{prefetch, zeroed_box};
@@ -28,6 +28,8 @@ const SAMPLES_PER_ROOT: f32 = 100.0;
 const COEFFICIENTS_PER_BYTE: f32 = 3.0;
 /// Features are kept as multiples of its reciprocal.
 const FEATURE_STEPS: f32 = 1024.0;
+/// What is left of the earlier pictures' say in a mean of weights, after each picture.
+const MEMORY: f32 = 0.985;
 const BATCH: usize = 512;
 const EPOCHS: usize = 4;
 const FIRST_RATE: f32 = 0.008;
@@ -37,6 +39,7 @@ const ENERGY_MOMENTUM: f32 = 0.995;
 const DECAY: f32 = 0.005;
 
 /// Xorshift.
+#[derive(Zeroable)]
 struct Dice(u64);
 
 impl Dice {
@@ -65,8 +68,11 @@ struct Sample {
     decisions: [Option<Decision>; 10],
 }
 
+#[derive(Zeroable)]
 struct Collector {
-    samples: Vec<Sample>,
+    /// Optional, so that a model with a collector can start as zeros.
+    #[allow(clippy::box_collection)]
+    samples: Option<Box<Vec<Sample>>>,
     share: f32,
     dice: Dice,
 }
@@ -77,7 +83,7 @@ impl Predictor for Collector {
 
     fn start(&mut self, site: Site, features: &Features) -> Option<Sample> {
         (self.dice.roll() < self.share).then(|| Sample {
-            features: features.map(|feature| (feature * FEATURE_STEPS) as i16),
+            features: features.map(|feature| (feature.0[site.lane] * FEATURE_STEPS) as i16),
             component: site.component as u8,
             place: site.place as u8,
             decisions: [None; _],
@@ -100,65 +106,83 @@ impl Predictor for Collector {
         bit
     }
 
-    fn finish(&mut self, sample: &mut Option<Sample>, _: &Features) {
-        self.samples.extend(*sample);
+    fn finish(&mut self, sample: &Option<Sample>, _: &Features) {
+        self.samples.get_or_insert_default().extend(*sample);
     }
 }
 
 /// The name and the content of each file of weights.
 pub fn train(pictures: &[Vec<u8>]) -> Result<[(&'static str, Vec<u8>); 4]> {
-    let collector = Collector { samples: Vec::new(), share: 0.0, dice: Dice(1) };
-    let mut model = Model::untrained(Box::new(collector), Balanced::REPEAT_SLOTS)?;
-    // Each picture starts from the mean of the linear predictors that those before it ended with.
-    let (mut means, mut total) = ([[[0.0; 8]; 64]; MAX_COMPONENTS], 0.0);
+    // Each picture starts from the mean of the weights that those before it ended with.
+    let (mut mean, mut total) = (zeroed_box::<Model<Fast>>()?, 0.0);
+    mean.blocks.reset_frequencies();
+    mean.blocks.regressions.even_out();
     for picture in pictures {
-        let root = (picture.len() as f32).sqrt();
-        model.predictor.share = SAMPLES_PER_ROOT / (COEFFICIENTS_PER_BYTE * root);
-        *model.means = means;
+        let mut model = mean.try_clone()?;
         if walk(picture, &mut model).is_ok() {
-            total += picture.len() as f32;
-            let learnt: &[Terms] = model.means.as_flattened();
-            for (mean, learnt) in means.as_flattened_mut().iter_mut().zip(learnt) {
-                *mean = add_scaled(
-                    *mean,
-                    picture.len() as f32 / total,
-                    &add_scaled(*learnt, -1.0, mean),
-                );
-            }
+            let weight = picture.len() as f32;
+            total = MEMORY * total + weight;
+            blend(mean.mean_rows_mut(), model.mean_rows_mut(), weight / total);
+            blend(
+                mean.blocks.regressions.rows_mut(),
+                model.blocks.regressions.rows_mut(),
+                weight / total,
+            );
         }
     }
-    let Collector { samples, dice, .. } = &mut *model.predictor;
+    let mut model = zeroed_box::<Model<Neural<Collector, { 1 << 14 }>>>()?;
+    model.blocks.predictor.dice = Dice(1);
+    for picture in pictures {
+        let root = (picture.len() as f32).sqrt();
+        model.blocks.predictor.share = SAMPLES_PER_ROOT / (COEFFICIENTS_PER_BYTE * root);
+        blend(model.mean_rows_mut(), mean.mean_rows_mut(), 1.0);
+        // A picture that cannot be taken apart teaches nothing.
+        let _ = walk(picture, &mut model);
+    }
+    let Collector { samples, dice, .. } = &mut model.blocks.predictor;
+    let samples = samples.get_or_insert_default();
     for last in (1..samples.len()).rev() {
         samples.swap(last, ((dice.roll() * last as f32) as usize).min(last));
     }
     Ok([
-        ("means.weights", store(means.as_flattened_mut().iter_mut())),
-        ("fast.weights", fit(PhantomData::<Fast>, samples)?),
-        ("balanced.weights", fit(PhantomData::<Balanced>, samples)?),
-        ("max.weights", fit(PhantomData::<Max>, samples)?),
+        ("means.weights", store(mean.mean_rows_mut())),
+        ("fast.weights", store(mean.blocks.regressions.rows_mut())),
+        ("balanced.weights", fit(PhantomData::<BalancedNetwork>, samples)?),
+        ("max.weights", fit(PhantomData::<MaxNetwork>, samples)?),
     ])
 }
 
-fn walk(picture: &[u8], model: &mut Model<Collector>) -> Result<()> {
+/// Moves weights this share of the way to their goals.
+fn blend<'a>(
+    rows: impl Iterator<Item = &'a mut [f32]>,
+    goals: impl Iterator<Item = &'a mut [f32]>,
+    share: f32,
+) {
+    rows.flatten()
+        .zip(goals.flatten())
+        .for_each(|(weight, goal)| *weight += share * (*goal - *weight));
+}
+
+fn walk(picture: &[u8], model: &mut Model<impl BlockModel>) -> Result<()> {
     let never = Interrupt::default();
     let (recipe, sources) = Recipe::survey(picture, usize::MAX, &never)?;
     let band = Band { recipe: &recipe, index: 0, sources: &sources, targets: Vec::new() };
     band.code(&mut Learner(Poll::new(&never)), model, &never).map(drop)
 }
 
-fn store<'a, const N: usize>(rows: impl Iterator<Item = &'a mut [f32; N]>) -> Vec<u8> {
+fn store<'a>(rows: impl Iterator<Item = &'a mut [f32]>) -> Vec<u8> {
     let mut stored = Vec::new();
     for row in rows {
         let peak = row.iter().fold(0.0, |peak, weight| weight.abs().max(peak));
         let byte = (0..u8::MAX).find(|&byte| 127.0 * stored_unit(byte) >= peak).unwrap_or(u8::MAX);
         stored.push(byte);
-        stored.extend(row.map(|weight| (weight / stored_unit(byte)).round() as i8 as u8));
+        stored.extend(row.iter().map(|weight| (weight / stored_unit(byte)).round() as i8 as u8));
     }
     stored
 }
 
-fn fit<const I: usize, const H: usize, const LEARNING: usize>(
-    _: PhantomData<Network<I, H, LEARNING>>,
+fn fit<const I: usize, const H: usize, const DEEP: bool>(
+    _: PhantomData<Network<I, H, DEEP>>,
     samples: &[Sample],
 ) -> Result<Vec<u8>> {
     let mut fit = Fit::<I, H> {
@@ -168,10 +192,12 @@ fn fit<const I: usize, const H: usize, const LEARNING: usize>(
         energies: zeroed_box()?,
     };
     let mut dice = Dice(1);
-    for weight in fit.weights.inputs.as_flattened_mut().as_flattened_mut() {
+    for weight in
+        bytemuck::cast_slice_mut::<_, f32>(fit.weights.inputs.as_flattened_mut().as_flattened_mut())
+    {
         *weight = (dice.roll() - 0.5) * 2.0 / (I as f32).sqrt();
     }
-    fit.weights.places.as_flattened_mut().as_flattened_mut().fill(0.5);
+    fit.weights.places.as_flattened_mut().as_flattened_mut().fill(Octet::splat(0.5));
     let steps = EPOCHS * samples.len().div_ceil(BATCH);
     for (step, batch) in samples.chunks(BATCH).cycle().take(steps).enumerate() {
         let rate = FIRST_RATE * (1.0 - step as f32 / steps as f32);
@@ -202,31 +228,22 @@ impl<const I: usize, const H: usize> Kernel for Step<'_, I, H> {
         /// Keeps the running means from fading into denormal numbers.
         const FLOOR: f32 = 1e-6;
         let Fit { weights, slopes, velocities, energies } = self.fit;
+        let mut features = [Octet::ZERO; ALL];
         for (index, sample) in self.batch.iter().enumerate() {
             prefetch(self.batch, index + 4);
-            let site =
-                Site { component: sample.component.into(), place: sample.place.into(), centre: 0 };
-            let mut features = [0.0; ALL];
-            for (feature, &steps) in features.iter_mut().zip(&sample.features) {
-                *feature = f32::from(steps) / FEATURE_STEPS;
+            let (component, place) = (sample.component.into(), sample.place.into());
+            let site = Site { component, place, lane: 0, centre: 0, learns: true };
+            for (feature, &steps) in features[..I].iter_mut().zip(&sample.features) {
+                feature.0[0] = f32::from(steps) / FEATURE_STEPS;
             }
-            let (hidden, mut errors) = (weights.hidden(site, &features), [0.0; H]);
+            let (hidden, mut errors) = (weights.hidden(site, &features), [Octet::ZERO; H]);
             for Decision { node, expected, bit } in
                 sample.decisions.into_iter().map_while(|slot| slot)
             {
-                let output = output_index(
-                    node.into(),
-                    expected.filter(|_| I > super::model::features::BASIC),
-                );
-                let (row, slope) = (
-                    &weights.outputs[site.kind()][output],
-                    &mut slopes.outputs[site.kind()][output],
-                );
-                let p_true =
-                    f32::from(squash((dot(row, &hidden) * LOGIT_ONE as f32) as i32)) / 65536.0;
-                let error = f32::from(u8::from(bit)) - p_true;
-                errors = add_scaled(errors, error, row);
-                *slope = add_scaled(*slope, error, &hidden);
+                let row = weights.output(site, node.into(), expected);
+                let error = error(bit, probability(products(row, &hidden).sum()), 1.0);
+                add_scaled(&mut errors, error, row);
+                add_scaled(slopes.output(site, node.into(), expected), error, &hidden);
             }
             slopes.descend(site, &features, &hidden, errors);
         }
@@ -234,7 +251,7 @@ impl<const I: usize, const H: usize> Kernel for Step<'_, I, H> {
         for ((row, slopes), (velocities, energies)) in
             weights.rows_mut().zip(slopes.rows_mut()).zip(means)
         {
-            for unit in 0..H {
+            for unit in 0..8 * H {
                 let slope = core::mem::take(&mut slopes[unit]);
                 velocities[unit] += (1.0 - MOMENTUM) * (slope - velocities[unit]) + FLOOR * FLOOR;
                 energies[unit] +=

@@ -1,5 +1,7 @@
 //! What the model needs of the discrete cosine transform: pixels at a block's edges, and shrunken blocks.
 
+use super::diagonal::{DIAGONALS, Octet};
+
 /// cos(i * pi / 16), up to a right angle.
 const COSINES: [f32; 9] = [
     1.0,
@@ -29,28 +31,46 @@ const fn basis(frequency: usize, pixel: usize) -> f32 {
 /// How far beyond its last pixel a block's slope is followed. The edge is half a pixel away.
 const REACH: f32 = 0.375;
 
-/// What a coefficient of each frequency adds to a [`Profile`](super::block::Profile).
-pub const EDGES: [[f32; 4]; 8] = {
-    let (mut edges, mut frequency) = ([[0.0; 4]; 8], 0);
-    while frequency < 8 {
-        let (first, last) = (basis(frequency, 0), basis(frequency, 7));
-        let (rise_in, rise_out) = (basis(frequency, 1) - first, last - basis(frequency, 6));
-        edges[frequency] = [REACH * rise_in - first, -rise_in, last + REACH * rise_out, rise_out];
-        frequency += 1;
+/// What a coefficient of this frequency adds to each measure of a pair of opposite edges. At the near
+/// edge those are how far the neighbour's pixels lie above the block's, and how much more steeply they
+/// rise. At the far edge they are the block's own height and slope.
+pub const fn edges(frequency: usize) -> [f32; 4] {
+    let (first, last) = (basis(frequency, 0), basis(frequency, 7));
+    let (rise_in, rise_out) = (basis(frequency, 1) - first, last - basis(frequency, 6));
+    [REACH * rise_in - first, -rise_in, last + REACH * rise_out, rise_out]
+}
+
+/// The [`edges`] for the vertical frequencies of each diagonal.
+pub static DOWN: [[Octet; 4]; DIAGONALS] = {
+    let (mut table, mut index) = ([[Octet::ZERO; 4]; DIAGONALS], 0);
+    while index < 4 * 64 {
+        let (u, v, measure) = (index % 8, index / 8 % 8, index / 64);
+        table[u + v][measure].0[u] = edges(v)[measure];
+        index += 1;
     }
-    edges
+    table
 };
 
-/// For 2 and for 4 blocks in a row, the matrix that takes their lowest frequencies, block after
-/// block, to the coefficients of one block that shows the same at a smaller scale.
-pub const SHRINK: [[[f32; 8]; 8]; 2] = [shrink(2), shrink(4)];
+/// The same for the horizontal frequencies, which are those of the lanes.
+pub const ACROSS: [Octet; 4] = {
+    let (mut table, mut index) = ([Octet::ZERO; 4], 0);
+    while index < 4 * 8 {
+        table[index / 8].0[index % 8] = edges(index % 8)[index / 8];
+        index += 1;
+    }
+    table
+};
 
-const fn shrink(blocks: usize) -> [[f32; 8]; 8] {
-    let (mut matrix, kept, mut index) = ([[0.0; 8]; 8], 8 / blocks, 0);
+/// For 1, 2 and 4 blocks in a row, the matrix that takes their lowest frequencies, block after
+/// block, to the coefficients of one block that shows the same at a smaller scale.
+pub static SHRINK: [[Octet; 8]; 3] = [shrink(1), shrink(2), shrink(4)];
+
+const fn shrink(blocks: usize) -> [Octet; 8] {
+    let (mut matrix, kept, mut index) = ([Octet::ZERO; 8], 8 / blocks, 0);
     while index < 8 * 8 * kept {
         let (from, to, pixel) = (index % 8, index / 8 % 8, index / 64);
         // Over `kept` pixels, a frequency has the shape of `blocks` times that frequency over eight.
-        matrix[from][to] +=
+        matrix[from].0[to] +=
             basis(from % kept * blocks, pixel) * basis(to, from / kept * kept + pixel);
         index += 1;
     }

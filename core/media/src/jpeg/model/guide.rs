@@ -1,15 +1,31 @@
 //! A **guide** is what an earlier component shows where a block lies. Colour changes where brightness does.
 
 use super::dct::SHRINK;
+use super::diagonal::{INDEXES, Octet};
 use crate::jpeg::syntax::markers::Component;
 use crate::jpeg::syntax::strip::{Block, NATURAL, ZIGZAG, places};
+use bytemuck::Zeroable;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Zeroable)]
 pub struct Guide {
-    /// Dequantised coefficients, row by row.
-    pub values: [f32; 64],
+    /// Dequantised coefficients, and a row of zeros.
+    rows: [Octet; 9],
     /// The mask of the first of its blocks.
     pub nonzero: u64,
+}
+
+impl Guide {
+    #[inline(always)]
+    pub fn dc(&self) -> f32 {
+        self.rows[0].0[0]
+    }
+
+    #[inline(always)]
+    pub fn at(&self, diagonal: usize) -> Octet {
+        let values: &[f32; 72] = bytemuck::cast_ref(&self.rows);
+        Octet(core::array::from_fn(|lane| values[usize::from(INDEXES[diagonal][lane]).min(64)]))
+            .whole()
+    }
 }
 
 /// How to find the guides of one component in another.
@@ -39,8 +55,10 @@ impl GuideSource {
     #[inline(always)]
     pub fn fill(&self, guide: &mut Guide, strip: &[Block], column: usize, line: usize) {
         let first = self.start + line * self.high * self.stride + column * self.wide;
-        *guide = Guide { values: [0.0; 64], nonzero: strip[first].nonzero };
-        let rows = guide.values.as_chunks_mut::<8>().0;
+        let mut rows = [Octet::ZERO; 8];
+        let shrink = |blocks: usize| &SHRINK[blocks.ilog2() as usize % SHRINK.len()];
+        // The rows that hold anything.
+        let mut used = 0;
         for down in 0..self.high {
             for across in 0..self.wide {
                 let block = &strip[first + down * self.stride + across];
@@ -48,31 +66,23 @@ impl GuideSource {
                 for place in places((block.nonzero | 1) & self.kept) {
                     let (v, u) = (usize::from(NATURAL[place] / 8), usize::from(NATURAL[place] % 8));
                     let value = f32::from(block.values[place]) * self.quantisers[place];
-                    let row = &mut rows[(top + v) % 8];
-                    if self.wide == 1 {
-                        row[u] = value;
-                    } else {
-                        *row = add_scaled(*row, value, &SHRINK[self.wide / 4 % 2][(left + u) % 8]);
-                    }
+                    rows[(top + v) % 8] += shrink(self.wide)[(left + u) % 8] * value;
+                    used |= 1 << (top + v);
                 }
             }
         }
         if self.high > 1 {
-            let mut shrunken = [[0.0; 8]; 8];
-            for (row, weights) in rows.iter().zip(&SHRINK[self.high / 4 % 2]) {
-                for (sum, &weight) in shrunken.iter_mut().zip(weights) {
-                    *sum = add_scaled(*sum, weight, row);
+            let mut shrunken = [Octet::ZERO; 8];
+            for from in places(used) {
+                for (to, sum) in shrunken.iter_mut().enumerate() {
+                    *sum += rows[from % 8] * shrink(self.high)[from % 8].0[to];
                 }
             }
-            rows.copy_from_slice(&shrunken);
+            rows = shrunken;
         }
+        for (row, &sums) in guide.rows.iter_mut().zip(&rows) {
+            *row = sums;
+        }
+        guide.nonzero = strip[first].nonzero;
     }
-}
-
-#[inline(always)]
-pub fn add_scaled<const N: usize>(mut sum: [f32; N], factor: f32, values: &[f32; N]) -> [f32; N] {
-    for index in 0..N {
-        sum[index] += factor * values[index];
-    }
-    sum
 }

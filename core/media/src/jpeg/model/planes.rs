@@ -1,8 +1,9 @@
 //! Walks the blocks of a strip, and keeps of each component what the next blocks need.
 
-use super::block::{Around, BlockCoder, Coded, Scales};
+use super::block::{Around, Coded, Scales, Walk};
+use super::diagonal::{DIAGONALS, Octet};
 use super::guide::{Guide, GuideSource};
-use super::{Model, Predictor};
+use super::{BlockModel, Model};
 use crate::jpeg::recipe::adaptive::Flag;
 use crate::jpeg::syntax::markers::{Component, Frame, MAX_COMPONENTS};
 use crate::jpeg::syntax::strip::{Block, Strip};
@@ -26,7 +27,7 @@ struct Plane {
     /// The index of the block that is coded next.
     next: usize,
     has_above: bool,
-    usual: [u32; 64],
+    usual: [Octet; DIAGONALS],
     /// Whether a block outside the picture is as libjpeg makes it, and whether it is all zeros.
     is_dummy: Flag,
     is_zero: Flag,
@@ -44,7 +45,7 @@ impl Planes {
                 recent,
                 next: 0,
                 has_above: false,
-                usual: [0; 64],
+                usual: [Octet::splat(Walk::FIRST_USUAL); _],
                 is_dummy: flag,
                 is_zero: flag,
             })
@@ -53,10 +54,10 @@ impl Planes {
     }
 
     /// Codes the components that have `shifts`. A decoder's strip starts as zeros.
-    pub fn code_strip<P: Predictor>(
+    pub fn code_strip<B: BlockModel>(
         &mut self,
         coder: &mut impl Coder,
-        model: &mut Model<P>,
+        model: &mut Model<B>,
         (index, strip): (usize, &mut Strip),
         shifts: &[Option<Shifts>; MAX_COMPONENTS],
         interrupt: &Interrupt,
@@ -76,9 +77,7 @@ impl Planes {
             };
             let sources =
                 [number.checked_sub(1), (number > 1).then_some(0)].map(|other| source(other?));
-            let quantisers: [f32; 64] = quantisers(&self.0, number);
-            let scales =
-                &Scales { quantisers, reciprocals: quantisers.map(|quantiser| 1.0 / quantiser) };
+            let scales = &Scales::new(&quantisers(&self.0, number));
             let (plane, blocks) = (&mut self.0[number], &mut strip.blocks[..]);
             for line in 0..own.high {
                 interrupt.check()?;
@@ -140,9 +139,9 @@ impl Plane {
 }
 
 /// One line of a component's blocks, of which the first `inside` lie in the picture.
-struct Line<'a, P, C> {
+struct Line<'a, B, C> {
     coder: &'a mut C,
-    model: &'a mut Model<P>,
+    model: &'a mut Model<B>,
     plane: &'a mut Plane,
     number: usize,
     blocks: &'a mut [Block],
@@ -152,28 +151,17 @@ struct Line<'a, P, C> {
     scales: &'a Scales,
 }
 
-impl<P: Predictor, C: Coder> Kernel for Line<'_, P, C> {
+impl<B: BlockModel, C: Coder> Kernel for Line<'_, B, C> {
     type Output = ();
 
     #[inline(always)]
     fn run<S: Simd>(self, _: S) {
         let Self { coder, model, plane, number, blocks, line, inside, sources, scales } = self;
-        let (Component { start, stride, .. }, mut usual) = (plane.component, plane.usual);
-        let mut block_coder = BlockCoder {
-            coder,
-            predictor: &mut *model.predictor,
-            component: number % MAX_COMPONENTS,
-            means: &mut model.means[number],
-            usual: &mut usual,
-            repeats: &mut model.repeats,
-            features: [0.0; _],
-        };
-        let mut guides = [Guide { values: [0.0; 64], nonzero: 0 }; 2];
-        let mut own = Coded::zeroed();
+        let Component { start, stride, .. } = plane.component;
+        let (mut guides, mut walk) = ([Guide::zeroed(); 2], Walk::zeroed());
+        (walk.component, walk.usual, walk.means) = (number, plane.usual, model.means[number]);
         for column in 0..stride {
-            if column < inside
-                || !plane.code_filler(block_coder.coder, blocks, line, column, inside == 0)
-            {
+            if column < inside || !plane.code_filler(coder, blocks, line, column, inside == 0) {
                 for (guide, source) in guides.iter_mut().zip(sources) {
                     if let Some(source) = source {
                         source.fill(guide, blocks, column, line);
@@ -198,11 +186,14 @@ impl<P: Predictor, C: Coder> Kernel for Line<'_, P, C> {
                     is_guided: number > 0,
                     scales,
                 };
-                block_coder.code(&around, &mut blocks[start + line * stride + column], &mut own);
+                walk.learns = column.is_multiple_of(B::LEARNING_PERIOD);
+                walk.begin(&around);
+                let block = &mut blocks[start + line * stride + column];
+                model.blocks.code(coder, &mut walk, &around, block);
             }
-            plane.recent[plane.next] = own;
+            plane.recent[plane.next] = walk.own;
             plane.next = if plane.next == stride + 1 { 0 } else { plane.next + 1 };
         }
-        (plane.has_above, plane.usual) = (true, usual);
+        (plane.has_above, plane.usual, model.means[number]) = (true, walk.usual, walk.means);
     }
 }

@@ -26,9 +26,9 @@ pub const MAX_SCANS: usize = 32;
 pub const MAX_BANDS: usize = 16;
 
 /// The most blocks that a strip may have in an extent of this length, so that memory follows the
-/// length and not a header's claim. It starts at 10,912 pixels of 4:4:4 and ends at 65,535.
+/// length and not a header's claim. That is 2,728 pixels of 4:4:4 at first, and 65,535 at last.
 pub fn max_strip_blocks(len: usize) -> usize {
-    (4096 + len / 256).min(3 * 8192)
+    (1024 + len / 64).min(4096 + len / 256).min(3 * 8192)
 }
 
 pub struct Recipe {

@@ -1,24 +1,25 @@
-//! The decisions that spell a coefficient's **residual**, its distance from the value that was predicted.
+//! The decisions that spell a residual.
 //!
 //! They are: whether it is zero, its sign, its class in unary, and its bits within the class. The classes
 //! of magnitudes are 1, 2, 3 to 4, 5 to 8 and so on.
 
 use super::Predictor;
+use crate::jpeg::model::frequencies::raw_bits;
 use ctxcomp_base::coder::Coder;
 
 /// A kind of decision.
 pub type Node = usize;
 
-/// Whether the block has no more coefficients. It is asked first, and after each that is not zero.
+/// Whether the block has no more coefficients. It is asked before each diagonal that follows one.
 pub const END: Node = 0;
 const ZERO: Node = 1;
-const NEGATIVE: Node = 2;
+pub const NEGATIVE: Node = 2;
 /// Whether the magnitude is beyond a class. The first classes have a node for each sign.
 const BEYOND: Node = 3;
 const SIGNED_CLASSES: usize = 3;
 const CLASS_NODES: usize = 11;
 /// The highest bit within a class, for the first classes that have one.
-const HIGH_BIT: Node = BEYOND + CLASS_NODES;
+pub const HIGH_BIT: Node = BEYOND + CLASS_NODES;
 const HIGH_BIT_NODES: usize = 5;
 /// Other bits are modelled only while a repeat expects them.
 const LOW_BIT: Node = HIGH_BIT + HIGH_BIT_NODES;
@@ -70,15 +71,13 @@ impl<P: Predictor, C: Coder> Decisions<'_, P, C> {
         // The bits of the magnitude less one that are known, and the number of those to come.
         let (mut known, mut left) = (class.min(1) as i32, class.saturating_sub(1));
         let mut node = HIGH_BIT + class.saturating_sub(2).min(HIGH_BIT_NODES - 1);
-        while left > 0 {
+        while left > 0 && (node != LOW_BIT || self.expected.is_some()) {
             left -= 1;
-            let outcome = |residual: i32| (residual.abs() - 1) >> left & 1 == 1;
-            let bit = if node == LOW_BIT && self.expected.is_none() {
-                self.coder.bit(1 << 15, outcome(residual))
-            } else {
-                self.decide(node, residual, outcome)
-            };
+            let bit = self.decide(node, residual, |residual| (residual.abs() - 1) >> left & 1 == 1);
             (known, node) = (2 * known + i32::from(bit), LOW_BIT);
+        }
+        if left > 0 {
+            known = known << left | raw_bits(self.coder, left as u32, residual.abs() - 1);
         }
         (known + 1) * (1 - 2 * i32::from(is_negative))
     }

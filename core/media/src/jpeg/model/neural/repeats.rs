@@ -16,10 +16,10 @@ impl Prefix {
         Self((self.0.rotate_left(13) ^ value as u32).wrapping_add(1).wrapping_mul(0x9E37_79B1))
     }
 
-    /// Its index among a power of two of slots.
+    /// Its index among a power of two of buckets.
     #[inline(always)]
-    pub fn index(self, slots: usize) -> usize {
-        (self.0 >> 12) as usize & (slots - 1)
+    pub fn index(self, buckets: usize) -> usize {
+        (self.0 >> 12) as usize & (buckets - 1)
     }
 
     #[inline(always)]
@@ -37,7 +37,7 @@ pub struct Repeat {
 
 impl Repeat {
     const STREAK_BITS: u32 = 4;
-    const MAX_STREAK: u16 = (1 << Self::STREAK_BITS) - 1;
+    pub const MAX_STREAK: u16 = (1 << Self::STREAK_BITS) - 1;
 
     /// 0 if the slot holds another prefix.
     #[inline(always)]

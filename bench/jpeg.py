@@ -35,7 +35,7 @@ HELD_OUT = {
 }
 # These have every sampling and scan script, and some files that are cut short or damaged.
 ODD = "libjxl-testdata", "golang-1.19-src"
-MEASURED_LENGTHS = range(1000, 3_000_000)
+MEASURED_LENGTHS = range(500, 3_000_000)
 TAGS = *range(0xE0, 0xF0), 0xFE
 # Training takes every picture between these lengths, and a quarter of the shorter ones.
 TRAINED_LENGTHS = 160_000, 1_300_000

@@ -1,4 +1,4 @@
-"""Compare a model with its first generation on logs, tables and prose, file by file.
+"""Compare a model with that of version 1.1 on logs, tables and prose, file by file.
 
 FOLDER is one of the everyday sets that data.py makes. Tables are also written as Parquet with
 zstd -19, which keeps their values but not their bytes, and prose is given to zpaq -m5.
@@ -69,7 +69,7 @@ def against_peer(name: str, content: bytes, size: int) -> list[str]:
 
 
 def row(name: str, content: bytes, spec: str) -> list[str]:
-    new, old = round_trip(model(spec), content), round_trip(model(f"{spec}-1"), content)
+    new, old = round_trip(model(spec), content), round_trip(model(f"{spec}-2"), content)
     return [
         name,
         f"{len(content):,}",
@@ -92,7 +92,7 @@ def main() -> None:
         "File",
         "Bytes",
         f"`{spec}`",
-        f"To `{spec}-1`",
+        f"To `{spec}-2`",
         "Time in",
         "Time out",
         "Peer",

@@ -21,7 +21,7 @@ use ctxcomp_base::layout::{Extent, Layout};
 /// Binary data without a layout is taken to go on for at most so many more bytes.
 const MOST_UNSEEN: usize = 3 * LAYOUT_LEN;
 /// Word codes pay only in long text.
-const LEAST_FOR_WORDS: usize = 768 << 10;
+const LEAST_FOR_WORDS: usize = 960 << 10;
 
 impl Level {
     pub fn build(&'static self, memory: u64, horizon: u64) -> Result<BoxedModel> {

@@ -118,7 +118,7 @@ fn even_prose(len: usize) -> (Vec<u8>, usize) {
 
 #[test]
 fn long_prose_costs_its_choice_of_words_and_takes_any_token() {
-    let (prose, words) = even_prose(800 << 10);
+    let (prose, words) = even_prose(1000 << 10);
     let odd = [
         &prose[..20_000],
         "Pneumonoultramicroscopicsilicovolcanoconiosis -- \u{201C}Yes,\u{201D} I said.\n\n  \t1234567890123456789".as_bytes(),
@@ -217,7 +217,8 @@ fn a_log_costs_little_more_than_what_varies_in_it() {
 fn priors_fit_their_recipes_and_their_budget() {
     let recipes = || LEVELS.iter().flat_map(|level| level.recipes);
     for recipe in recipes() {
-        assert!([0, recipe.inputs() * WEIGHT_SETS * 2 * DEPTHS].contains(&recipe.prior.len()));
+        let input = WEIGHT_SETS * 2 * DEPTHS;
+        assert!(recipe.prior.len() % input == 0 && recipe.prior.len() / input <= recipe.inputs());
     }
     let weights: usize = recipes().map(|recipe| recipe.prior.len()).sum();
     assert!(weights + common_slots::PRIOR.len() < 520_000);

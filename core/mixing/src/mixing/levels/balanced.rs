@@ -23,7 +23,7 @@ pub static BALANCED: Level = Level {
         set_aside: 7 << 20,
     },
     noise_limit: 150,
-    weight_bytes: 3 << 20,
+    weight_bytes: 2976 << 10,
     undo_limits: UndoLimits::USUAL,
     recipes: &[
         TEXT, SCRIPT, WIDE, X86, ARM64, RECORDS, BITMAP, SAMPLES, BINARY, SYMBOLS, LINES, TABLE,
@@ -225,6 +225,7 @@ pub const SAMPLES: Recipe = Recipe {
 /// It has the order of match of x86 code, so that a match is found from one in the other.
 pub const BINARY: Recipe = Recipe {
     contexts: &[
+        order(0).within(6),
         of(&[Countdown, Byte1]),
         order(2).within(16),
         skipping(&[3, 4]).with(&[Alignment]),
@@ -296,6 +297,7 @@ pub const TABLE: Recipe = Recipe {
     fixed_strength: 31000,
     counter_floor: 1500,
     learning_rates: USUAL.learning_rates,
+    has_clock: false,
     prior: prior!("balanced-table"),
     ..LINES
 };

@@ -199,6 +199,7 @@ pub const TABLE: Recipe = Recipe {
     fixed_strength: 26000,
     run_mode_length: 100,
     shared_error: 14000,
+    has_clock: false,
     prior: prior!("fast-table"),
     ..LINES
 };

@@ -495,6 +495,7 @@ pub const TABLE: Recipe = Recipe {
         of(&[Cell, Links]),
     ],
     selectors: &[Known, MatchClass, By(Part, 256), By(Label, 64)],
+    has_clock: false,
     prior: prior!("max-table"),
     ..LINES
 };

@@ -18,14 +18,14 @@ pub fn depth(lane: usize) -> usize {
 }
 
 /// `pairs` are zero. A recipe for long input alone has no prior, and starts with equal weights.
+/// A prior that has too few inputs is that of the last ones, and the others stay at zero.
 pub fn load(recipe: &Recipe, pairs: &mut [[Lanes; 2]]) {
     if recipe.prior.is_empty() {
         let share = UNTRAINED_TOTAL * UNIT / (recipe.inputs() + 1) as i16;
         pairs.iter_mut().for_each(|pair| pair[0] = Lanes::splat(share));
     }
-    for (lanes, stored) in
-        pairs.as_flattened_mut().iter_mut().zip(recipe.prior.chunks_exact(DEPTHS))
-    {
+    let stored = recipe.prior.rchunks_exact(DEPTHS);
+    for (lanes, stored) in pairs.as_flattened_mut().iter_mut().rev().zip(stored) {
         *lanes = Lanes(core::array::from_fn(|lane| i16::from(stored[depth(lane)] as i8) * UNIT));
     }
 }

@@ -21,7 +21,8 @@ pub struct Recipe {
     pub contexts: &'static [Context],
     /// In fields, as many others that take their places among words, or none.
     pub word_contexts: &'static [Context],
-    /// In fields, whether a time of day is predicted as one number.
+    /// In fields, whether a time of day is predicted as one number. In a table a comma and another
+    /// column would pass for its milliseconds.
     pub has_clock: bool,
     /// How many of the level's matches it uses.
     pub matches: usize,

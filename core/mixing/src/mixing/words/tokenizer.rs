@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 
 /// A run ends when it has so many tokens, or so many new ones.
 const MAX_OCCURRENCES: usize = 256 << 10;
-const MAX_NEWCOMERS: usize = 14 << 10;
+const MAX_NEWCOMERS: usize = 12 << 10;
 const INDEX_BITS: u32 = 17;
 /// A token that is not found in so many tries counts as new, so that no text makes the search slow.
 const MAX_PROBES: usize = 32;

@@ -15,6 +15,8 @@ const WEIGHT: u16 = 16;
 const MOST_WEIGHT: u16 = 1 << 14;
 /// A clock is believed once so many steps have been counted.
 const LEAST_STEPS: u16 = 4;
+/// After so many steps in a row that are much alike, the rules for numbers know better.
+const STEADY: u8 = 4;
 const DAY: i32 = 24 * 60 * 60 * 1000;
 
 /// What is being read. Only the first such clock of a line is followed.
@@ -37,6 +39,9 @@ pub struct Clock {
     /// How many times without milliseconds this line has had, and how many came before the last clock.
     passed: u8,
     expected_after: u8,
+    /// The bucket of the last step, and how many in a row were in the bucket of the one before or beside it.
+    last_bucket: usize,
+    alike: u8,
     /// The weight of the steps in the buckets before each.
     below: [u16; BUCKETS + 1],
 }
@@ -53,8 +58,16 @@ pub struct DigitChances {
 }
 
 impl Clock {
-    pub const NONE: Self =
-        Self { part: Part::Hours, whole: 0, last: 0, passed: 0, expected_after: 0, below: [0; _] };
+    pub const NONE: Self = Self {
+        part: Part::Hours,
+        whole: 0,
+        last: 0,
+        passed: 0,
+        expected_after: 0,
+        last_bucket: 0,
+        alike: 0,
+        below: [0; _],
+    };
 
     /// Takes in a byte that is no digit, and the number of so many `digits` before it.
     #[inline(always)]
@@ -92,7 +105,9 @@ impl Clock {
         if self.below[BUCKETS] > MOST_WEIGHT {
             self.below.iter_mut().for_each(|weight| *weight /= 2);
         }
-        (self.last, self.expected_after) = (now, self.passed);
+        self.alike =
+            if bucket.abs_diff(self.last_bucket) <= 1 { self.alike.saturating_add(1) } else { 0 };
+        (self.last, self.last_bucket, self.expected_after) = (now, bucket, self.passed);
     }
 
     /// The chances of the digit that follows a `number` of so many `digits`, if it is one of the clock's.
@@ -105,6 +120,7 @@ impl Clock {
             _ => return None,
         };
         if digits >= len
+            || self.alike >= STEADY
             || self.passed != self.expected_after
             || self.below[BUCKETS] < LEAST_STEPS * WEIGHT
         {

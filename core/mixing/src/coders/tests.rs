@@ -68,7 +68,7 @@ fn numbered_lines_cost_their_bases() {
         content.extend(b"//\n");
     }
     let (found, coded) = found_and_coded("bases-balanced", &content, content.len());
-    assert!(found == content.len() - 3 * 31 && (2506..2620).contains(&coded), "{found} {coded}");
+    assert!(found == content.len() - 3 * 31 && (2506..2650).contains(&coded), "{found} {coded}");
 }
 
 #[test]

@@ -136,26 +136,27 @@ fn long_prose_costs_its_choice_of_words_and_takes_any_token() {
 fn damaged_word_codes_decode_without_a_panic() {
     let (never, mut random) = (Interrupt::default(), Random(1));
     for _ in 0..20 {
-        let mut code = random.bytes(4000);
+        let mut code = random.bytes(60_000);
         let mut encoder = RangeEncoder::new(&mut code[..2], &never);
         header::code(&mut encoder, (None, 5000), Kind::Noise, 5000, false);
         encoder.finish().unwrap();
         let mut model = BALANCED.build(24 << 20, 1 << 20).unwrap();
         model.reserve(1 << 20).unwrap();
-        let mut block = [0; 5000];
-        model.decode(&mut RangeDecoder::new(&code, &never), &mut block);
-        assert!(block != [0; 5000]);
+        let mut decoder = RangeDecoder::new(&code, &never);
+        model.decode(&mut decoder, &mut [0; 5000]);
+        assert!(decoder.finish().is_err());
     }
 }
 
 #[test]
 fn stated_addresses_make_calls_alike_across_a_gap() {
+    let mut random = Random(1);
     let call = |address: u32| {
-        let target = 0x9000 + 977 * Random(address.into()).below(64);
+        let target = 0x9000 + 977 * random.below(64);
         [&[0xE8][..], &target.wrapping_sub(address + 5).to_le_bytes()].concat()
     };
-    let section = |start: u32| (0..400).flat_map(move |index| call(start + 5 * index));
-    let code: Vec<u8> = section(0x1000).chain(section(0x5432)).collect();
+    let section = |start: u32| (start..start + 2000).step_by(5);
+    let code: Vec<u8> = section(0x1000).chain(section(0x5432)).flat_map(call).collect();
     let size = |second_address| {
         let part = |range, offset| Extent { range, layout: Layout::Code(Isa::X86), offset };
         round_trip(&[&code], &[part(0..2000, 0x1000), part(2000..4000, second_address)], None)[0]

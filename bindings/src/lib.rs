@@ -1,6 +1,8 @@
 //! What the command and the bindings of ctxcomp share. It has no stable interface.
 
 pub mod append;
+pub mod archive;
+mod buffer;
 pub mod codes;
 pub mod parity;
 #[allow(unsafe_code)]

@@ -1,8 +1,9 @@
 //! Scrubbing and parity for a stream that lies in memory.
 
+use crate::buffer::Fallible;
 use crate::cause;
 use ctxcomp::{Options, Result, Scrub};
-use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 /// What [`ctxcomp::scrub`] finds.
 pub fn scrub(stream: &[u8], options: &Options) -> Result<Scrub> {
@@ -25,18 +26,4 @@ pub fn add_parity(stream: &[u8], percent: u32, options: &Options) -> Result<Vec<
     whole.write_all(stream).map_err(cause)?;
     ctxcomp::parity::write(Cursor::new(stream), percent, options, &mut whole).map_err(cause)?;
     Ok(whole.0)
-}
-
-/// A buffer that reports a failed allocation.
-struct Fallible(Vec<u8>);
-
-impl Write for Fallible {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.try_reserve_exact(bytes.len()).map_err(ctxcomp::Error::from)?;
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

@@ -3,6 +3,7 @@
 'use strict';
 
 const fs = require('node:fs');
+const { bundlingError } = require('./bundling.js');
 const { platform, addonPath } = require('./platform.js');
 
 /** @returns {import('./native.js').Addon} */
@@ -16,6 +17,8 @@ function load() {
   try {
     return require('../../wasm/lib/node-backend.js');
   } catch {
+    const bundled = bundlingError(__filename, /\/node\/lib\/addon\.js$/, cause);
+    if (bundled) throw bundled;
     const message =
       `this copy of ctxcomp has no addon for ${platform} that loads, and no WebAssembly module; ` +
       'install it from its git URL, with Rust present and scripts on, or run "npm run build" in a checkout';

@@ -5,6 +5,7 @@
 const { AsyncResource } = require('node:async_hooks');
 const { constants } = require('node:buffer');
 const { addAbortListener } = require('node:events');
+const { fileURLToPath } = require('node:url');
 const { inspect, types } = require('node:util');
 
 const LIBUV_DEFAULT_THREADS = 4;
@@ -24,6 +25,18 @@ module.exports = {
 
   /** @type {(text: string) => Uint8Array} */
   utf8: (text) => Buffer.from(text),
+
+  /** What stands for a file, in the words of an error. */
+  FILE: 'a path',
+
+  /**
+   * What the backend takes for a file, here the bytes of its path, or nothing if this is no file.
+   * @type {(source: unknown) => import('./native.js').File | undefined}
+   */
+  fileOf(source) {
+    const path = source instanceof URL ? fileURLToPath(source) : source;
+    return typeof path === 'string' ? Buffer.from(path) : undefined;
+  },
 
   /** @param {unknown} value */
   describe: (value) => inspect(value, { depth: -1, maxStringLength: 40 }),

@@ -1,6 +1,16 @@
 // The public names. They are listed plainly, so that an ES module can import each by name.
 'use strict';
 
+const {
+  members,
+  membersAsync,
+  readMember,
+  readMemberAsync,
+  readRange,
+  readRangeAsync,
+  tarOfMembers,
+  tarOfMembersAsync,
+} = require('./archive.js');
 const { FLUSH_BLOCK, FLUSH_FRAME } = require('./arguments.js');
 const { backend, compressBound, memoryNeeded, models, version } = require('./catalogue.js');
 const { Dictionary } = require('./dictionary.js');
@@ -66,9 +76,15 @@ module.exports = {
   decompressSymbols,
   decompressSymbolsAsync,
   decompressSync,
+  members,
+  membersAsync,
   memoryNeeded,
   models,
   open,
+  readMember,
+  readMemberAsync,
+  readRange,
+  readRangeAsync,
   recover,
   recoverAsync,
   repair,
@@ -79,6 +95,8 @@ module.exports = {
   scoreBytesAsync,
   scrub,
   scrubAsync,
+  tarOfMembers,
+  tarOfMembersAsync,
   tune,
   tuneAsync,
   version,

@@ -18,6 +18,16 @@ export interface Reference {
   close(): void;
 }
 
+/** The bytes of a path in Node.js, and a blob in a browser. */
+export type File = Uint8Array | Blob;
+
+/** The arguments of `Request::new` in bindings/src/archive.rs. */
+export interface Wanted {
+  word: 'members' | 'member' | 'tar' | 'range';
+  names: Uint8Array;
+  numbers: Float64Array;
+}
+
 export interface Stop {
   request(): void;
 }
@@ -65,6 +75,8 @@ export interface Addon {
   Reports: new () => Reports;
   compress: Call<[Uint8Array], Buffer<ArrayBuffer>>;
   decompress: Call<[Uint8Array], Buffer<ArrayBuffer>>;
+  fetch: Call<[Uint8Array, Wanted], Buffer<ArrayBuffer>>;
+  fetchFromFile: Call<[File, Wanted], Buffer<ArrayBuffer>>;
   recover: Call<[Uint8Array], Recovery>;
   scrub: Call<[Uint8Array], Scrub>;
   repair: Call<[Uint8Array], Buffer<ArrayBuffer>>;

@@ -5,6 +5,7 @@ use crate::convert::{OrThrow, Output, buffer};
 use crate::settings::Settings;
 use ctxcomp::{Recovery, Repair, Scrub};
 use ctxcomp_bindings::append::{lock, plan};
+use ctxcomp_bindings::archive::names;
 use napi::bindgen_prelude::{Env, JsObjectValue, Object, Result, ToNapiValue, Unknown};
 use napi_derive::napi;
 use std::fs::{File, OpenOptions};
@@ -16,6 +17,7 @@ impl Output for Recovery {
         let mut result = Object::new(env)?;
         result.set_named_property("content", buffer(env, &self.content)?)?;
         result.set_named_property("lost", pairs(&self.lost))?;
+        result.set_named_property("touched", names(&self.touched))?;
         result.into_unknown(env)
     }
 }
@@ -26,6 +28,7 @@ impl Output for Scrub {
         result.set_named_property("sound", self.is_sound())?;
         result.set_named_property("damaged", pairs(&self.damaged))?;
         result.set_named_property("lost", pairs(&self.lost))?;
+        result.set_named_property("touched", names(&self.touched))?;
         result.set_named_property("repairable", self.repairable)?;
         result.set_named_property("margin", self.margin.map(|bytes| bytes as f64))?;
         result.into_unknown(env)
@@ -76,7 +79,7 @@ impl Lock {
     }
 }
 
-fn open(path: &[u8], options: &OpenOptions) -> io::Result<File> {
+pub fn open(path: &[u8], options: &OpenOptions) -> io::Result<File> {
     #[cfg(unix)]
     let path: &std::ffi::OsStr = std::os::unix::ffi::OsStrExt::from_bytes(path);
     #[cfg(not(unix))]

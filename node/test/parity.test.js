@@ -16,7 +16,14 @@ test('verifying changes no byte', async () => {
 
 test('a scrub places the damage, which is final without parity', async () => {
   const frame = ctxcomp.compressSync(content, { model: 'fast' });
-  const sound = { sound: true, damaged: [], lost: [], repairable: false, margin: null };
+  const sound = {
+    sound: true,
+    damaged: [],
+    lost: [],
+    touched: [],
+    repairable: false,
+    margin: null,
+  };
   assert.deepEqual(ctxcomp.scrub(frame), sound);
   frame[900] ^= 1;
   const found = await ctxcomp.scrubAsync(frame);

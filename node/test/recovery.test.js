@@ -22,14 +22,14 @@ function unfinished(content) {
 const append = (file, options) => finished(ctxcomp.open(file, 'a', options).end('second\n'));
 
 test('damage loses at most its segment', async () => {
-  assert.deepEqual(ctxcomp.recover(frame), { content: text, lost: [] });
+  assert.deepEqual(ctxcomp.recover(frame), { content: text, lost: [], touched: [] });
   const damaged = Buffer.from(frame);
   damaged[frame.length >> 1] ^= 0x10;
   const { content, lost } = ctxcomp.recover(damaged);
   const [[start, end], ...others] = lost;
   assert.ok(start < end && end - start <= 1024 && others.length === 0, `${lost}`);
   assert.deepEqual(content, Buffer.from(text).fill(0, start, end));
-  assert.deepEqual(await ctxcomp.recoverAsync(damaged), { content, lost });
+  assert.deepEqual(await ctxcomp.recoverAsync(damaged), { content, lost, touched: [] });
 });
 
 test('a truncated end is an empty range, and what is not damage is an error', () => {

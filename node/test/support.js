@@ -37,6 +37,26 @@ function prose(length, seed = 1) {
   return text;
 }
 
+const TAR_TIME = 1_700_000_000;
+
+/** A ustar archive of entries, each with a `name` and perhaps `content`, a `type` and a `target`. */
+function tar(entries) {
+  const RECORD = 512;
+  const octal = (number, digits) => number.toString(8).padStart(digits, '0');
+  const parts = entries.flatMap(({ name, content = Buffer.alloc(0), type = '0', target = '' }) => {
+    const header = Buffer.alloc(RECORD);
+    header.set(Buffer.from(name));
+    header.write('0000755', 100);
+    header.write(`${octal(content.length, 11)} ${octal(TAR_TIME, 11)} `, 124);
+    header.write(`${' '.repeat(8)}${type}${target}`, 148);
+    header.write('ustar\x0000', 257);
+    const checksum = header.reduce((sum, byte) => sum + byte);
+    header.write(`${octal(checksum, 6)}\0`, 148);
+    return [header, content, Buffer.alloc(-content.length & (RECORD - 1))];
+  });
+  return Buffer.concat([...parts, Buffer.alloc(2 * RECORD)]);
+}
+
 /** Cuts data into pieces of seeded sizes, some of them empty. */
 function* pieces(data, seed, largest) {
   const next = generator(seed);
@@ -83,11 +103,13 @@ module.exports = {
   NEEDS_THREADS,
   QUICK,
   ROOT,
+  TAR_TIME,
   generator,
   granted,
   inChild,
   noise,
   pieces,
   prose,
+  tar,
   temporaryFolder,
 };

@@ -1,6 +1,6 @@
 // The interface that Node.js and browsers share.
 
-import type { Output, WebReadable, WebWritable } from './host.js';
+import type { FileSource, Output, WebReadable, WebWritable } from './host.js';
 
 /** A string stands for its UTF-8 bytes. */
 export type Input = string | ArrayBufferView | ArrayBufferLike;
@@ -90,11 +90,65 @@ export function decompress(data: Input, options?: Options): Promise<Output>;
 export function decompress(data: Input, callback: Callback): void;
 export function decompress(data: Input, options: Options | undefined, callback: Callback): void;
 
+/** A compressed stream, or a file of which only the parts that are needed are read. */
+export type Source = Exclude<Input, string> | FileSource;
+
+export interface Member {
+  /** Its path as the tar spells it, which may lead anywhere. U+FFFD stands for what is not UTF-8. */
+  name: string;
+  /** The bytes of a name that has U+FFFD. Ask for such a member by them. */
+  rawName?: Uint8Array;
+  kind: 'file' | 'hard link' | 'symlink' | 'folder' | 'sparse file' | 'other';
+  size: number;
+  /** When it was last modified, in seconds since 1970. */
+  time: number;
+  /** Where its first header starts in the tar. */
+  offset: number;
+  /** The name of the member that a hard link links to. */
+  target?: string;
+}
+
+/** The members of a compressed tar, and none for other content. Without `index=on`, all is decoded. */
+export function members(source: Source, options?: Options): Member[];
+export function membersAsync(source: Source, options?: Options): Promise<Member[]>;
+
+/** The content of a file in a compressed tar, or of the one that a hard link links to. */
+export function readMember(source: Source, name: Input, options?: Options): Output;
+export function readMemberAsync(source: Source, name: Input, options?: Options): Promise<Output>;
+
+/** A tar of these members, of all under these folders, and of the targets of their hard links. */
+export function tarOfMembers(
+  source: Source,
+  names: Iterable<Input> | Input,
+  options?: Options,
+): Output;
+export function tarOfMembersAsync(
+  source: Source,
+  names: Iterable<Input> | Input,
+  options?: Options,
+): Promise<Output>;
+
+/** At most `length` bytes of the content, by default all, from `start` on. A negative one counts from the end. */
+export function readRange(
+  source: Source,
+  start: number,
+  length?: number,
+  options?: Options,
+): Output;
+export function readRangeAsync(
+  source: Source,
+  start: number,
+  length?: number,
+  options?: Options,
+): Promise<Output>;
+
 export interface Recovery {
   /** All that passed its checksum, each byte at its offset, with zeros for what is lost. */
   content: Output;
   /** An empty range marks a place where an unknown amount is missing, such as a truncated end. */
   lost: [start: number, end: number][];
+  /** The names of a tar's members that reach into `lost`, as far as a sound index knows them. */
+  touched: string[];
 }
 
 /** Decompresses all that is sound in a damaged or truncated stream. */
@@ -108,6 +162,8 @@ export interface Scrub {
   damaged: [start: number, end: number][];
   /** The ranges of the content that `recover` may lose. */
   lost: [start: number, end: number][];
+  /** The names of a tar's members that reach into `lost`, as far as a sound index knows them. */
+  touched: string[];
   /** Whether there is damage, and `repair` can mend all of it. */
   repairable: boolean;
   /** The bytes of parity that are left for further damage, or null if there is no parity. */

@@ -4,6 +4,7 @@
 
 const { Coder, Stop, listed, whole } = require('./coder.js');
 const { Handle, call } = require('./instance.js');
+const { fetchFrom, partsOfBlob, partsOfBytes } = require('./parts.js');
 
 /** @typedef {import('../../node/lib/native.js').Addon} Addon */
 /** @typedef {import('../../node/lib/native.js').Settings} Settings */
@@ -100,6 +101,17 @@ function models() {
   return all;
 }
 
+/**
+ * For a call that first reports the members that damage has touched: those, and then its results.
+ * @type {(name: string, data: Uint8Array, settings: Settings) => any[]}
+ */
+function withTouched(name, data, settings) {
+  /** @type {string[]} */
+  let touched = [];
+  const results = call(name, [data, ...listed(settings)], (names) => void (touched = names));
+  return [touched, ...results];
+}
+
 /** @type {Omit<Addon, 'planAppend'>} */
 module.exports = {
   Coder,
@@ -113,18 +125,23 @@ module.exports = {
   score: oneShot('score'),
   scoreBytes: oneShot('score_bytes'),
 
+  fetch: (data, wanted, settings) => fetchFrom(partsOfBytes(data), wanted, settings),
+  fetchFromFile: (blob, wanted, settings) =>
+    fetchFrom(partsOfBlob(/** @type {Blob} */ (blob)), wanted, settings),
+
   recover(data, settings) {
-    const [content, ...lost] = call('recover', [data, ...listed(settings)]);
-    return { content, lost: grouped(lost, 2) };
+    const [touched, content, ...lost] = withTouched('recover', data, settings);
+    return { content, lost: grouped(lost, 2), touched };
   },
 
   scrub(data, settings) {
-    const [repairable, margin, count, ...bounds] = call('scrub', [data, ...listed(settings)]);
+    const [touched, repairable, margin, count, ...bounds] = withTouched('scrub', data, settings);
     const ranges = grouped(bounds, 2);
     return {
       sound: ranges.length === 0,
       damaged: ranges.slice(0, count),
       lost: ranges.slice(count),
+      touched,
       repairable: Boolean(repairable),
       margin: Number.isNaN(margin) ? null : margin,
     };

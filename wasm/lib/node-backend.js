@@ -3,15 +3,19 @@
 
 const fs = require('node:fs');
 const path = require('node:path');
+const { bundlingError } = require('../../node/lib/bundling.js');
 const backend = require('./backend.js');
 const { listed } = require('./coder.js');
-const { call, provide } = require('./instance.js');
+const { provide } = require('./instance.js');
+const { callWith, fetchFrom } = require('./parts.js');
 
 function readModule() {
   try {
     // The bundle that includes this file is in dist, so the path holds for both.
     return fs.readFileSync(path.join(__dirname, '..', 'dist', 'ctxcomp.wasm'));
   } catch (cause) {
+    const bundled = bundlingError(__filename, /\/wasm\/(lib\/node-backend|dist\/node)\.js$/, cause);
+    if (bundled) throw bundled;
     const message =
       'this copy of ctxcomp has no WebAssembly module; run "rustup target add ' +
       'wasm32-unknown-unknown", then install it again or run "npm run build:wasm" in a checkout';
@@ -19,19 +23,21 @@ function readModule() {
   }
 }
 
-/** @type {import('../../node/lib/native.js').Addon['planAppend']} */
-function planAppend(name, repairs, settings) {
+/**
+ * @template T
+ * @param {Uint8Array} name
+ * @param {(parts: import('./parts.js').Parts) => T} work
+ */
+function withFile(name, work) {
   let file = -1;
-  /** @param {number[]} range */
-  const read = ([position, length]) => {
-    const bytes = new Uint8Array(length);
-    return [bytes.subarray(0, fs.readSync(file, bytes, 0, length, position))];
+  /** @type {import('./parts.js').Parts['read']} */
+  const read = (start, end) => {
+    const bytes = new Uint8Array(end - start);
+    return bytes.subarray(0, fs.readSync(file, bytes, 0, bytes.length, start));
   };
   try {
     file = fs.openSync(Buffer.from(name), 'r');
-    const args = [fs.fstatSync(file).size, Number(repairs), ...listed(settings)];
-    const [keep, ending] = call('plan_append', args, read);
-    return ending ? [keep, ending] : null;
+    return work({ size: fs.fstatSync(file).size, read });
   } catch (error) {
     const isOfSystem = error instanceof Error && 'syscall' in error;
     throw isOfSystem ? Object.assign(error, { code: 'ERR_CTXCOMP_IO' }) : error;
@@ -43,4 +49,15 @@ function planAppend(name, repairs, settings) {
 provide(new WebAssembly.Module(readModule()));
 
 /** @type {import('../../node/lib/native.js').Addon} */
-module.exports = { ...backend, planAppend };
+module.exports = {
+  ...backend,
+
+  fetchFromFile: (name, wanted, settings) =>
+    withFile(/** @type {Uint8Array} */ (name), (parts) => fetchFrom(parts, wanted, settings)),
+
+  planAppend(name, repairs, settings) {
+    const args = [Number(repairs), ...listed(settings)];
+    const [keep, ending] = withFile(name, (parts) => callWith('plan_append', parts, args));
+    return ending ? [keep, ending] : null;
+  },
+};

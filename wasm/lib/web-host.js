@@ -23,6 +23,11 @@ module.exports = {
   allocate: (length) => /** @type {any} */ (new Uint8Array(length)),
   utf8: (text) => encoder.encode(text),
 
+  // Only a worker can read a part of a blob without waiting.
+  FILE: 'a Blob (in a worker)',
+  fileOf: (source) =>
+    source instanceof Blob && 'FileReaderSync' in globalThis ? source : undefined,
+
   describe(value) {
     if (typeof value === 'string') return JSON.stringify(value.slice(0, 40));
     return Object(value) === value ? Object.prototype.toString.call(value) : String(value);

@@ -4,7 +4,6 @@ use crate::handles::Handles;
 use crate::host::{Give, array, number};
 use crate::settings::options;
 use ctxcomp::{Dictionary, Result};
-use ctxcomp_bindings::samples::Lengths;
 
 thread_local! {
     static DICTIONARIES: Handles<Dictionary> = const { Handles::new("the dictionary is closed") };
@@ -23,8 +22,9 @@ export! {
         keep(Dictionary::from_bytes_with(&array()?, &options()?)?)
     }
 
+    #[cfg(feature = "whole")]
     fn train_dictionary() {
-        let (samples, lengths) = (array()?, Lengths::new(&array()?)?);
+        let (samples, lengths) = (array()?, ctxcomp_bindings::samples::Lengths::new(&array()?)?);
         keep(Dictionary::train(&lengths.split(&samples)?, number() as usize, &options()?)?)
     }
 
@@ -45,6 +45,7 @@ export! {
         shared(number())?.to_bytes()
     }
 
+    #[cfg(feature = "whole")]
     fn compress_message() {
         shared(number())?.compress_message(&array()?)
     }
@@ -53,15 +54,18 @@ export! {
         shared(number())?.decompress_message(&array()?, number() as usize)
     }
 
+    #[cfg(feature = "whole")]
     fn score_message() {
         shared(number())?.score(&array()?)
     }
 
+    #[cfg(feature = "whole")]
     fn score_message_bytes() {
         shared(number())?.score_bytes(&array()?)
     }
 
     /// Gives an index and bits for each dictionary.
+    #[cfg(feature = "whole")]
     fn classify() {
         let (data, indexes, mut dictionaries) = (array()?, array()?, Vec::new());
         dictionaries.try_reserve_exact(indexes.len())?;

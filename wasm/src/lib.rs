@@ -5,14 +5,19 @@
 #[macro_use]
 mod host;
 
+mod archive;
 mod catalogue;
 mod dictionary;
+mod file;
 mod handles;
+#[cfg(feature = "whole")]
 mod oneshot;
+#[cfg(feature = "whole")]
 mod recovery;
 mod reference;
 mod settings;
 mod stream;
+#[cfg(feature = "whole")]
 mod tune;
 
 use ctxcomp_bindings::reserve;

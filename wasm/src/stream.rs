@@ -3,7 +3,7 @@
 use crate::handles::Handles;
 use crate::host::{array, number};
 use crate::settings::options;
-use ctxcomp::{Decoder, Encoder, Result};
+use ctxcomp::{Decoder, Result};
 use ctxcomp_bindings::codes::name_of;
 use ctxcomp_bindings::stream::ByteStream;
 
@@ -21,8 +21,9 @@ fn with_coder<T>(work: impl FnOnce(&mut dyn ByteStream) -> Result<T>) -> Result<
 }
 
 export! {
+    #[cfg(feature = "whole")]
     fn new_encoder() {
-        keep(Encoder::new(&options()?))
+        keep(ctxcomp::Encoder::new(&options()?))
     }
 
     fn new_decoder() {

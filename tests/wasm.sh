@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
-# Builds the WebAssembly module, and tests it in Node and in headless Chromium against the golden
-# files and the addon. CHROMIUM names the browser, and SCREENSHOTS a folder for pictures of the page.
+# Builds the WebAssembly module, and tests it in Node against the golden files and the addon, under
+# the bundlers, and as the page. CHROMIUM and FIREFOX name the browsers, and SCREENSHOTS a folder for
+# pictures of the page.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 tests/need node nodejs
 tests/need npm npm
 tests/need "${CHROMIUM:-chromium}" chromium
+tests/need "${FIREFOX:-firefox-esr}" firefox-esr
 npm ci --ignore-scripts --no-audit --no-fund
 npm run build
 tests/toolchain wasm32-unknown-unknown npm run build:wasm

@@ -21,23 +21,11 @@ function heading(...titles) {
 }
 
 function sizes() {
-  const [code, script] = ['ctxcomp.wasm', 'browser.mjs'].map((name) =>
-    fs.readFileSync(path.join(__dirname, 'dist', name)),
-  );
-  const mixing = path.join(__dirname, '..', 'core', 'src', 'model', 'mixing');
-  const priors = fs
-    .readdirSync(mixing, { recursive: true, encoding: 'utf8' })
-    .filter((name) => name.endsWith('.prior'))
-    .map((name) => fs.readFileSync(path.join(mixing, name)));
-  const parts = {
-    '`ctxcomp.wasm`': code,
-    'The priors in it, alone': Buffer.concat(priors),
-    '`browser.mjs`': script,
-  };
-  heading('Part', 'KB', 'With gzip', 'With Brotli');
-  for (const [name, bytes] of Object.entries(parts)) {
+  heading('File', 'KB', 'With gzip', 'With Brotli');
+  for (const name of ['browser.mjs', 'decode.mjs', 'ctxcomp.html']) {
+    const bytes = fs.readFileSync(path.join(__dirname, 'dist', name));
     const forms = [bytes, zlib.gzipSync(bytes, { level: 9 }), zlib.brotliCompressSync(bytes)];
-    row(name, ...forms.map((form) => Math.round(form.length / 1000)));
+    row(`\`${name}\``, ...forms.map((form) => Math.round(form.length / 1000)));
   }
 }
 

@@ -94,6 +94,8 @@ jobs:
           npx napi create-npm-dirs
           npx napi artifacts
           rm -f ./*.node
+      - uses: actions/upload-artifact@v4
+        with: { name: page, path: wasm/dist/ctxcomp.html }
       - name: Make sure that every package can be published
         env:
           NPM_TOKEN: ${{ secrets.NPM_TOKEN }}
@@ -122,3 +124,19 @@ jobs:
       - uses: actions/download-artifact@v4
         with: { pattern: "wheels-*", path: dist, merge-multiple: true }
       - uses: pypa/gh-action-pypi-publish@release/v1
+
+  page:
+    needs: npm
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    env:
+      GH_TOKEN: ${{ github.token }}
+      GH_REPO: ${{ github.repository }}
+    steps:
+      - uses: actions/download-artifact@v4
+        with: { name: page }
+      - name: Attach ctxcomp.html to the release
+        run: |
+          gh release view "$GITHUB_REF_NAME" || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
+          gh release upload "$GITHUB_REF_NAME" ctxcomp.html --clobber

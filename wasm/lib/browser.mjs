@@ -1,9 +1,19 @@
 // The public names in a browser: those of node/lib/index.js that need no Node stream and no file.
 // The module comes first, since the other files call it as they load.
-import './fetch.mjs';
+import './load.mjs';
 import { checkFunction } from '../../node/lib/arguments.js';
 import { listen } from './instance.js';
 
+export {
+  members,
+  membersAsync,
+  readMember,
+  readMemberAsync,
+  readRange,
+  readRangeAsync,
+  tarOfMembers,
+  tarOfMembersAsync,
+} from '../../node/lib/archive.js';
 export { FLUSH_BLOCK, FLUSH_FRAME } from '../../node/lib/arguments.js';
 export { backend, compressBound, memoryNeeded, models, version } from '../../node/lib/catalogue.js';
 export { Dictionary } from '../../node/lib/dictionary.js';

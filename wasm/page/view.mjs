@@ -3,10 +3,31 @@
 /** @type {(id: string) => any} */
 export const byId = (id) => document.getElementById(id);
 
-/** @param {Record<string, string>} texts By the ids of their elements. */
-export function show(texts) {
-  for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
+/** @type {(root: ParentNode, selector: string) => any} */
+export const find = (root, selector) => root.querySelector(selector);
+
+/** @type {(id: string) => HTMLElement} */
+export const fromTemplate = (id) => byId(id).content.firstElementChild.cloneNode(true);
+
+/** @type {(tag: string, text: string, properties?: object) => any} */
+export const element = (tag, text, properties = {}) =>
+  Object.assign(document.createElement(tag), { textContent: text }, properties);
+
+/**
+ * @param {ParentNode} root
+ * @param {Record<string, string>} texts By the selectors of their elements.
+ */
+export function show(root, texts) {
+  for (const [selector, text] of Object.entries(texts)) find(root, selector).textContent = text;
 }
+
+/** @type {(blob: Blob, name: string) => HTMLAnchorElement} */
+export const downloadLink = (blob, name) =>
+  element('a', `Save ${printable(name)}`, {
+    className: 'button primary',
+    href: URL.createObjectURL(blob),
+    download: name,
+  });
 
 /** @param {number} number */
 export const grouped = (number) => number.toLocaleString('en');

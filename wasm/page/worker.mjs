@@ -6,68 +6,112 @@ const MOST_SCORED = 2 << 20;
 const REPORT_INTERVAL_MS = 50;
 /** Output goes into blobs of about this size, which the browser may keep on disk. */
 const BLOB_SIZE = 16 << 20;
+/** With another type, a browser may show a download, or add to its name. */
+const BYTES = { type: 'application/octet-stream' };
 
-/** @typedef {{ action: 'compress' | 'decompress', file: Blob, model: string }} Job */
-
-/**
- * @typedef {{ type: 'ready', models: ctxcomp.ModelInfo[] }
- *   | { type: 'progress', stage: Job['action'] | 'score', done: number, total?: number }
- *   | { type: 'result', output: Blob, seconds: number }
- *   | { type: 'bits', bytes: Uint8Array, bits: Float32Array, total: number }
- *   | { type: 'failed', message: string }} Report
- */
+/** @typedef {{ file: Blob, model: string }} Plain */
+/** @typedef {{ file: Blob, reference?: Blob, dictionary?: Blob }} Packed */
+/** @typedef {typeof JOBS} Jobs */
+/** @typedef {{ done: number } | { result: unknown } | { failure: { message: string, code?: string } }} Report */
 
 /** @param {Report} message */
 const report = (message) => postMessage(message);
 
-/**
- * @param {Job['action'] | 'score'} stage
- * @param {number} [total] The length of the content, if it is known.
- */
-function reportProgress(stage, total) {
+function reportProgress() {
   let [done, reported] = [0, performance.now()];
-  report({ type: 'progress', stage, done, total });
   ctxcomp.setProgressListener((length) => {
     done += length;
     if (performance.now() - reported < REPORT_INTERVAL_MS) return;
     reported = performance.now();
-    report({ type: 'progress', stage, done, total });
+    report({ done });
   });
 }
 
 /** @param {ReadableStream<Uint8Array<ArrayBuffer>>} stream */
 async function collect(stream) {
-  const reader = stream.getReader();
+  const [reader, start] = [stream.getReader(), performance.now()];
   const blobs = [];
   const chunks = [];
   for (let held = 0; ;) {
     const { done, value } = await reader.read();
-    if (done) return new Blob([...blobs, ...chunks], { type: 'application/octet-stream' });
+    if (done) break;
     chunks.push(value);
     held += value.length;
     if (held < BLOB_SIZE) continue;
     blobs.push(new Blob(chunks.splice(0)));
     held = 0;
   }
+  const seconds = (performance.now() - start) / 1000;
+  return { output: new Blob([...blobs, ...chunks], BYTES), seconds };
 }
 
-/** @param {Job} job */
-async function run({ action, file, model }) {
-  const [compresses, start] = [action === 'compress', performance.now()];
-  reportProgress(action, compresses ? file.size : undefined);
-  const coder = compresses
-    ? new ctxcomp.CompressionStream({ model })
-    : new ctxcomp.DecompressionStream();
-  const output = await collect(file.stream().pipeThrough(coder));
-  report({ type: 'result', output, seconds: (performance.now() - start) / 1000 });
-
-  const content = compresses ? file : output;
-  const bytes = new Uint8Array(await content.slice(0, MOST_SCORED).arrayBuffer());
-  reportProgress('score', bytes.length);
-  report({ type: 'bits', bytes, bits: ctxcomp.scoreBytes(bytes, { model }), total: content.size });
+/**
+ * Not every browser refuses a file that has changed, so its length is checked too.
+ * @param {Blob} file
+ */
+function streamOf(file) {
+  let length = 0;
+  const counter = new TransformStream({
+    transform(chunk, controller) {
+      length += chunk.length;
+      controller.enqueue(chunk);
+    },
+    flush() {
+      if (length !== file.size) throw new DOMException('its length changed', 'NotReadableError');
+    },
+  });
+  return file.stream().pipeThrough(counter);
 }
 
-addEventListener('message', ({ data }) => {
-  run(data).catch((error) => report({ type: 'failed', message: error.message }));
+/** @param {Packed} packed */
+const optionsOf = async ({ reference, dictionary }) => ({
+  reference: await reference?.arrayBuffer(),
+  dictionary: await dictionary?.arrayBuffer(),
+  // The module's own bound on memory is limit enough.
+  memoryLimit: Infinity,
 });
-report({ type: 'ready', models: ctxcomp.models() });
+
+const JOBS = {
+  models: async () => ctxcomp.models(),
+
+  /** @param {Plain} plain */
+  compress: async ({ file, model }) =>
+    collect(streamOf(file).pipeThrough(new ctxcomp.CompressionStream({ model }))),
+
+  /** @param {Plain} plain */
+  async score({ file, model }) {
+    const bytes = new Uint8Array(await file.slice(0, MOST_SCORED).arrayBuffer());
+    return { bytes, bits: ctxcomp.scoreBytes(bytes, { model }) };
+  },
+
+  /** @param {Packed} packed */
+  async decompress(packed) {
+    const decoder = new ctxcomp.DecompressionStream(await optionsOf(packed));
+    return collect(streamOf(packed.file).pipeThrough(decoder));
+  },
+
+  /** @param {Packed} packed */
+  repair: async ({ file }) => new Blob([ctxcomp.repair(await file.arrayBuffer())]),
+
+  /** @param {Packed} packed */
+  members: async (packed) => ctxcomp.members(packed.file, await optionsOf(packed)),
+
+  /** @param {Packed & { name: ctxcomp.Input, asTar: boolean }} wanted */
+  async member({ name, asTar, ...packed }) {
+    const read = asTar ? ctxcomp.tarOfMembers : ctxcomp.readMember;
+    return new Blob([read(packed.file, name, await optionsOf(packed))], BYTES);
+  },
+};
+
+addEventListener('message', ({ data: [job, input] }) => {
+  reportProgress();
+  JOBS[/** @type {keyof Jobs} */ (job)](input).then(
+    (result) => report({ result }),
+    (error) => {
+      // A browser's own words for a file that it cannot read are such as "network error".
+      const isOfFile =
+        error instanceof DOMException || (error instanceof TypeError && !('code' in error));
+      report({ failure: { message: error.message, code: isOfFile ? 'UNREADABLE' : error.code } });
+    },
+  );
+});

@@ -1,18 +1,49 @@
-// Installs the tarball in a small program, which Vite bundles and Chromium runs.
+// Installs the tarball in a small program, which each bundler builds with its default settings and
+// Chromium runs.
 'use strict';
 
 const assert = require('node:assert/strict');
-const { execFileSync } = require('node:child_process');
+const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
+const { createRequire } = require('node:module');
 const path = require('node:path');
 const { test } = require('node:test');
+const { pathToFileURL } = require('node:url');
+const { promisify } = require('node:util');
 const ctxcomp = require('ctxcomp');
 const { ROOT, temporaryFolder } = require('../../node/test/support.js');
-const { launch } = require('./support.js');
+const { launch, serve } = require('./support.js');
 
 const NODE_ONLY = ['Compress', 'Decompress', 'createCompress', 'createDecompress', 'open'];
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8' });
+
+/** Each builds the program in `root` into `folder`, and is told no more than that. */
+const BUNDLERS = {
+  esbuild: (installed, root, outdir) =>
+    installed('esbuild').build({
+      entryPoints: [path.join(root, 'main.mjs')],
+      bundle: true,
+      outdir,
+    }),
+
+  async webpack(installed, root, folder) {
+    const entry = ['./main.mjs', './with-worker.mjs'];
+    const stats = await promisify(installed('webpack'))({
+      context: root,
+      entry,
+      output: { path: folder },
+    });
+    assert.deepEqual(stats.compilation.errors, []);
+  },
+
+  // Rollup finds no package at all without this plugin.
+  async Rollup(installed, root, dir) {
+    const { rollup } = await import(pathToFileURL(installed.resolve('rollup')).href);
+    const plugins = [installed('@rollup/plugin-node-resolve').nodeResolve()];
+    await (await rollup({ input: path.join(root, 'main.mjs'), plugins })).write({ dir });
+  },
+};
 
 /** What app/main.mjs must find. */
 function expected() {
@@ -30,7 +61,8 @@ function expected() {
     bits: [...ctxcomp.scoreBytes('not to be')],
     ranking: [['play', dictionary.score('to be')]],
     symbols: [7, 4e9],
-    fromWorker: [...ctxcomp.compressSync('from a worker')],
+    decoded: true,
+    range: 'to be',
     codes: [
       'ERR_CTXCOMP_MISUSE',
       'ERR_CTXCOMP_TRUNCATED',
@@ -44,42 +76,98 @@ function expected() {
 test('the tarball', async (context) => {
   const root = temporaryFolder(context);
   fs.cpSync(path.join(__dirname, 'app'), root, { recursive: true });
-  fs.writeFileSync(path.join(root, 'package.json'), '{ "private": true }');
+  fs.cpSync(path.join(__dirname, 'bundlers'), root, { recursive: true });
   const tarball = run(root, 'npm', 'pack', '--silent', '--ignore-scripts', ROOT).trim();
-  run(root, 'npm', 'install', '--ignore-scripts', '--no-audit', '--no-fund', tarball);
+  run(
+    root,
+    'npm',
+    'install',
+    '--ignore-scripts',
+    '--no-audit',
+    '--no-fund',
+    '--prefer-offline',
+    tarball,
+  );
 
   const manual = fs.readFileSync(path.join(ROOT, 'docs', 'browser.md'), 'utf8');
-  const [example, configuration] = [...manual.matchAll(/^```js\n(.*?)^```/gms)].map(
-    (all) => all[1],
-  );
-  fs.writeFileSync(path.join(root, 'vite.config.mjs'), configuration);
-
-  const vite = await import('vite');
-  const local = { host: '127.0.0.1', port: 0 };
-  const config = { root, logLevel: /** @type {const} */ ('warn'), server: local, preview: local };
+  const [, example] = /^```js\n(.*?)^```/ms.exec(manual);
+  const installed = createRequire(path.join(root, 'package.json'));
   const browser = await launch();
   context.after(() => browser.close());
 
-  async function check(server) {
+  async function check(address, { hasWorker }) {
     const page = await browser.newPage();
+    page.setDefaultTimeout(120_000);
     try {
       const failed = new Promise((_, reject) => page.on('pageerror', reject));
-      await page.goto(server.resolvedUrls.local[0]);
-      const found = await Promise.race([page.textContent('output', { timeout: 120_000 }), failed]);
-      assert.deepEqual(JSON.parse(found), expected());
+      const read = async (tag) => JSON.parse(await Promise.race([page.textContent(tag), failed]));
+      await page.goto(address);
+      assert.deepEqual(await read('output'), expected());
+      if (hasWorker)
+        assert.deepEqual(await read('samp'), [...ctxcomp.compressSync('from a worker')]);
     } finally {
       await page.close();
-      await server.close();
     }
   }
 
-  await context.test("runs in a browser from Vite's bundle", async () => {
-    await vite.build(config);
-    await check(await vite.preview(config));
+  for (const name of ['vite-6', 'vite-7', 'vite']) {
+    const entry = path.join(
+      name === 'vite' ? ROOT : root,
+      'node_modules',
+      name,
+      'dist/node/index.js',
+    );
+    const vite = await import(pathToFileURL(entry).href);
+    const local = { host: '127.0.0.1', port: 0 };
+    const config = { root, logLevel: 'error', server: local, preview: local };
+    const servers = {
+      bundle: () => vite.build(config).then(() => vite.preview(config)),
+      'development server': async () => (await vite.createServer(config)).listen(),
+    };
+    for (const [kind, start] of Object.entries(servers)) {
+      await context.test(`runs from the ${kind} of Vite ${vite.version}`, async (context) => {
+        const server = await start();
+        context.after(() => server.close());
+        await check(server.resolvedUrls.local[0], { hasWorker: true });
+      });
+    }
+  }
+
+  for (const [name, build] of Object.entries(BUNDLERS)) {
+    await context.test(`runs from the bundle of ${name}`, async (context) => {
+      const folder = path.join(root, name);
+      await build(installed, root, folder);
+      fs.writeFileSync(path.join(folder, 'index.html'), '<body><script src="main.js"></script>');
+      const site = await serve(folder);
+      context.after(site.close);
+      await check(site.address, { hasWorker: name === 'webpack' });
+    });
+  }
+
+  await context.test('tells a bundled server to keep it external, which then works', () => {
+    for (const [name, backend] of [
+      ['ctxcomp', 'addon'],
+      ['ctxcomp/wasm', 'wasm'],
+    ]) {
+      const stdin = { contents: `console.log(require('${name}').backend)`, resolveDir: root };
+      const outfile = path.join(root, 'server', 'main.js');
+      const start = (external) => {
+        installed('esbuild').buildSync({
+          stdin,
+          outfile,
+          external,
+          bundle: true,
+          platform: 'node',
+        });
+        return spawnSync(process.execPath, [outfile], { encoding: 'utf8' });
+      };
+      assert.match(start([]).stderr, /mark ctxcomp as external.*code: 'ERR_CTXCOMP_BUNDLED'/s);
+      assert.equal(start(['ctxcomp']).stdout, `${backend}\n`);
+    }
   });
 
-  await context.test("runs in a browser from Vite's development server", async () => {
-    await check(await (await vite.createServer(config)).listen());
+  await context.test('has the page', () => {
+    assert.match(fs.readFileSync(installed.resolve('ctxcomp/ctxcomp.html'), 'utf8'), /^<!doctype/);
   });
 
   await context.test("has types that need none of Node's", () => {
@@ -90,8 +178,8 @@ test('the tarball', async (context) => {
 
   await context.test("runs the manual's example in Node, with an addon that is damaged", () => {
     const { addonPath } = require('../../node/lib/platform.js');
-    const installed = path.join(root, 'node_modules', 'ctxcomp', path.relative(ROOT, addonPath));
-    fs.writeFileSync(installed, 'not a library');
+    const addon = path.join(root, 'node_modules', 'ctxcomp', path.relative(ROOT, addonPath));
+    fs.writeFileSync(addon, 'not a library');
     assert.equal(run(root, process.execPath, '-p', 'require("ctxcomp").backend'), 'wasm\n');
     const output = run(root, process.execPath, '--input-type=module', '-e', example);
     const promised = [...example.matchAll(/console\.log.*\/\/ (.*)/g)].map((all) => all[1]);

@@ -1,4 +1,4 @@
-// Chromium, and a server of static files on the loopback address. CHROMIUM names the browser.
+// The browsers, which CHROMIUM and FIREFOX name, and a server of static files on the loopback address.
 'use strict';
 
 const { execFileSync } = require('node:child_process');
@@ -6,17 +6,23 @@ const { once } = require('node:events');
 const fs = require('node:fs/promises');
 const http = require('node:http');
 const path = require('node:path');
-const { chromium } = require('playwright-core');
+const { chromium, firefox } = require('playwright-core');
 
-const TYPES = { '.css': 'text/css', '.html': 'text/html', '.mjs': 'text/javascript' };
+const TYPES = { '.html': 'text/html', '.js': 'text/javascript' };
 
-function launch() {
-  const name = process.env.CHROMIUM ?? 'chromium';
-  const executablePath = execFileSync('which', [name], { encoding: 'utf8' }).trim();
+const which = (name) => execFileSync('which', [name], { encoding: 'utf8' }).trim();
+
+function launch(browser = 'chromium', downloadsPath = undefined) {
+  if (browser === 'firefox') {
+    // This channel drives an ordinary Firefox, by WebDriver BiDi. Playwright 1.66 sends it a
+    // command that Firefox ESR 153 lacks, which is why package.json holds an earlier one.
+    const executablePath = which(process.env.FIREFOX ?? 'firefox-esr');
+    return firefox.launch({ executablePath, downloadsPath, channel: 'moz-firefox' });
+  }
+  const executablePath = which(process.env.CHROMIUM ?? 'chromium');
   return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 }
 
-/** Like the simplest hosts, it does not know the media type of WebAssembly. */
 async function serve(folder) {
   const server = http.createServer(async (request, response) => {
     const name = new URL(request.url, 'http://localhost').pathname.replace(/\/$/, '/index.html');

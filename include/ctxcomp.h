@@ -2,7 +2,8 @@
  * ctxcomp: lossless compression by context modelling. Licence: MIT OR Apache-2.0.
  *
  * For whole buffers see ctxcomp_compress and ctxcomp_decompress; for streams, ctxcomp_encoder and
- * ctxcomp_decoder. These rules hold wherever a function does not say otherwise.
+ * ctxcomp_decoder; for parts of a stream, ctxcomp_reader and ctxcomp_archive.
+ * These rules hold wherever a function does not say otherwise.
  *
  * Statuses. Errors are negative, and ctxcomp_last_error gives the cause in words. Beside those that
  * it lists, any function that returns a status may return CTXCOMP_ERROR_MISUSE,
@@ -111,7 +112,47 @@ typedef enum ctxcomp_status {
      * The stream is a patch, and no reference or another one was given.
      */
     CTXCOMP_ERROR_REFERENCE = -14,
+    /**
+     * A function of the caller's that reads or writes has failed, or a temporary file has.
+     */
+    CTXCOMP_ERROR_IO = -15,
 } ctxcomp_status;
+
+/**
+ * What a member of a tar is. Later releases may add more kinds.
+ */
+typedef enum ctxcomp_member_kind {
+    /**
+     * A regular file.
+     */
+    CTXCOMP_MEMBER_FILE = 0,
+    /**
+     * A further name of an earlier member.
+     */
+    CTXCOMP_MEMBER_HARD_LINK = 1,
+    /**
+     * A symbolic link.
+     */
+    CTXCOMP_MEMBER_SYMLINK = 2,
+    /**
+     * A directory.
+     */
+    CTXCOMP_MEMBER_FOLDER = 3,
+    /**
+     * A regular file whose holes are left out. Only ctxcomp_archive_tar fetches it.
+     */
+    CTXCOMP_MEMBER_SPARSE = 4,
+    /**
+     * A device, a FIFO or anything else.
+     */
+    CTXCOMP_MEMBER_OTHER = 5,
+} ctxcomp_member_kind;
+
+/**
+ * A compressed tar, whose members can be listed and fetched. The options' limit on output holds for
+ * each fetch. After an error, other members can still be fetched.
+ */
+typedef struct ctxcomp_archive ctxcomp_archive;
 
 /**
  * Decompresses a stream, in bounded memory, and is driven like a ctxcomp_encoder. No byte comes
@@ -144,6 +185,12 @@ typedef struct ctxcomp_findings ctxcomp_findings;
 typedef struct ctxcomp_options ctxcomp_options;
 
 /**
+ * Reads ranges of a stream's content, and decodes only the segments that they need. It keeps what
+ * it has decoded, within the memory limit. After an error, other ranges can still be read.
+ */
+typedef struct ctxcomp_reader ctxcomp_reader;
+
+/**
  * What ctxcomp_recover has saved. It never changes, so threads can share it.
  */
 typedef struct ctxcomp_recovery ctxcomp_recovery;
@@ -164,6 +211,65 @@ typedef struct ctxcomp_symbol_encoder ctxcomp_symbol_encoder;
  * What ctxcomp_tune found. The strings and arrays that it lends out last as long as it does.
  */
 typedef struct ctxcomp_tuning ctxcomp_tuning;
+
+/**
+ * A stream that can be read at any offset: a buffer, or a function. A handle copies this struct, but
+ * not what it points to, which must stay as it is until the handle is freed.
+ */
+typedef struct ctxcomp_source {
+    /**
+     * The stream's first byte. It is not used if there is a `read_at`.
+     */
+    const uint8_t *data;
+    /**
+     * How many bytes the stream has.
+     */
+    uint64_t len;
+    /**
+     * NULL, or a function that fills `out` with the `len` bytes at `offset`, or else returns false.
+     * It is asked only for bytes inside the stream, and only on the thread that called the library.
+     */
+    bool (*read_at)(void *context, uint64_t offset, uint8_t *out, size_t len);
+    /**
+     * What `read_at` is handed.
+     */
+    void *context;
+} ctxcomp_source;
+
+/**
+ * A member of a tar. Its strings are as the tar spells them, and need not be UTF-8.
+ */
+typedef struct ctxcomp_member {
+    /**
+     * Its path.
+     */
+    const char *name;
+    /**
+     * For a hard link, the name of the member that it links to, and otherwise "".
+     */
+    const char *target;
+    /**
+     * The length of the file, with any holes.
+     */
+    uint64_t size;
+    /**
+     * When it was last modified, in seconds since 1970.
+     */
+    int64_t time;
+    /**
+     * Where its first header starts in the tar.
+     */
+    uint64_t offset;
+    /**
+     * What it is.
+     */
+    enum ctxcomp_member_kind kind;
+} ctxcomp_member;
+
+/**
+ * A function that takes all `len` bytes, or else returns false. It runs on the calling thread.
+ */
+typedef bool (*ctxcomp_write)(void *context, const uint8_t *data, size_t len);
 
 /**
  * One sample of the data to come.
@@ -228,6 +334,61 @@ typedef struct ctxcomp_context {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Opens a compressed tar. That decodes nothing if its model said `index=on`, and otherwise all of
+ * it. Content that is no tar has no members.
+ *
+ * Errors: CTXCOMP_ERROR_IO, and those of ctxcomp_decoder_pull.
+ */
+enum ctxcomp_status ctxcomp_archive_new(const struct ctxcomp_options *options,
+                                        const struct ctxcomp_source *source,
+                                        struct ctxcomp_archive **out);
+
+/**
+ * Sets `indexed` to whether the members were read from an index.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_archive_indexed(const struct ctxcomp_archive *archive, bool *indexed);
+
+/**
+ * Lends out all members, in order.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_archive_members(const struct ctxcomp_archive *archive,
+                                            const struct ctxcomp_member **members,
+                                            size_t *count);
+
+/**
+ * Hands `write` the content of the file with this name, or of the file that it is a hard link to.
+ * Of several with one name the last counts, as it does for tar.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION if no plain file has the name, and those of ctxcomp_archive_new.
+ */
+enum ctxcomp_status ctxcomp_archive_member(struct ctxcomp_archive *archive,
+                                           const char *name,
+                                           ctxcomp_write write,
+                                           void *context);
+
+/**
+ * Hands `write` a tar of the members with these names, and of all under the folders with these
+ * names. The target of a hard link comes along.
+ *
+ * Errors: CTXCOMP_ERROR_BAD_OPTION, before any output, for a name that nothing has, and those of
+ * ctxcomp_archive_new.
+ */
+enum ctxcomp_status ctxcomp_archive_tar(struct ctxcomp_archive *archive,
+                                        const char *const *names,
+                                        size_t count,
+                                        ctxcomp_write write,
+                                        void *context);
+
+/**
+ * Frees an archive, and with it all that it has lent out.
+ */
+void ctxcomp_archive_free(struct ctxcomp_archive *archive);
 
 /**
  * The version of the library that is running, such as "1.0.0". The string is static.
@@ -659,6 +820,15 @@ enum ctxcomp_status ctxcomp_findings_lost(const struct ctxcomp_findings *finding
                                           size_t *count);
 
 /**
+ * Lends out the members of a tar that reach into the lost ranges, as far as a sound index names them.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_findings_touched(const struct ctxcomp_findings *findings,
+                                             const struct ctxcomp_member **members,
+                                             size_t *count);
+
+/**
  * Sets `repairable` to whether there is damage and ctxcomp_repair can mend all of it, and `margin`
  * to the bytes of parity that are left for further damage. That is 0 without parity.
  *
@@ -702,6 +872,36 @@ enum ctxcomp_status ctxcomp_add_parity(const struct ctxcomp_options *options,
                                        size_t *written);
 
 /**
+ * Opens one or more frames, and decodes nothing yet. The options' limit on output does not apply.
+ */
+enum ctxcomp_status ctxcomp_reader_new(const struct ctxcomp_options *options,
+                                       const struct ctxcomp_source *source,
+                                       struct ctxcomp_reader **out);
+
+/**
+ * Sets `size` to the length of the content, from the headers alone.
+ *
+ * Errors: CTXCOMP_ERROR_IO, and those of ctxcomp_content_size.
+ */
+enum ctxcomp_status ctxcomp_reader_size(struct ctxcomp_reader *reader, uint64_t *size);
+
+/**
+ * Reads the `len` bytes of content at `offset`. `written` is less only where the content ends.
+ *
+ * Errors: CTXCOMP_ERROR_IO, and those of ctxcomp_decoder_pull.
+ */
+enum ctxcomp_status ctxcomp_reader_range(struct ctxcomp_reader *reader,
+                                         uint64_t offset,
+                                         uint8_t *out,
+                                         size_t len,
+                                         size_t *written);
+
+/**
+ * Frees a reader, which then needs its source no more.
+ */
+void ctxcomp_reader_free(struct ctxcomp_reader *reader);
+
+/**
  * Decompresses all that is sound in a damaged or truncated stream. Damage is no error: unless
  * parity mends it, it loses the rest of its segment, and later copies of that.
  *
@@ -731,6 +931,15 @@ enum ctxcomp_status ctxcomp_recovery_content(const struct ctxcomp_recovery *reco
 enum ctxcomp_status ctxcomp_recovery_lost(const struct ctxcomp_recovery *recovery,
                                           const struct ctxcomp_range **ranges,
                                           size_t *count);
+
+/**
+ * Lends out the members of a tar that reach into the lost ranges, as far as a sound index names them.
+ *
+ * Returns CTXCOMP_OK.
+ */
+enum ctxcomp_status ctxcomp_recovery_touched(const struct ctxcomp_recovery *recovery,
+                                             const struct ctxcomp_member **members,
+                                             size_t *count);
 
 /**
  * Frees a recovery, and with it all that it has lent out.

@@ -6,9 +6,11 @@
 
 #include "ctxcomp.h"
 
+#include <exception>
 #include <iterator>
 #include <memory>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 #include <type_traits>
 #include <utility>
@@ -101,6 +103,37 @@ template <class Call> bytes rewritten(size_t guess, Call call) {
     check(status);
     out.resize(len);
     return out;
+}
+
+// Makes a call that takes a ctxcomp_write, and returns all that it wrote.
+template <class Call> bytes collected(Call call) {
+    struct sink {
+        bytes out;
+        std::exception_ptr thrown;
+    } into;
+    const ctxcomp_write write = [](void *context, const uint8_t *data, size_t len) {
+        sink &to = *static_cast<sink *>(context);
+        try {
+            to.out.insert(to.out.end(), data, data + len);
+        } catch (...) {
+            to.thrown = std::current_exception();
+        }
+        return !to.thrown;
+    };
+    const ctxcomp_status status = call(write, &into);
+    if (into.thrown) std::rethrow_exception(into.thrown);
+    check(status);
+    return std::move(into.out);
+}
+
+// The names of the members that a handle lends out.
+template <class Lend, class T> std::vector<std::string> names(Lend lend, const T *holder) {
+    const ctxcomp_member *members;
+    size_t count;
+    check(lend(holder, &members, &count));
+    std::vector<std::string> found;
+    for (size_t i = 0; i < count; i++) found.emplace_back(members[i].name);
+    return found;
 }
 
 } // namespace detail
@@ -251,6 +284,73 @@ inline bytes decompress(view frames, const options &settings = {}) {
     return content;
 }
 
+// A stream that can be read at any offset. Its bytes are not copied, and must outlive the reader or
+// archive. A function for ctxcomp_source::read_at must not throw.
+struct source : ctxcomp_source {
+    source(const ctxcomp_source &plain) : ctxcomp_source(plain) {}
+    template <class C, class = std::enable_if_t<std::is_convertible_v<const C &, view>>>
+    source(const C &frames) : ctxcomp_source{view(frames).data, view(frames).size, nullptr, nullptr} {}
+    source(bytes &&) = delete;
+    source(std::string &&) = delete;
+};
+
+// Reads ranges of the content, and decodes only what they need.
+class reader : public detail::handle<ctxcomp_reader, ctxcomp_reader_free> {
+public:
+    explicit reader(source frames, const options &settings = {})
+        : handle(ctxcomp_reader_new, settings.get(), &frames) {}
+
+    uint64_t size() {
+        uint64_t len;
+        check(ctxcomp_reader_size(get(), &len));
+        return len;
+    }
+
+    // The result is shorter only where the content ends.
+    bytes range(uint64_t offset, size_t len) {
+        bytes out(len);
+        check(ctxcomp_reader_range(get(), offset, out.data(), out.size(), &len));
+        out.resize(len);
+        return out;
+    }
+};
+
+// A compressed tar.
+class archive : public detail::handle<ctxcomp_archive, ctxcomp_archive_free> {
+public:
+    explicit archive(source frames, const options &settings = {})
+        : handle(ctxcomp_archive_new, settings.get(), &frames) {}
+
+    bool indexed() const {
+        bool has_index;
+        check(ctxcomp_archive_indexed(get(), &has_index));
+        return has_index;
+    }
+
+    // Their strings live as long as the archive.
+    std::vector<ctxcomp_member> members() const {
+        const ctxcomp_member *first;
+        size_t count;
+        check(ctxcomp_archive_members(get(), &first, &count));
+        return std::vector<ctxcomp_member>(first, first + count);
+    }
+
+    bytes member(const std::string &name) {
+        return detail::collected([&](ctxcomp_write write, void *context) {
+            return ctxcomp_archive_member(get(), name.c_str(), write, context);
+        });
+    }
+
+    // A tar of these members, and of all under these folders.
+    bytes tar(const std::vector<std::string> &names) {
+        std::vector<const char *> list;
+        for (const std::string &name : names) list.push_back(name.c_str());
+        return detail::collected([&](ctxcomp_write write, void *context) {
+            return ctxcomp_archive_tar(get(), list.data(), list.size(), write, context);
+        });
+    }
+};
+
 struct recovery {
     bytes content;
     std::vector<ctxcomp_range> lost;
@@ -273,6 +373,8 @@ struct findings {
     std::vector<ctxcomp_range> damaged, lost;
     bool repairable;
     uint64_t margin;
+    // The names of a tar's members that reach into `lost`, which recover() may therefore lose.
+    std::vector<std::string> touched;
 
     bool sound() const noexcept { return damaged.empty() && lost.empty(); }
 };
@@ -288,7 +390,8 @@ inline findings scrub(view frames, const options &settings = {}) {
         check(lend(made, &first, &count));
         return std::vector<ctxcomp_range>(first, first + count);
     };
-    findings found{ranges(ctxcomp_findings_damaged), ranges(ctxcomp_findings_lost), false, 0};
+    findings found{ranges(ctxcomp_findings_damaged), ranges(ctxcomp_findings_lost), false, 0,
+                   detail::names(ctxcomp_findings_touched, made)};
     check(ctxcomp_findings_parity(made, &found.repairable, &found.margin));
     return found;
 }

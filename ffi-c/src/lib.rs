@@ -6,17 +6,21 @@
 //! This crate is an rlib, which Rust tests can call; `library/` makes the C libraries of it.
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
+mod archive;
 mod arguments;
 mod catalogue;
 mod decoder;
 mod dictionary;
 mod encoder;
 mod handle;
+mod members;
 mod oneshot;
 mod options;
 mod parity;
+mod reader;
 mod recovery;
 mod scores;
+mod source;
 mod status;
 mod symbols;
 mod tuning;

@@ -2,6 +2,7 @@
 
 use crate::arguments::{cleared, give, items, required, room};
 use crate::handle::free;
+use crate::members::{MemberList, ctxcomp_member};
 use crate::options::ctxcomp_options;
 use crate::recovery::{ctxcomp_range, lend, ranges_of};
 use crate::status::{Failure, ctxcomp_status, guard};
@@ -12,6 +13,7 @@ use ctxcomp_bindings::parity::{add_parity, repair, scrub};
 pub struct ctxcomp_findings {
     damaged: Vec<ctxcomp_range>,
     lost: Vec<ctxcomp_range>,
+    touched: MemberList,
     repairable: bool,
     margin: u64,
 }
@@ -33,6 +35,7 @@ pub unsafe extern "C" fn ctxcomp_scrub(
         Ok(ctxcomp_findings {
             damaged: ranges_of(&found.damaged)?,
             lost: ranges_of(&found.lost)?,
+            touched: MemberList::new(&found.touched)?,
             repairable: found.repairable,
             margin: found.margin.unwrap_or(0),
         })
@@ -62,6 +65,18 @@ pub extern "C" fn ctxcomp_findings_lost(
     count: Option<&mut usize>,
 ) -> ctxcomp_status {
     lend(findings.map(|findings| &findings.lost[..]), ranges, count)
+}
+
+/// Lends out the members of a tar that reach into the lost ranges, as far as a sound index names them.
+///
+/// Returns CTXCOMP_OK.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_findings_touched(
+    findings: Option<&ctxcomp_findings>,
+    members: Option<&mut *const ctxcomp_member>,
+    count: Option<&mut usize>,
+) -> ctxcomp_status {
+    lend(findings.map(|findings| &findings.touched.list[..]), members, count)
 }
 
 /// Sets `repairable` to whether there is damage and ctxcomp_repair can mend all of it, and `margin`

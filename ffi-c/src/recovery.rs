@@ -2,6 +2,7 @@
 
 use crate::arguments::{give, items, required, vector_for};
 use crate::handle::free;
+use crate::members::{MemberList, ctxcomp_member};
 use crate::options::ctxcomp_options;
 use crate::status::{Result, ctxcomp_status, guard};
 use std::ops::Range;
@@ -11,6 +12,7 @@ use std::ptr;
 pub struct ctxcomp_recovery {
     content: Vec<u8>,
     lost: Vec<ctxcomp_range>,
+    touched: MemberList,
 }
 
 /// The bytes from `start` up to, but without, `end`.
@@ -38,7 +40,8 @@ pub unsafe extern "C" fn ctxcomp_recover(
         // SAFETY: the header's rule for buffers.
         let stream = unsafe { items(input, len) }?;
         let saved = ctxcomp::recover(stream, &ctxcomp_options::or_default(options))?;
-        Ok(ctxcomp_recovery { lost: ranges_of(&saved.lost)?, content: saved.content })
+        let (lost, touched) = (ranges_of(&saved.lost)?, MemberList::new(&saved.touched)?);
+        Ok(ctxcomp_recovery { lost, touched, content: saved.content })
     };
     guard(|| give(out, recover))
 }
@@ -66,6 +69,18 @@ pub extern "C" fn ctxcomp_recovery_lost(
     count: Option<&mut usize>,
 ) -> ctxcomp_status {
     lend(recovery.map(|recovery| &recovery.lost[..]), ranges, count)
+}
+
+/// Lends out the members of a tar that reach into the lost ranges, as far as a sound index names them.
+///
+/// Returns CTXCOMP_OK.
+#[unsafe(no_mangle)]
+pub extern "C" fn ctxcomp_recovery_touched(
+    recovery: Option<&ctxcomp_recovery>,
+    members: Option<&mut *const ctxcomp_member>,
+    count: Option<&mut usize>,
+) -> ctxcomp_status {
+    lend(recovery.map(|recovery| &recovery.touched.list[..]), members, count)
 }
 
 /// Frees a recovery, and with it all that it has lent out.

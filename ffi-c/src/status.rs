@@ -44,6 +44,8 @@ pub enum ctxcomp_status {
     CTXCOMP_ERROR_INTERNAL = -13,
     /// The stream is a patch, and no reference or another one was given.
     CTXCOMP_ERROR_REFERENCE = -14,
+    /// A function of the caller's that reads or writes has failed, or a temporary file has.
+    CTXCOMP_ERROR_IO = -15,
 }
 use ctxcomp_status::*;
 
@@ -70,7 +72,8 @@ const NAMES: &[(ctxcomp_status, &str)] = &names![
     CTXCOMP_ERROR_INTERRUPTED,
     CTXCOMP_ERROR_BUFFER_TOO_SMALL,
     CTXCOMP_ERROR_INTERNAL,
-    CTXCOMP_ERROR_REFERENCE
+    CTXCOMP_ERROR_REFERENCE,
+    CTXCOMP_ERROR_IO
 ];
 const UNKNOWN: &CStr = c"unknown status";
 const DETAIL_CAPACITY: usize = 1024;
@@ -156,6 +159,7 @@ fn status_of(kind: ErrorKind) -> ctxcomp_status {
         ErrorKind::BadOption => CTXCOMP_ERROR_BAD_OPTION,
         ErrorKind::Misuse => CTXCOMP_ERROR_MISUSE,
         ErrorKind::Interrupted => CTXCOMP_ERROR_INTERRUPTED,
+        ErrorKind::Io => CTXCOMP_ERROR_IO,
         _ => CTXCOMP_ERROR_INTERNAL,
     }
 }

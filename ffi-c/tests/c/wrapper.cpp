@@ -2,6 +2,7 @@
 #include <ctxcomp.hpp>
 
 #include "check.h"
+#include "tar.h"
 #include <string>
 
 using ctxcomp::bytes;
@@ -20,7 +21,28 @@ template <class Call> static ctxcomp_status thrown_by(Call call) {
     return CTXCOMP_OK;
 }
 
+static_assert(!std::is_constructible_v<ctxcomp::reader, bytes>);
+
+static void parts() {
+    const buffer plain = sample_tar(), stream = compressed(INDEXED, &plain);
+    const bytes tar(plain.data, plain.data + plain.len);
+    bytes frame(stream.data, stream.data + stream.len);
+    ctxcomp::reader reader(frame);
+    CHECK(reader.size() == tar.size());
+    CHECK(reader.range(600, tar.size()) == bytes(tar.begin() + 600, tar.end()));
+
+    ctxcomp::archive archive(ctxcomp_source{frame.data(), frame.size(), nullptr, nullptr});
+    CHECK(archive.indexed() && archive.members().size() == 3);
+    CHECK(archive.member("docs/a") == bytes(tar.begin() + 512, tar.begin() + 512 + FIRST_LEN));
+    CHECK(archive.tar({"docs", "noise"}) == tar);
+    FAILS(thrown_by([&] { archive.member("none"); }), BAD_OPTION);
+
+    const buffer hit = with_noise_damaged(stream);
+    CHECK(ctxcomp::scrub(ctxcomp::view(hit.data, hit.len)).touched.back() == "noise");
+}
+
 int main() {
+    parts();
     const buffer source = prose(6000);
     const bytes content(source.data, source.data + source.len);
     const bytes frame = ctxcomp::compress(content, SMALL, ctxcomp::options().threads(2));

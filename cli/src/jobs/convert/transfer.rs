@@ -1,5 +1,6 @@
 //! Moves one input through an encoder or a decoder.
 
+use crate::common::archive::{PLAIN_TAR, starts_as_tar};
 use crate::system::failure::{Failure, Remedy, Result};
 use crate::system::input::{BUFFER_LEN, Input};
 use crate::system::stop;
@@ -123,12 +124,17 @@ fn pump(
     let flush_timeout = log.and_then(|log| log.flush_timeout).filter(|_| input.metadata.is_none());
     // When the oldest byte came that has not been flushed.
     let mut arrival = None::<Instant>;
+    let mut is_tar = false;
+    let refusal = |input: &Input, cause: ctxcomp::Error, is_tar| match cause.kind() {
+        ErrorKind::NotCtxcomp if is_tar => input.failure(PLAIN_TAR),
+        _ => input.refusal(cause),
+    };
     loop {
         let (len, status) = coder.pull(&mut outgoing).map_err(|cause| match cause.kind() {
             ErrorKind::Corrupt | ErrorKind::Truncated if sizes.read > 0 => {
                 input.refusal(cause).with(Remedy::Recover)
             }
-            _ => input.refusal(cause),
+            _ => refusal(input, cause, is_tar),
         })?;
         sink(&outgoing[..len])?;
         sizes.written += len as u64;
@@ -157,10 +163,11 @@ fn pump(
                 continue;
             }
             unread = input.next(&mut incoming)?;
+            is_tar |= sizes.read == 0 && starts_as_tar(unread);
             arrival.get_or_insert_with(Instant::now);
         }
         let fed = if unread.is_empty() { coder.finish().map(|()| 0) } else { coder.push(unread) };
-        let taken = fed.map_err(|cause| input.refusal(cause))?;
+        let taken = fed.map_err(|cause| refusal(input, cause, is_tar))?;
         sizes.read += taken as u64;
         unread = &unread[taken..];
     }

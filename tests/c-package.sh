@@ -23,6 +23,7 @@ cd "$work"
 export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
 [ "ctxcomp $(pkg-config --modversion ctxcomp)" = "$("$prefix/bin/ctxcomp" -V)" ] || fail "the versions differ"
 [ -s "$prefix/share/man/man1/ctxcomp.1" ] || fail "no man page"
+"$prefix/bin/ctxcomp" -c "$text" | "$prefix/bin/ctxgrep" -q Apache || fail "ctxgrep finds nothing"
 
 step "soname and exported symbols"
 [[ $(readelf -d "$prefix/lib/libctxcomp.so") == *"soname: [libctxcomp.so.1]"* ]] || fail "wrong soname"

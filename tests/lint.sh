@@ -14,7 +14,7 @@ lint_fuzz() { cargo clippy --quiet --manifest-path tests/fuzz/Cargo.toml -- -D w
 
 lint_shell() {
     tests/need shellcheck shellcheck
-    shellcheck ffi-c/install tests/{*.sh,need,platforms,release,run,toolchain,fuzz/run,golden/make,releases/run}
+    shellcheck ffi-c/install shell/scripts/* tests/{*.sh,need,platforms,release,run,toolchain,fuzz/run,golden/make,releases/run}
 }
 
 lint_node() {

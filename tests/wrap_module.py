@@ -32,7 +32,7 @@ def main(built: Path, out: Path) -> None:
     out.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(out / f"ctxcomp-{version}-py3-none-any.whl", "w") as wheel:
         wheel.write(module, "ctxcomp/_native.abi3.so")
-        for path in (ROOT / "py/python/ctxcomp").glob("*py*"):
+        for path in (ROOT / "py/python/ctxcomp").iterdir():
             if path.is_file():
                 wheel.write(path, f"ctxcomp/{path.name}")
         for name, text in metadata(version).items():

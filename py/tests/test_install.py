@@ -33,6 +33,8 @@ def check_install(tmp_path, tmp_path_factory):
         frame = (tmp_path / "real.ctx").read_bytes()
         assert frame == ctxcomp.compress(real_file.read_bytes())
         assert run(venv / "bin/ctxcomp", "-d", input=frame) == real_file.read_bytes()
+        assert run(venv / "bin/ctxgrep", "", input=frame) == real_file.read_bytes()
+        assert (venv / "share/ctxcomp/ctxcomp.magic").exists()
 
     return check
 
@@ -43,6 +45,7 @@ def test_the_wheel(check_install):
     with zipfile.ZipFile(wheel) as archive:
         names = {name.rpartition("/")[2] for name in archive.namelist()}
     assert names >= {"py.typed", "_native.pyi", "LICENSE-MIT", "LICENSE-APACHE"}
+    assert names >= {"THIRD-PARTY-NOTICES", "ctxgrep.sh", "ctxcomp.xml"}
     check_install(wheel)
 
 

@@ -1,5 +1,6 @@
 //! Reading, recovering and repairing a compressed file. The Python classes see to locking.
 
+use crate::archive::{Name, names};
 use crate::call::{Output, detached, detached_bytes, packed};
 use crate::options::Options;
 use crate::source::{Buffered, Source};
@@ -13,6 +14,8 @@ use std::ops::Range;
 const CONTENT_STEP: usize = 256 << 10;
 
 type Lost = Vec<(u64, u64)>;
+/// The fields of `ctxcomp.Scrub`.
+type Findings<'py> = (Lost, Lost, bool, Option<u64>, Vec<Name<'py>>);
 
 #[pyclass(module = "ctxcomp._native")]
 pub struct Reader(ctxcomp::Reader<Buffered>);
@@ -64,9 +67,10 @@ pub fn recover<'py>(
     py: Python<'py>,
     data: &[u8],
     options: &Options,
-) -> PyResult<(Bound<'py, PyBytes>, Lost)> {
+) -> PyResult<(Bound<'py, PyBytes>, Lost, Vec<Name<'py>>)> {
     let recovery = detached(py, || ctxcomp::recover(data, &options.0))?;
-    Ok((packed(py, &recovery.content, |byte| [byte])?, pairs(&recovery.lost)))
+    let content = packed(py, &recovery.content, |byte| [byte])?;
+    Ok((content, pairs(&recovery.lost), names(py, &recovery.touched)?))
 }
 
 #[pyfunction]
@@ -86,13 +90,14 @@ pub fn repair(
 }
 
 #[pyfunction]
-pub fn scrub(
-    py: Python<'_>,
+pub fn scrub<'py>(
+    py: Python<'py>,
     source: Py<PyAny>,
     options: &Options,
-) -> PyResult<(Lost, Lost, bool, Option<u64>)> {
+) -> PyResult<Findings<'py>> {
     let found = detached(py, || ctxcomp::scrub(Source(source), &options.0).map_err(cause))?;
-    Ok((pairs(&found.damaged), pairs(&found.lost), found.repairable, found.margin))
+    let touched = names(py, &found.touched)?;
+    Ok((pairs(&found.damaged), pairs(&found.lost), found.repairable, found.margin, touched))
 }
 
 /// The stream as its parity says that it was.

@@ -4,6 +4,7 @@
 //! released; the package copies every other buffer, a piece at a time where it can.
 
 mod analysis;
+mod archive;
 mod call;
 mod catalogue;
 mod dictionary;
@@ -34,6 +35,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         analysis::{classify, score, score_bytes, tune},
+        archive::Archive,
         catalogue::{level_model, memory_needed, models},
         dictionary::Dictionary,
         file::{Reader, RecoveringReader, add_parity, is_whole, mend, recover, repair, scrub},

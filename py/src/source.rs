@@ -1,9 +1,9 @@
-//! Python code as a source of bytes. What it raises is raised by the call that needed them.
+//! Python code as a source or a sink of bytes. What it raises is raised by the call that needed it.
 
-use crate::call::call_back;
+use crate::call::{call_back, packed};
 use ctxcomp::{Error, ErrorKind, ReadAt};
 use pyo3::prelude::*;
-use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 /// A function `read(offset, size)`. It needs the GIL, so only the calling thread may use it.
@@ -37,6 +37,20 @@ impl Seek for Source {
             SeekFrom::End(offset) => (offset.into(), 2),
         };
         Ok(ask(|py| self.0.bind(py).call_method1("seek", (offset, whence))?.extract())?)
+    }
+}
+
+/// A function that writes all the bytes that it is given.
+pub struct Sink(pub Py<PyAny>);
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        ask(|py| self.0.bind(py).call1((packed(py, bytes, |byte| [byte])?,)).map(drop))?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

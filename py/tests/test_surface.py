@@ -9,6 +9,7 @@ from pathlib import Path
 
 import ctxcomp
 import ctxcomp.fsspec
+import ctxcomp.hdf5
 import ctxcomp.numcodecs
 import ctxcomp.zarr
 
@@ -36,7 +37,7 @@ def describe(name, thing):
 def test_nothing_released_is_removed():
     current = {
         line
-        for module in (ctxcomp, ctxcomp.fsspec, ctxcomp.numcodecs, ctxcomp.zarr)
+        for module in (ctxcomp, ctxcomp.fsspec, ctxcomp.hdf5, ctxcomp.numcodecs, ctxcomp.zarr)
         for name in module.__all__
         for line in describe(f"{module.__name__}.{name}", getattr(module, name))
     }

@@ -25,6 +25,7 @@ A size is a number of bytes, or a string such as ``"500M"``.
 
 from . import _native
 from ._analysis import TunedContext, Tuning, classify, score, score_bytes, tune
+from ._archive import Archive, Member
 from ._catalogue import ModelInfo, ModelKey, memory_needed, models
 from ._dictionary import Dictionary
 from ._errors import (
@@ -47,6 +48,7 @@ from ._open import open
 from ._parity import Scrub, add_parity, repair, scrub
 from ._recovery import Recovery, recover
 from ._reference import Reference
+from ._register import register
 from ._stream import FLUSH_BLOCK, FLUSH_FRAME, Compressor, Decompressor, compress, decompress
 from ._symbols import compress_symbols, decompress_symbols
 
@@ -55,6 +57,7 @@ __version__: str = _native.VERSION
 __all__ = [
     "FLUSH_BLOCK",
     "FLUSH_FRAME",
+    "Archive",
     "Compressor",
     "CorruptError",
     "CtxcompFile",
@@ -63,6 +66,7 @@ __all__ = [
     "DictionaryError",
     "Error",
     "FileError",
+    "Member",
     "MemoryLimitError",
     "MisuseError",
     "ModelInfo",
@@ -89,6 +93,7 @@ __all__ = [
     "models",
     "open",
     "recover",
+    "register",
     "repair",
     "score",
     "score_bytes",

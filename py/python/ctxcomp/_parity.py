@@ -8,6 +8,7 @@ import os
 from typing import NamedTuple
 
 from . import _native
+from ._archive import decode_name
 from ._buffers import Buffer, snapshot
 from ._dictionary import Dictionary, options
 from ._disk import open_path
@@ -21,13 +22,15 @@ class Scrub(NamedTuple):
     `damaged` lists as ``(start, end)`` the stretches of the stream in which the damage lies, and
     `lost` those of the content that `recover` may lose. `repairable` says that there is damage and
     that `repair` can mend all of it. `margin` is the bytes of parity that are left for further
-    damage, or `None` if there is no parity.
+    damage, or `None` if there is no parity. `touched` names the members of a tar that reach into
+    `lost`, as far as a sound index knows them.
     """
 
     damaged: list[tuple[int, int]]
     lost: list[tuple[int, int]]
     repairable: bool
     margin: int | None
+    touched: list[str]
 
     @property
     def sound(self) -> bool:
@@ -53,7 +56,8 @@ def scrub(
     else:
         file = io.BytesIO(snapshot(data))
     with file:
-        return Scrub(*_native.scrub(Source(file), settings))
+        damaged, lost, repairable, margin, touched = _native.scrub(Source(file), settings)
+    return Scrub(damaged, lost, repairable, margin, list(map(decode_name, touched)))
 
 
 def repair(

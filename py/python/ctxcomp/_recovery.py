@@ -5,11 +5,12 @@ from __future__ import annotations
 import io
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
 from . import _native
+from ._archive import decode_name
 from ._buffers import Buffer, snapshot
 from ._dictionary import Dictionary, options
 from ._errors import NotCtxcompError, TruncatedError
@@ -17,16 +18,23 @@ from ._reference import AnyReference
 from ._source import Source, can_seek, send
 
 
-class Recovery(NamedTuple):
+class _Saved(NamedTuple):
+    content: bytes
+    lost: list[tuple[int, int]]
+
+
+class Recovery(_Saved):
     """What `recover` has saved.
 
     `content` has all that passed its checksum, each byte at its offset, and zeros for the rest.
     `lost` lists those stretches as ``(start, end)``. An empty one marks a place where an unknown
     amount is missing, such as the end of a truncated stream.
+
+    It unpacks as those two. The attribute `touched` names the members of a tar that reach into
+    `lost`, as far as a sound index knows them.
     """
 
-    content: bytes
-    lost: list[tuple[int, int]]
+    touched: Sequence[str] = ()
 
 
 def recover(
@@ -41,7 +49,10 @@ def recover(
     settings = options(
         None, 1, dictionary, reference, memory_limit=memory_limit, max_output=max_output
     )
-    return Recovery(*_native.recover(snapshot(data), settings))
+    content, lost, touched = _native.recover(snapshot(data), settings)
+    recovery = Recovery(content, lost)
+    recovery.touched = list(map(decode_name, touched))
+    return recovery
 
 
 def prepare_to_append(file: Any, settings: _native.Options, *, owned: bool, repair: bool) -> None:

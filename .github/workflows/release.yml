@@ -30,10 +30,10 @@ jobs:
     env:
       TARGET: ${{ matrix.target }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with: { python-version: "3.12" }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
       - run: rustup target add "$TARGET"
       - if: runner.os == 'Linux'
@@ -57,18 +57,18 @@ jobs:
         run: |
           docker run --volume "$PWD:/package" node:alpine \
             node -e "const c = require('/package'); c.decompressSync(c.compressSync('text'))"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: { name: "wheels-${{ matrix.target }}", path: dist }
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: { name: "bindings-${{ matrix.target }}", path: "node/*.node" }
 
   sdist:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: PyO3/maturin-action@v1
         with: { command: sdist, args: --out dist }
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: { name: wheels-sdist, path: dist }
 
   npm:
@@ -79,10 +79,10 @@ jobs:
       contents: read
       id-token: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { pattern: "bindings-*", path: artifacts }
       - name: Build the WebAssembly module, and a package for each platform
         run: |
@@ -121,7 +121,7 @@ jobs:
     permissions:
       id-token: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { pattern: "wheels-*", path: dist, merge-multiple: true }
       - uses: pypa/gh-action-pypi-publish@release/v1
 

@@ -10,7 +10,7 @@ jobs:
         script: [tests/run, tests/release]
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with: { fetch-depth: 0 }
       - run: ${{ matrix.script }}
         env:
@@ -26,10 +26,10 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with: { python-version: "3.12" }
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
       - name: Rust and the command
         run: cargo test --locked --workspace --exclude ctxcomp-py --exclude ctxcomp-node --exclude ctxcomp-wasm

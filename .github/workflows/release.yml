@@ -94,7 +94,7 @@ jobs:
           npx napi create-npm-dirs
           npx napi artifacts
           rm -f ./*.node
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: { name: page, path: wasm/dist/ctxcomp.html }
       - name: Make sure that every package can be published
         env:
@@ -134,7 +134,7 @@ jobs:
       GH_TOKEN: ${{ github.token }}
       GH_REPO: ${{ github.repository }}
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { name: page }
       - name: Attach ctxcomp.html to the release
         run: |

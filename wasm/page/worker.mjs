@@ -103,15 +103,22 @@ const JOBS = {
   },
 };
 
+/**
+ * Whether it is one of the ways in which browsers fail to read a file. None of them says so plainly.
+ * @param {Error} error
+ */
+const isOfFile = (error) =>
+  error instanceof DOMException ||
+  error.name.startsWith('NS_ERROR') ||
+  (error instanceof TypeError && !('code' in error));
+
 addEventListener('message', ({ data: [job, input] }) => {
   reportProgress();
   JOBS[/** @type {keyof Jobs} */ (job)](input).then(
     (result) => report({ result }),
     (error) => {
-      // A browser's own words for a file that it cannot read are such as "network error".
-      const isOfFile =
-        error instanceof DOMException || (error instanceof TypeError && !('code' in error));
-      report({ failure: { message: error.message, code: isOfFile ? 'UNREADABLE' : error.code } });
+      const code = isOfFile(error) ? 'UNREADABLE' : error.code;
+      report({ failure: { message: error.message, code } });
     },
   );
 });

@@ -137,7 +137,10 @@ test('the tarball', async (context) => {
     await context.test(`runs from the bundle of ${name}`, async (context) => {
       const folder = path.join(root, name);
       await build(installed, root, folder);
-      fs.writeFileSync(path.join(folder, 'index.html'), '<body><script src="main.js"></script>');
+      fs.writeFileSync(
+        path.join(folder, 'index.html'),
+        '<meta charset="utf-8"><body><script src="main.js"></script>',
+      );
       const site = await serve(folder);
       context.after(site.close);
       await check(site.address, { hasWorker: name === 'webpack' });

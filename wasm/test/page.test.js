@@ -68,7 +68,11 @@ async function visit(context, browser) {
   async function photograph(name) {
     const file = `${browser.browserType().name()}-${name}.png`;
     if (!process.env.SCREENSHOTS) return;
-    await page.screenshot({ path: path.join(process.env.SCREENSHOTS, file), fullPage: true });
+    await page.screenshot({
+      path: path.join(process.env.SCREENSHOTS, file),
+      fullPage: true,
+      caret: 'initial',
+    });
   }
   return { page, cards, folder, write, pick, press, settled, save, photograph };
 }

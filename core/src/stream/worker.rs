@@ -106,13 +106,14 @@ impl Workers {
         let Some(worker) = self.running.back_mut().filter(|worker| worker.open) else {
             return Ok(Some(block));
         };
-        let held = block.held_bytes();
+        let Shared { jobs, results, .. } = &*worker.shared;
+        // A block counts only once nothing can fail, or `take` would wait for one that was never sent.
+        jobs.reserve(self.in_flight + 1)?;
+        results.reserve(self.in_flight + 1)?;
         worker.held.try_reserve(1)?;
+        let held = block.held_bytes();
         worker.held.push_back(held);
         (self.in_flight, self.held) = (self.in_flight + 1, self.held + held);
-        let Shared { jobs, results, .. } = &*worker.shared;
-        jobs.reserve(self.in_flight)?;
-        results.reserve(self.in_flight)?;
         // A worker that has stopped has sent its error, which `take` reaches before this block.
         jobs.push(block);
         if ends_segment {

@@ -1,7 +1,7 @@
-"""Adds the files in packed-inputs that are missing. It changes none that exists.
+"""Adds the files in packed-inputs and inputs-3 that are missing. It changes none that exists.
 
 Real tools pack them, and a later version of a tool may write other bytes, so the files are kept.
-It needs gzip, zip, 7zz, jar, pnmtopng, libdeflate-gzip and zopfli.
+It needs gzip, zip, 7zz, jar, pnmtopng, cjpeg, libdeflate-gzip and zopfli.
 """
 
 import base64
@@ -12,8 +12,6 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 from subprocess import PIPE, run
-
-FOLDER = Path(__file__).with_name("packed-inputs")
 
 
 def prose(size: int, seed: int = 0) -> bytes:
@@ -81,8 +79,26 @@ INPUTS: dict[str, Callable[[], bytes]] = {
     "hex.txt": lambda: b"%s\n%s\n" % (TEXT[:900].hex().encode(), base64.b16encode(TEXT[900:1800])),
 }
 
+
+def with_small_window() -> bytes:
+    packer = zlib.compressobj(wbits=10)
+    first = packer.compress(TEXT[:3000]) + packer.flush(zlib.Z_FULL_FLUSH)
+    return first + packer.compress(TEXT[3000:]) + packer.flush()
+
+
+# What only format 3 takes apart.
+INPUTS_3: dict[str, Callable[[], bytes]] = {
+    "baseline.jpg": lambda: tool("cjpeg -quality 95 -restart 1 a", picture(b"P6", 3)),
+    "progressive.jpg": lambda: tool("cjpeg -quality 95 -progressive a", picture(b"P6", 3)),
+    "small-window.bin": with_small_window,
+    "ascii85.txt": lambda: b"stream\n%s~>\n" % base64.a85encode(zlib.compress(TEXT), wrapcol=72),
+    "base64.xml": lambda: base64.encodebytes(zlib.compress(TEXT)).replace(b"\n", b"&#10;"),
+}
+
 if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
-    for name, make in INPUTS.items():
-        if not (FOLDER / name).exists():
-            (FOLDER / name).write_bytes(make())
+    for place, inputs in ("packed-inputs", INPUTS), ("inputs-3", INPUTS_3):
+        folder = Path(__file__).with_name(place)
+        folder.mkdir(exist_ok=True)
+        for name, make in inputs.items():
+            if not (folder / name).exists():
+                (folder / name).write_bytes(make())

@@ -59,6 +59,11 @@ const byName = (file, name) => rewrite(file, { model: modelOf(name)[0] });
 const CHECKS = {
   kinds: byName,
   models: byName,
+  // Their names end in their specs.
+  'format-3'(file, name) {
+    const spec = /@(.*)\.ctx$/.exec(name)[1];
+    rewrite(file, { model: spec.replace('_', ':').replaceAll('_', ',') });
+  },
   // A later encoder may find other streams in their content.
   packed: decode,
 
@@ -113,7 +118,7 @@ const CHECKS = {
 };
 
 for (const folder of fs.readdirSync(GOLDEN)) {
-  if (['make', 'pack.py', 'pinned'].includes(folder)) continue;
+  if (['make', 'pack.py', 'pinned', 'inputs-3'].includes(folder)) continue;
   const names = fs.readdirSync(path.join(GOLDEN, folder));
   test(`${names.length} files in ${folder}`, () => {
     for (const name of names) {

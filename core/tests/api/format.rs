@@ -57,7 +57,7 @@ pub struct Block<'a> {
     pub content_len: usize,
     pub text_len: usize,
     pub recipe_len: usize,
-    /// As format 2 numbers them.
+    /// As format 2 numbers them, and 32 for a delta.
     pub flags: u8,
     pub starts_segment: bool,
     pub stored: bool,
@@ -155,7 +155,7 @@ impl<'a> Input<'a> {
             assert_eq!(anchor, (frame.blocks[0].checksum, link, position));
         }
         let more = if has(6) { self.varint() } else { 0 };
-        assert!(!has(7) && more < 32 && (!has(6) || [crc8(self.since(start))] == self.take(1)));
+        assert!(!has(7) && more < 64 && (!has(6) || [crc8(self.since(start))] == self.take(1)));
         let content_len = self.varint();
         let mut section = |is_there: bool| is_there.then(|| (self.varint(), self.little_endian(4)));
         let (index, copies) = (section(more & 16 != 0), section(has(2)));
@@ -165,6 +165,9 @@ impl<'a> Input<'a> {
         let primer_len = length(more & 8 != 0).unwrap_or(0);
         let recipe_len = length(has(3)).unwrap_or(0);
         let text_len = length(has(3)).unwrap_or(literals_len);
+        let delta_len = length(more & 32 != 0).unwrap_or(0);
+        let text_len = length(delta_len > 0).unwrap_or(text_len);
+        let primer_len = primer_len + length(delta_len > 0).unwrap_or(0);
         let (table_len, _modelled) = (length(has(4)).unwrap_or(0), length(has(4)));
         let code_len = length(has(1));
         let hash = u64::from_le_bytes(self.take(8).try_into().unwrap());
@@ -172,7 +175,8 @@ impl<'a> Input<'a> {
         assert_eq!([crc8(self.since(start))], self.take(1));
         let header = self.since(start);
         let own = [index, copies].map(|it| (it.map_or(0, |it| it.0), it.map(|it| it.1)));
-        let others = [recipe_len, table_len, code_len.unwrap_or(text_len)].map(|len| (len, None));
+        let others =
+            [recipe_len, delta_len, table_len, code_len.unwrap_or(text_len)].map(|len| (len, None));
         let mut payload = &[][..];
         for (len, own_check) in own.into_iter().chain(others) {
             payload = self.take(len);
@@ -182,7 +186,7 @@ impl<'a> Input<'a> {
             assert!(own_check.is_none_or(|own| own == xxh3(seed, &section) as u32));
         }
         assert_eq!(check as u32, checksum);
-        let flags = [has(2), more & 8 != 0, has(3), false, more & 4 != 0];
+        let flags = [has(2), more & 8 != 0, has(3), false, more & 4 != 0, delta_len > 0];
         Block {
             content_len,
             text_len,
@@ -196,7 +200,7 @@ impl<'a> Input<'a> {
             checksum,
             hash,
             ends_segment: more & 2 != 0,
-            share: primer_len + text_len.max(literals_len),
+            share: primer_len + text_len.max(if has(3) { literals_len } else { 0 }),
         }
     }
 
@@ -322,7 +326,7 @@ pub fn verify(frames: &[Frame], content: &[u8]) {
         if frame.version == 3 {
             frame.blocks.iter().fold(0, |position, block| {
                 let bytes = content.take(block.content_len);
-                let is_verbatim = block.stored && block.flags & 5 == 0;
+                let is_verbatim = block.stored && block.flags & (1 | 4 | 32) == 0;
                 assert!(!is_verbatim || unmasked(block.payload, block.hash) == bytes);
                 assert_eq!(xxh3(position, bytes), block.hash);
                 position + bytes.len() as u64

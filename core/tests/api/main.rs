@@ -23,6 +23,7 @@ mod surface;
 mod symbols;
 mod trust;
 mod turbo;
+mod typed;
 mod versions;
 // The vector paths' own tests, so that another target runs them without compiling the core twice.
 #[cfg(not(target_arch = "x86_64"))]

@@ -176,3 +176,33 @@ released! {
     parity::Repaired::margin => fn(&parity::Repaired<File>) -> Option<u64>;
     parity::Repaired::into_inner => fn(parity::Repaired<File>) -> File;
 }
+
+// Members, layouts and checks, since version 1.2
+released! {
+    Options::verify => fn(Options, bool) -> Options;
+    Spec::has_index => fn(&Spec) -> bool;
+    Spec::with_index => fn(&Spec, bool) -> Result<Spec>;
+    Decoder::segment_count => fn(&Decoder) -> u64;
+    Decoder::layouts => fn(&Decoder) -> &[LayoutUse];
+    |it| (it.layout, it.coder, it.len, it.code_len) => fn(LayoutUse) -> (String, &'static str, u64, u64);
+    Reader::will_read_until => fn(&mut Reader<File>, u64);
+
+    scrub => fn(File, &Options) -> io::Result<Scrub>;
+    Scrub::is_sound => fn(&Scrub) -> bool;
+    |scrub| [scrub.damaged, scrub.lost] => fn(Scrub) -> [Vec<Range<u64>>; 2];
+    |scrub| scrub.touched => fn(Scrub) -> Vec<Member>;
+    |recovery| recovery.touched => fn(Recovery) -> Vec<Member>;
+    RecoveringReader::touched => fn(&RecoveringReader<File>) -> Vec<Member>;
+    rescue_tar => fn(File, &[Range<u64>], &[Member], &mut dyn io::Write) -> io::Result<Option<Rescue>>;
+    |rescue| (rescue.kept, rescue.dropped) => fn(Rescue) -> (u64, Vec<Member>);
+
+    Archive::new => fn(File, &Options) -> io::Result<Archive<File>>;
+    Archive::is_indexed => fn(&Archive<File>) -> bool;
+    Archive::members => fn(&Archive<File>) -> &[Member];
+    Archive::write_tar => fn(&mut Archive<File>, &[Bytes], &mut dyn io::Write) -> io::Result<()>;
+    Archive::write_member => fn(&mut Archive<File>, &[u8], &mut dyn io::Write) -> io::Result<()>;
+    |it| ([it.name, it.target], it.kind, it.time) => fn(Member) -> ([Bytes; 2], MemberKind, i64);
+    |member| [member.size, member.offset, member.len] => fn(Member) -> [u64; 3];
+    Member::range => fn(&Member) -> Range<u64>;
+    MemberKind::name => fn(MemberKind) -> &'static str;
+}

@@ -4,6 +4,7 @@
 
 mod release_1;
 mod release_2;
+mod release_3;
 
 use crate::inputs::record;
 use crate::{format, frame, options};

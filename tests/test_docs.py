@@ -55,7 +55,7 @@ def shell(script, folder):
     "page",
     [
         "README.md",
-        *(f"docs/{name}.md" for name in ("dictionaries", "repair", "scoring")),
+        *(f"docs/{name}.md" for name in ("archives", "dictionaries", "repair", "scoring")),
         *(f"docs/{name}.md" for name in ("turbo", "unpacking", "upgrading")),
     ],
 )

@@ -51,7 +51,7 @@ impl Folder {
 fn pipes_carry_every_byte_as_it_is() {
     let folder = Folder::new();
     let content = [b"\r\n\n\r\x1a\0", TEXT.as_bytes(), &noise(300_000), b"\n\x1a"].concat();
-    let options = Options::new().model("fast:window=1G".parse().unwrap());
+    let options = Options::new().model("fast:window=1G,index=on".parse().unwrap());
     let frame = ctxcomp::compress(&content, &options).unwrap();
     // For a progress bar the command looks ahead in a file, which it must not try in a pipe.
     for flag in ["--no-progress", "--progress"] {

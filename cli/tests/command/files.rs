@@ -9,7 +9,7 @@ fn a_file_round_trips_and_the_source_is_kept() {
     folder.ok("ctxcomp text");
     assert_eq!(folder.names(), "text text.ctx");
     let frame = folder.read("text.ctx");
-    let options = Options::new().model("balanced:window=1G".parse().unwrap());
+    let options = Options::new().model("balanced:window=1G,index=on".parse().unwrap());
     assert_eq!(frame, ctxcomp::compress(TEXT.as_bytes(), &options).unwrap());
     assert!(frame.len() < TEXT.len() / 3);
     folder.ok("ctxcomp -t text.ctx; rm text; ctxcomp -d text.ctx");

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 
 /// Scores content as an [`Encoder`](crate::Encoder) with the same options would code it: in the
 /// same blocks and segments, and after the same dictionary. The model scores every byte as it is,
-/// without copies or unpacking.
+/// without copies, unpacking or the coders of extents.
 ///
 /// Each call hands the blocks that it completes to `report`, with the bits of each of their bytes.
 /// After an error every call returns that error.

@@ -8,12 +8,15 @@ fn sum(costs: &[f32]) -> f64 {
 
 /// Checks that a frame of `blocks` blocks holds the score and its framing, and nothing else.
 fn assert_score_is_size(text: &[u8], options: &Options, blocks: f64) {
+    // Format 3 has a hash in each block, and an anchor where a segment starts.
+    let (hash, anchor) = if options.spec().least_format() == 3 { (9.0, 12.0) } else { (0.0, 0.0) };
     const HEADER: f64 = 24.0;
     let segments = (text.len() as f64 / options.spec().segment_size() as f64).ceil();
     const PER_BLOCK: core::ops::Range<f64> = 7.0..11.0;
     let (bits, costs) = (score(text, options).unwrap(), score_bytes(text, options).unwrap());
     let framing = compress(text, options).unwrap().len() as f64 - bits / 8.0;
-    let expected = blocks * PER_BLOCK.start..blocks * PER_BLOCK.end + segments * HEADER;
+    let expected = blocks * (PER_BLOCK.start + hash)
+        ..blocks * (PER_BLOCK.end + hash) + segments * (HEADER + anchor);
     assert!(expected.contains(&framing), "{}: {framing}", options.spec());
     assert_eq!(costs.len(), text.len());
     assert!(costs.iter().all(|&cost| cost >= 0.0) && (sum(&costs) - bits).abs() < 0.01);

@@ -124,7 +124,9 @@ impl Spec {
 
     /// What unpacking adds to the buffers, for blocks of this length.
     pub(crate) fn unpacking_memory(&self, block: usize) -> u64 {
-        if self.unpacks() { unpacking_memory(block) } else { 0 }
+        // Format 3 holds longer gzip and zip headers until it can judge them.
+        let headers = if self.format_to_write(false) >= 3 { 80 << 10 } else { 0 };
+        if self.unpacks() { unpacking_memory(block) + headers } else { 0 }
     }
 
     /// Whether packed streams are replaced by their content.

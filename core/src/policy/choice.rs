@@ -2,6 +2,7 @@
 
 use super::rules::{NEEDS_LONG_SAMPLE, RULES};
 use crate::coder::RangeEncoder;
+use crate::dictionary::Dictionary;
 use crate::error::Result;
 use crate::extent_coder::{CoderInfo, Task};
 use crate::frame::extents::MIN_EXTENT;
@@ -46,7 +47,7 @@ impl Chooser {
     /// so much memory.
     pub fn choose(
         &mut self,
-        (spec, level): (&Spec, Level),
+        (spec, level, dictionary): (&Spec, Level, Option<&Dictionary>),
         finding: &Finding,
         bytes: &mut [u8],
         mut make_room: impl FnMut(u64) -> bool,
@@ -61,9 +62,10 @@ impl Chooser {
         });
         let Some(first) = candidates.clone().next() else { return Ok(None) };
         // An array may hold anything, and a detector may be wrong. Bases are unmistakable, and a
-        // sample of them has none of their repeats.
+        // sample of them has none of their repeats, but a dictionary may have them.
+        let is_sure = found == Layout::Bases && dictionary.is_none();
         let is_doubtful =
-            !finding.is_stated && found != Layout::Bases || matches!(found, Layout::Numbers { .. });
+            !(finding.is_stated || is_sure) || matches!(found, Layout::Numbers { .. });
         if !is_doubtful && candidates.clone().count() == 1 {
             return Ok(Some(first));
         }
@@ -109,10 +111,11 @@ impl Chooser {
         }
         // `turbo` would sort these bytes, which takes about a quarter more than its model does.
         let quarters = if level == Level::Turbo { 5 } else { 4 };
+        let learned = dictionary.map_or(0, |dictionary| dictionary.content().len());
         if is_doubtful
             && let Some((least, _)) = best
-            && make_room(spec.model_memory_for(sample_len as u64, u64::MAX))
-            && modelled_len(spec, &mut bytes[sample], interrupt)? * quarters / 4 < least
+            && make_room(spec.model_memory_for((learned + sample_len) as u64, u64::MAX))
+            && modelled_len(spec, dictionary, &mut bytes[sample], interrupt)? * quarters / 4 < least
         {
             best = Some((0, None));
         }
@@ -151,8 +154,17 @@ fn coded_len(
     Ok(if is_coded { code.len() } else { sample.len() })
 }
 
-fn modelled_len(spec: &Spec, sample: &mut [u8], interrupt: &Interrupt) -> Result<usize> {
-    let (mut model, mut code) = (with_small_pages(|| spec.build(sample.len() as u64))?, Vec::new());
+fn modelled_len(
+    spec: &Spec,
+    dictionary: Option<&Dictionary>,
+    sample: &mut [u8],
+    interrupt: &Interrupt,
+) -> Result<usize> {
+    let (horizon, mut code) = (sample.len() as u64, Vec::new());
+    let mut model = with_small_pages(|| match dictionary {
+        Some(dictionary) => dictionary.primed(spec, horizon, interrupt),
+        None => spec.build(horizon),
+    })?;
     model.reserve(sample.len())?;
     resize(&mut code, sample.len())?;
     let mut coder = RangeEncoder::new(&mut code, interrupt);

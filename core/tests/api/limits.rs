@@ -99,7 +99,7 @@ fn a_short_code_is_not_decoded_far_past_its_end() {
 #[test]
 fn the_output_limit_is_held_against_a_blocks_header() {
     let zeros = vec![0; 3 << 20];
-    let bomb = frame("fast", &zeros);
+    let bomb = frame("fast:block=512K", &zeros);
     assert_eq!(refusal(&bomb, &Options::new().max_output(1000)).kind(), ErrorKind::OutputLimit);
     let limited = |limit| {
         drain(

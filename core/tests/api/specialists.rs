@@ -39,11 +39,15 @@ fn arrays_sequences_and_text_may_follow_each_other() {
 
 #[test]
 fn scores_agree_with_sizes() {
-    for content in [stamps(8000), bases(20_000)] {
-        let costs = score_bytes(&content, &options("balanced")).unwrap();
+    // A score is the cost under the frame's own model, which has had these inside it only in format 2.
+    let both = |content: Vec<u8>| {
+        ["balanced-2", "balanced:layout=bytes"].map(|spec| (spec, content.clone()))
+    };
+    for (spec, content) in [stamps(8000), bases(20_000)].into_iter().flat_map(both) {
+        let costs = score_bytes(&content, &options(spec)).unwrap();
         let bytes = costs.iter().map(|&bits| f64::from(bits)).sum::<f64>() / 8.0;
         assert_eq!(costs.len(), content.len());
-        assert!((0.0..48.0).contains(&(size("balanced", &content) as f64 - bytes)), "{bytes}");
+        assert!((0.0..48.0).contains(&(size(spec, &content) as f64 - bytes)), "{bytes}");
     }
 }
 

@@ -153,7 +153,7 @@ fn an_interrupt_stops_both_directions() {
 #[test]
 fn framing_is_small() {
     assert!(frame("balanced", &noise(1 << 20, 256)).len() <= (1 << 20) + 64);
-    let one_block = frame("fast", &text(1 << 20));
+    let one_block = frame("fast:unpack=on", &text(1 << 20));
     let code = crate::format::parse(&one_block)[0].blocks[0].payload.len();
     assert!(one_block.len() - code <= 29);
 }

@@ -260,7 +260,7 @@ fn an_append_never_cuts_off_a_sound_frame() {
 #[test]
 fn what_a_later_release_may_write_is_unsupported() {
     let head = frame("balanced", b"")[..9].to_vec();
-    let fields = [0x41, 0x20];
+    let fields = [0x41, 0x40];
     let flagged = [&head[..], &fields, &[format::crc8(&fields)], &[0; 40]].concat();
     let (content, hash) = (noise(99, 256), 0u64);
     let with_table = |table: &[u8]| {

@@ -22,7 +22,8 @@ fn no_kind_of_data_is_much_larger_than_with_ppmc() {
         let (turbo, ppmc) = (size("turbo", &content), frame("ppmc", &content).len());
         assert!(turbo < ppmc + ppmc / 8, "{name}: {turbo} against {ppmc}");
     }
-    assert_eq!(size("turbo", &noise(SORTED, 256)), frame("fast", &noise(SORTED, 256)).len());
+    // Noise is stored, after a table of extents that says so.
+    assert!(size("turbo", &noise(SORTED, 256)) <= frame("fast", &noise(SORTED, 256)).len() + 8);
 }
 
 #[test]

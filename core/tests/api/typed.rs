@@ -27,7 +27,7 @@ pub fn files() -> Vec<(&'static str, Vec<u8>)> {
         ("weights", safetensors(64, 0, &checkpoints(4096, 2)[0])),
         ("numbers", npy("<f8", "(2000,)", &few)),
         ("numbers", npy("<u4", "(3000,)", &smooth.collect::<Vec<_>>())),
-        ("bases", long_inputs::by_name("sequences").unwrap()[..12_000].into()),
+        ("bases", long_inputs::by_name("sequences").unwrap()[..40_000].into()),
     ]
 }
 

@@ -13,7 +13,15 @@ use std::sync::LazyLock;
 static PAIRS: LazyLock<[[Vec<u8>; 2]; 7]> = LazyLock::new(|| {
     let same = |bytes: Vec<u8>| [bytes.clone(), bytes];
     let (halves, singles) = (checkpoints(3000, 2), checkpoints(1500, 4));
-    [indexes(400), builds(60), exports(200), halves, singles, same(text(6000)), same(image(6000, 3))]
+    [
+        indexes(400),
+        builds(60),
+        exports(200),
+        halves,
+        singles,
+        same(text(6000)),
+        same(image(6000, 3)),
+    ]
 });
 
 const PACKINGS: [fn(&[u8]) -> Vec<u8>; 5] = [

@@ -2,7 +2,9 @@
 //!
 //! Working out a layout takes longer than the quickest coders do, so only some of the content is looked at.
 
-use super::{GLANCE_STEP, Kind, LAYOUT_LEN, Sampling, binary_len, next_run};
+use super::{
+    Class, GLANCE_STEP, Kind, LAYOUT_LEN, PIECE, Sampling, binary_len, classify, next_run,
+};
 use ctxcomp_base::layout::{Element, Extent, Layout, Number, Picture};
 
 /// Shorter stretches are left to the frame's own model.
@@ -75,16 +77,31 @@ pub fn sequel_len(bytes: &[u8], layout: Layout, offset: u64) -> usize {
 fn extent_len(bytes: &[u8], sampling: Sampling, mut seen: usize) -> usize {
     let (kind, mut done) = (Kind::Samples(sampling), 0);
     loop {
+        let known = done;
         done += binary_len(&bytes[done..bytes.len().min(done + MOST_UNSEEN.min(4 * seen))]);
         let rest = &bytes[done..];
         if rest.is_empty() || done > 0 && rest.len() < GLANCE_STEP {
-            return bytes.len();
+            return known + end_of(&bytes[known..], kind);
         }
         match next_run(rest, 0, Some(kind), NOISE_LIMIT) {
             (found, len) if found == kind => (done, seen) = (done + len, len),
-            _ => return done,
+            _ => return known + end_of(&bytes[known..done], kind),
         }
     }
+}
+
+/// Where samples end that `unseen` was taken to carry on. Other content costs a coder of samples dearly.
+fn end_of(unseen: &[u8], kind: Kind) -> usize {
+    let mut end = unseen.len();
+    while end >= GLANCE_STEP {
+        let start = end.saturating_sub(LAYOUT_LEN / 4) / PIECE * PIECE;
+        let is_blank = classify(&unseen[start..end], 0, NOISE_LIMIT) == Class::Blank;
+        if is_blank || next_run(&unseen[start..end], 0, Some(kind), NOISE_LIMIT).0 == kind {
+            break;
+        }
+        end = start;
+    }
+    end
 }
 
 fn layout(Sampling { width, big_endian, channels, stride, .. }: Sampling) -> Layout {

@@ -100,9 +100,9 @@ impl TextCoder {
                 }
                 memory <= spare
             };
-            let spec = &context.settings.spec;
+            let model = (&context.settings.spec, level, context.settings.dictionary.as_ref());
             if let Some(Choice { coder, layout }) =
-                self.chooser.choose((spec, level), finding, bytes, make_room, context.interrupt)?
+                self.chooser.choose(model, finding, bytes, make_room, context.interrupt)?
             {
                 let (phase, start) = (offset % layout.period(), block.code.len());
                 let task = context.task(layout, phase, false);

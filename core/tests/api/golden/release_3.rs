@@ -11,7 +11,7 @@ use crate::typed::{LEVELS, files, layouts};
 use crate::{format, frame};
 use ctxcomp::{Options, decompress};
 use ctxcomp_testing::headers::ppm;
-use ctxcomp_testing::versions::{builds, checkpoints};
+use ctxcomp_testing::versions::checkpoints;
 use std::collections::BTreeSet;
 use std::fs;
 
@@ -33,8 +33,8 @@ fn every_coder() {
         let content: Vec<u8> = typed.iter().flat_map(|file| file.1.clone()).collect();
         coders.extend(layouts(&check("typed", level, &content)).iter().map(|it| it.coder));
     }
-    for level in ["turbo", "fast"] {
-        coders.extend(layouts(&check("prose", level, &text(300_000))).iter().map(|it| it.coder));
+    for (level, len) in [("turbo", 70_000), ("fast", 530_000)] {
+        coders.extend(layouts(&check("prose", level, &text(len))).iter().map(|it| it.coder));
     }
     let graded = |family| ["fast", "balanced", "max"].map(|level| format!("{family}-{level}"));
     let graded = ["jpeg", "pixels", "sound", "arrays", "bases"].into_iter().flat_map(graded);
@@ -77,11 +77,10 @@ fn the_index_and_parity() {
 fn deltas() {
     let edited = [&text(30_000)[..999], b"more", &text(30_000)[999..]].concat();
     let packed = [gzip(&text(30_000)), gzip(&edited)];
-    for (name, pair) in
-        [("builds", builds(300)), ("weights", checkpoints(20_000, 2)), ("packed", packed)]
-    {
-        let len = pair[0].len().max(if name == "packed" { 30_004 } else { 0 });
-        let made = check(name, &format!("balanced:segment={len},window=1M"), &pair.concat());
+    for (name, [old, new]) in [("weights", checkpoints(20_000, 2)), ("packed", packed)] {
+        let spec = "fast:block=16K,segment=32K,window=1M,unpack=on";
+        let made =
+            check(name, spec, &[old, text(40_000).into_iter().rev().collect(), new].concat());
         assert!(format::parse(&made)[0].blocks.iter().any(|block| block.flags & 32 != 0), "{name}");
     }
 }

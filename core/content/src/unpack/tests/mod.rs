@@ -305,13 +305,15 @@ fn copies_are_kept_unless_they_spoil_a_stream() {
     let text = inputs::text(200_000);
     let (file, end) = (gzip(&text), &text[150_000..]);
     let copied = |input: &[u8], copies: &[Range<usize>], part: &[u8]| {
-        let outcome = unpack(input, WHOLE, copies);
+        let outcome = unpack(input, Cuts { repertoire: Repertoire::FORMAT_2, ..WHOLE }, copies);
         assert!(contains(&outcome.text, part), "{copies:?}");
         outcome.copied
     };
     // A short repeat inside is declined, and the stream goes on after a long one.
     assert_eq!(copied(&file, &[5000..6000], &text), 0);
     assert_eq!(copied(&file, &[5000..30_000], end), 25_000);
+    // Format 3 leaves one of that length to a delta.
+    assert_eq!(unpack(&file, WHOLE, &[5000..30_000]).copied, 0);
     // The same holds for one that takes in the stream's start.
     let after = |before: usize| [&vec![b'.'; before], &file[..]].concat();
     assert_eq!(copied(&after(1000), &[0..1500], &text), 1000);

@@ -1,6 +1,6 @@
-"""Far repeats and patches, on real releases from PyPI, beside the archivers made for them.
+"""Far repeats, on real releases from PyPI, beside the archivers made for them.
 
-The files are fetched into FOLDER once. Needs pip, xz, zstd, lrzip, zpaq and xdelta3.
+The files are fetched into FOLDER once. Needs pip, xz, zstd, lrzip and zpaq.
 """
 
 import argparse
@@ -12,7 +12,6 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -21,8 +20,6 @@ from runner import CTXCOMP, MB, Compressor, Failure, Process, round_trip
 
 TREE = ("sympy", "1.13.3")
 VERSIONS = ("pip", ["23.2.1", "23.3.2", "24.0", "24.2"])
-SOURCE_PATCH = ("sympy", ["1.12", "1.13.3"])
-PROGRAM_PATCH = ("numpy", ["2.1.2", "2.1.3"], "_multiarray_umath")
 DAYS = 3
 EDITED_SHARE = 20
 
@@ -58,12 +55,6 @@ def source_tar(folder: Path, package: str, version: str) -> bytes:
     return gzip.decompress(fetch(folder, package, version, "--no-binary", package).read_bytes())
 
 
-def program(folder: Path, package: str, version: str, name: str) -> bytes:
-    target = ["--only-binary=:all:", "--platform=manylinux2014_x86_64", "--python-version=3.11"]
-    with zipfile.ZipFile(fetch(folder, package, version, *target)) as wheel:
-        return wheel.read(next(n for n in wheel.namelist() if name in n and n.endswith(".so")))
-
-
 def members(tar: bytes) -> Iterator[tuple[tarfile.TarInfo, bytes]]:
     with tarfile.open(fileobj=io.BytesIO(tar)) as archive:
         for member in archive:
@@ -95,23 +86,6 @@ def snapshots(tar: bytes, days: int) -> bytes:
                 entry.size, entry.mtime = len(content), int(member.mtime)
                 archive.addfile(entry, io.BytesIO(content))
     return buffer.getvalue()
-
-
-def patchers(old: Path) -> list[Compressor]:
-    zstd = ["zstd", "-q", "--long=31", f"--patch-from={old}"]
-    ours = ["--patch-from", str(old)]
-    return [
-        Compressor("ctxcomp", [*DEFAULT.compress, *ours], [*DEFAULT.decompress, *ours]),
-        Compressor(
-            "zstd -19", [*zstd, "-19", "in", "-o", "a"], [*zstd, "-d", "a", "-o", "out"], "a"
-        ),
-        Compressor(
-            "xdelta3 -9",
-            ["xdelta3", "-9", "-S", "lzma", "-s", str(old), "in", "a"],
-            ["xdelta3", "-d", "-s", str(old), "a", "out"],
-            "a",
-        ),
-    ]
 
 
 class Bench:
@@ -153,18 +127,6 @@ def archives(folder: Path) -> str:
     return f"{sizes}\n\nThe first snapshot alone takes {alone:,} bytes."
 
 
-def patches(folder: Path) -> str:
-    package, versions = SOURCE_PATCH
-    sources = [source_tar(folder, package, version) for version in versions]
-    package, versions, name = PROGRAM_PATCH
-    programs = [program(folder, package, version, name) for version in versions]
-    cases = {}
-    for title, (old, new) in {"Source tar": sources, "Program": programs}.items():
-        (folder / title).write_bytes(old)
-        cases[title] = patchers(folder.absolute() / title), new
-    return Bench(folder).table(cases)
-
-
 def far_copy(folder: Path) -> str:
     """Put 5 GB of random bytes between two copies of 10 MB, and go from file to file."""
     chance, piece = random.Random(1), 10 * MB
@@ -190,7 +152,7 @@ def far_copy(folder: Path) -> str:
     )
 
 
-PARTS = {"archives": archives, "patches": patches, "far-copy": far_copy}
+PARTS = {"archives": archives, "far-copy": far_copy}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

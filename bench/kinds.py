@@ -1,14 +1,20 @@
 """Make the README's table: the command, with no flags, beside its peers on everyday kinds of file.
 
-FOLDER holds the sets of data.py, with those of scientific_data.py in FOLDER/scientific. The other
-files are fetched into FOLDER/kinds once. Needs all the peers, NumPy and pcodec.
+FOLDER holds the sets of data.py, and those of scientific_data.py, sound.py and weights.py in
+FOLDER/scientific, FOLDER/sound and FOLDER/weights. The other files are fetched into FOLDER/kinds
+once. Needs all the peers and the specialists.
 """
 
 import argparse
 import gzip
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
+import jpeg
+import pictures
+import sound
+import weights
 from archives import DEFAULT, source_tar
 from data import Archive, Recipe, make
 from peers import PEERS
@@ -18,6 +24,14 @@ from scientific import pcodec_size
 
 PAGE = ROOT / "README.md"
 OTHERS = {"zpaq": "zpaq", "PPMd": "ppmd", "bzip3": "bzip3", "brotli": "brotli"}
+# By the suffix of the files that each is made for.
+SPECIALISTS: dict[str, tuple[str, Callable[[bytes], int]]] = {
+    ".npy": ("pcodec", pcodec_size),
+    ".png": ("cjxl", lambda file: pictures.peer_size(pictures.PEERS["cjxl -e 7"], file)),
+    ".jpg": ("Lepton", lambda file: jpeg.lepton(file).size),
+    ".wav": ("WavPack", lambda file: round_trip(sound.WAVPACK, file).size),
+    ".safetensors": ("pcodec", weights.pcodec_size),
+}
 FETCHED = [
     Recipe("library.jar", "libcommons-lang3-java", "usr/share/java/*.jar"),
     Recipe("photograph.png", "python3-skimage", "**/data/coffee.png"),
@@ -36,6 +50,8 @@ KINDS = {
     "Java library": "kinds/library.jar",
     "PNG photograph": "kinds/photograph.png",
     "JPEG photograph": "kinds/photograph.jpg",
+    "Music as WAV": "sound/held/ClassicalGuitar.wav",
+    "Model weights, bf16": "weights/held/smollm2-late-bf16.safetensors",
     "English text": "held-out/english.txt",
     "Japanese text": "held-out/japanese.txt",
     "GeoIP database": "held-out/geoip.db",
@@ -57,8 +73,9 @@ def fetch(folder: Path) -> None:
 def row(kind: str, path: Path) -> list[str]:
     content = path.read_bytes()
     others = {name: round_trip(PEERS[key], content).size for name, key in OTHERS.items()}
-    if path.suffix == ".npy":
-        others["pcodec"] = pcodec_size(content)
+    if path.suffix in SPECIALISTS:
+        name, size = SPECIALISTS[path.suffix]
+        others[name] = size(content)
     best = min(others, key=others.__getitem__)
     sizes = [round_trip(each, content).size for each in (DEFAULT, PEERS["xz"], PEERS["zstd"])]
     sizes.append(others[best])

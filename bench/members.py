@@ -37,7 +37,9 @@ ARCHIVERS = [
         f"{CTXCOMP} -t a",
     ),
     Archiver("ctxcomp, `index=off`", f"{CTXCOMP} -m balanced --long < in.tar > a"),
-    Archiver("7-Zip", '7zz a -t7z a.7z "$1" && mv a.7z a', "7zz l a", '7zz e -so a "$1"', "7zz t a"),
+    Archiver(
+        "7-Zip", '7zz a -t7z a.7z "$1" && mv a.7z a', "7zz l a", '7zz e -so a "$1"', "7zz t a"
+    ),
     Archiver("pixz", "pixz < in.tar > a", "pixz -l a", 'pixz -x "$1" < a | tar -xO', "pixz -d < a"),
     Archiver("zpaq", 'zpaq a a.zpaq "$1" && mv a.zpaq a'),
 ]
@@ -61,7 +63,9 @@ def rows(folder: Path, place: Path) -> list[list[str]]:
     output("tar", "--sort=name", "-cf", place / "in.tar", "-C", folder.parent, folder.name)
     files = sorted(path for path in folder.rglob("*") if path.is_file() and not path.is_symlink())
     small = random.Random(1).sample([f for f in files if 0 < f.stat().st_size < SMALL], FETCHES)
-    found = [[f"**{folder.name}**, {len(files):,} files", amount((place / "in.tar").stat().st_size)]]
+    found = [
+        [f"**{folder.name}**, {len(files):,} files", amount((place / "in.tar").stat().st_size)]
+    ]
     for archiver in ARCHIVERS:
         seconds(archiver.create, folder, place)
         row = [archiver.name, f"{(place / 'a').stat().st_size:,}"]

@@ -153,9 +153,12 @@ fn an_interrupt_stops_both_directions() {
 #[test]
 fn framing_is_small() {
     assert!(frame("balanced", &noise(1 << 20, 256)).len() <= (1 << 20) + 64);
-    let one_block = frame("fast:unpack=on", &text(1 << 20));
-    let code = crate::format::parse(&one_block)[0].blocks[0].payload.len();
-    assert!(one_block.len() - code <= 29);
+    // `fast` sorts this block, and says so in a few more bytes.
+    for (level, most) in [("balanced", 29), ("fast", 33)] {
+        let one_block = frame(level, &text(1 << 20));
+        let framing = one_block.len() - crate::format::parse(&one_block)[0].blocks[0].payload.len();
+        assert!(framing <= most, "{level}: {framing}");
+    }
 }
 
 #[test]

@@ -47,7 +47,10 @@ fn typed_len(frame: &[u8], kind: &str) -> usize {
 fn a_file_is_found_alone_and_inside_others() {
     for (kind, file) in files() {
         let archive = tar(&[&text(700), &file, &text(900)]);
-        for content in [file.clone(), archive.clone(), zip(&[&archive], false), mail(&file)] {
+        // The Base64 of these bases has so few different letters that it is left as text.
+        let mail = (kind != "bases").then(|| mail(&file));
+        let others = [file.clone(), archive.clone(), zip(&[&archive], false)];
+        for content in others.into_iter().chain(mail) {
             let made = frame("balanced", &content);
             assert!(decompress(&made, &Options::new()).unwrap() == content, "{kind}");
             assert!(typed_len(&made, kind) > file.len() * 3 / 4, "{kind}: {:?}", layouts(&made));

@@ -96,7 +96,12 @@ fn end_of(unseen: &[u8], kind: Kind) -> usize {
     while end >= GLANCE_STEP {
         let start = end.saturating_sub(LAYOUT_LEN / 4) / PIECE * PIECE;
         let is_blank = classify(&unseen[start..end], 0, NOISE_LIMIT) == Class::Blank;
-        if is_blank || next_run(&unseen[start..end], 0, Some(kind), NOISE_LIMIT).0 == kind {
+        // A short stretch may have too few rows to be recognised, and a long one must be all of a kind.
+        let long = &unseen[end.saturating_sub(LAYOUT_LEN - PIECE) / PIECE * PIECE..end];
+        if is_blank
+            || next_run(&unseen[start..end], 0, Some(kind), NOISE_LIMIT).0 == kind
+            || next_run(long, 0, Some(kind), NOISE_LIMIT) == (kind, long.len())
+        {
             break;
         }
         end = start;

@@ -72,7 +72,8 @@ def fetch(folder: Path) -> None:
 
 def row(kind: str, path: Path) -> list[str]:
     content = path.read_bytes()
-    others = {name: round_trip(PEERS[key], content).size for name, key in OTHERS.items()}
+    general = {} if path.suffix == ".safetensors" else OTHERS  # They would take many minutes.
+    others = {name: round_trip(PEERS[key], content).size for name, key in general.items()}
     if path.suffix in SPECIALISTS:
         name, size = SPECIALISTS[path.suffix]
         others[name] = size(content)

@@ -93,7 +93,7 @@ def test_zarr_finds_both_codecs_by_entry_point(tmp_path):
     }
     for name, layout in layouts.items():
         zarr.create_array(tmp_path / name, data=GRID, chunks=(20, 30), **layout)
-    first_chunk = ctxcomp.compress(GRID[:20, :30], f"{SMALL},layout=i32x30")
+    first_chunk = ctxcomp.compress(GRID[:20, :30], f"{SMALL},layout=i32x30x1")
     assert (tmp_path / "2/0.0").read_bytes() == (tmp_path / "3/c/0/0").read_bytes() == first_chunk
     stored = json.loads((tmp_path / "3/zarr.json").read_text())["codecs"][-1]
     assert stored == {"name": "ctxcomp", "configuration": {"model": SMALL}}

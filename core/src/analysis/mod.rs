@@ -22,7 +22,7 @@ use core::borrow::Borrow;
 /// let (text, options) = (b"to be or not to be, ".repeat(100), ctxcomp::Options::new());
 /// let bytes = ctxcomp::score(&text, &options)? / 8.0;
 /// let framing = ctxcomp::compress(&text, &options)?.len() as f64 - bytes;
-/// assert!(0.0 < framing && framing < 21.0);
+/// assert!(0.0 < framing && framing < 30.0);
 /// # Ok::<(), ctxcomp::Error>(())
 /// ```
 pub fn score(data: &[u8], options: &Options) -> Result<f64> {

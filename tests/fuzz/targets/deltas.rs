@@ -24,7 +24,9 @@ static PAIRS: LazyLock<[[Vec<u8>; 2]; 7]> = LazyLock::new(|| {
     ]
 });
 
-const PACKINGS: [fn(&[u8]) -> Vec<u8>; 5] = [
+type Packer = fn(&[u8]) -> Vec<u8>;
+
+const PACKINGS: [Packer; 5] = [
     <[u8]>::to_vec,
     gzip,
     |bytes| mail(&gzip(bytes)),
